@@ -1,0 +1,17 @@
+//! Small things that every stage uses. Imports nothing else from this crate.
+
+pub(crate) mod blob;
+pub(crate) mod error;
+pub(crate) mod files;
+pub(crate) mod text;
+
+/// Settings that make a property test quick and the same on every run.
+#[cfg(test)]
+pub(crate) fn seeded() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases: 128,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,3 @@
+//! The `labgrade` command.
+
+fn main() {}
