@@ -1,8 +1,31 @@
 //! An autograder.
 
+// Modules stand in the order that data flows. Each imports only from those above it.
 mod base;
+
+mod results;
+
+// c
+
+mod spec;
+
+// cases
+
+// intake
 
 mod sandbox;
 
+// compare
+
+// build
+
+// check
+
+// score
+
+// report
+
 pub use base::blob::Blob;
 pub use base::error::{Error, ErrorKind, Result};
+pub use base::points::Points;
+pub use results::{CaseFile, Failure, Finding, Verdict};

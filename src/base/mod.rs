@@ -3,7 +3,9 @@
 pub(crate) mod blob;
 pub(crate) mod error;
 pub(crate) mod files;
+pub(crate) mod points;
 pub(crate) mod text;
+pub(crate) mod tree;
 
 /// Settings that make a property test quick and the same on every run.
 #[cfg(test)]

@@ -1,0 +1,3 @@
+//! `lab.toml` to a validated lab.
+
+pub(crate) mod shorthand;
