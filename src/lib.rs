@@ -11,7 +11,7 @@ mod spec;
 
 // cases
 
-// intake
+mod intake;
 
 mod sandbox;
 
