@@ -5,7 +5,7 @@ mod base;
 
 mod results;
 
-// c
+mod c;
 
 mod spec;
 
@@ -19,7 +19,7 @@ mod sandbox;
 
 // build
 
-// check
+mod check;
 
 // score
 

@@ -1,3 +1,4 @@
 //! `lab.toml` to a validated lab.
 
+pub(crate) mod rule;
 pub(crate) mod shorthand;

@@ -1,0 +1,14 @@
+//! Reading C: source text, object files and compiler messages. Syntax trees and object formats
+//! stay inside this module, which hands out plain facts.
+
+pub(crate) mod diagnostics;
+pub(crate) mod library;
+pub(crate) mod object;
+pub(crate) mod operators;
+
+/// The syntax tree of `source`. What is not valid C becomes error nodes.
+fn parse(source: &[u8]) -> tree_sitter::Tree {
+    let mut parser = tree_sitter::Parser::new();
+    parser.set_language(&tree_sitter_c::LANGUAGE.into()).expect("the grammar fits the library");
+    parser.parse(source, None).expect("nothing cancels a parse")
+}

@@ -1,0 +1,3 @@
+//! One module for each kind of check.
+
+pub(crate) mod rule;
