@@ -15,7 +15,7 @@ mod intake;
 
 mod sandbox;
 
-// compare
+mod compare;
 
 // build
 

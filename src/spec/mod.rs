@@ -1,4 +1,5 @@
 //! `lab.toml` to a validated lab.
 
+pub(crate) mod comparison;
 pub(crate) mod rule;
 pub(crate) mod shorthand;
