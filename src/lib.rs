@@ -23,7 +23,7 @@ mod check;
 
 // score
 
-// report
+mod report;
 
 pub use base::blob::Blob;
 pub use base::error::{Error, ErrorKind, Result};

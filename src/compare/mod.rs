@@ -1,7 +1,10 @@
 //! Expected and actual output to same or not, and why. Pure.
 
+mod arrange;
 mod clean;
+mod explain;
 mod matching;
+mod notes;
 mod number;
 mod parts;
 #[cfg(test)]
@@ -9,6 +12,8 @@ mod tests;
 mod token;
 
 use clean::{clean, fold};
+pub(crate) use explain::{Explanation, explain};
+pub(crate) use notes::values::value_notes;
 use token::Token;
 
 use crate::spec::comparison::{Comparison, Method};

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::clean::fold;
 use super::number::{Number, is_word_byte};
+use super::parts::{self, Row};
 use crate::spec::comparison::{Comparison, Tolerance};
 
 #[derive(Debug)]
@@ -34,6 +35,15 @@ impl<'a> Token<'a> {
             }
         }
         Self { frame: fold(how, &frame).into_owned().into(), numbers, tolerance }
+    }
+
+    /// Accepts only a row with the same parts.
+    pub fn of_row(how: &Comparison, row: &Row<'_>) -> Self {
+        let mut frame = Vec::new();
+        for part in parts::key(how, row) {
+            frame.extend(part.len().to_le_bytes().iter().chain(&*part));
+        }
+        Self { frame: frame.into(), numbers: Vec::new(), tolerance: Tolerance::default() }
     }
 
     pub fn all(how: &Comparison, words: &[&'a [u8]]) -> Vec<Self> {
