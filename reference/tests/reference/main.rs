@@ -1,7 +1,8 @@
-//! Tests of the reference from outside: its programs, and its static library through a C caller.
+//! Tests from outside: the programs, the static library, and the C tools that must agree with them.
 
 mod library;
 mod programs;
+mod provided;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -19,7 +19,7 @@ fn run(args: &str, input: impl AsRef<[u8]>) -> Output {
 }
 
 /// Runs a pipeline of one lab's programs, each of which must succeed.
-fn bytes(lab: &str, pipeline: &str, input: impl AsRef<[u8]>) -> Vec<u8> {
+pub(crate) fn bytes(lab: &str, pipeline: &str, input: impl AsRef<[u8]>) -> Vec<u8> {
     pipeline.split(" | ").fold(input.as_ref().to_vec(), |input, program| {
         let output = run(&format!("{lab} {program}"), input);
         assert!(output.status.success(), "{output:?}");
