@@ -35,6 +35,10 @@ static LINKER: LazyLock<Regex> = LazyLock::new(|| {
         r"(warning: .*|undefined reference to .*|multiple definition of [^;]*)"
     ))
 });
+/// A linker error that names no source file.
+static UNPLACED: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"^(?:\S*ld\S*: |\(\.text\S*\): )+(cannot find .*|undefined reference to .*)$")
+});
 /// `cc1: warning: text`
 static TOOL: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^([^\s:]+): (fatal error|error|warning): (.*)$"));
@@ -67,7 +71,8 @@ fn read(line: &str) -> Option<Diagnostic> {
     let file = |path: &str| Some(path.trim_start_matches("./").to_owned());
     if let Some(parts) = COMPILER.captures(line) {
         let (_, [path, number, word, message]) = parts.extract();
-        return (word != "note").then(|| Diagnostic {
+        let from_make = path.to_lowercase().ends_with("makefile");
+        return (word != "note" && !from_make).then(|| Diagnostic {
             file: file(path),
             line: number.parse().ok(),
             severity: severity(word),
@@ -84,8 +89,7 @@ fn read(line: &str) -> Option<Diagnostic> {
         });
     }
     let Some(parts) = TOOL.captures(line) else {
-        let (_, message) = line.split_once("): ").filter(|_| line.starts_with("(.text"))?;
-        let message = message.to_owned();
+        let message = UNPLACED.captures(line)?[1].to_owned();
         return Some(Diagnostic { file: None, line: None, severity: Severity::Error, message });
     };
     let (_, [tool, word, message]) = parts.extract();
@@ -97,4 +101,72 @@ fn read(line: &str) -> Option<Diagnostic> {
         severity: severity(word),
         message: message.to_owned(),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{compile, folder_with, tree};
+    use super::Severity::*;
+    use super::*;
+
+    fn places(messages: &str) -> Vec<(Option<String>, Option<usize>, Severity)> {
+        diagnostics(messages).into_iter().map(|it| (it.file, it.line, it.severity)).collect()
+    }
+
+    fn reads_real_messages(compiler: &str) {
+        let files = [
+            (
+                "my dir/a.c",
+                "int f(void) {\n  int unused; char *s = \"b.c:9:1: error: no\";\n  return *s + x;\n}",
+            ),
+            ("b.c", "int absent(void);\nint main(void) {\n  int unused;\n  return absent();\n}"),
+        ];
+        let folder = folder_with(&tree(&files));
+        let run = |arguments: &[&str]| diagnostics(&compile(compiler, &folder, arguments));
+
+        let found = run(&["-Wall", "-fdiagnostics-color=always", "-c", "./my dir/a.c"]);
+        let errors: Vec<_> = found.iter().filter(|it| it.severity == Error).collect();
+        assert_eq!(errors.len(), 1, "{found:?}");
+        assert_eq!((errors[0].file.as_deref(), errors[0].line), (Some("my dir/a.c"), Some(3)));
+
+        let found = run(&["-Wall", "-g", "b.c"]);
+        let lines: Vec<_> = found.iter().map(|it| (it.line, it.severity)).collect();
+        assert_eq!(lines, [(Some(3), Warning), (Some(4), Error)]);
+        assert_eq!(found[1].message, "undefined reference to `absent'");
+    }
+
+    #[test]
+    fn reads_gcc() {
+        reads_real_messages("gcc");
+    }
+
+    #[test]
+    #[ignore = "needs clang"]
+    fn reads_clang() {
+        reads_real_messages("clang");
+    }
+
+    #[test]
+    fn reads_the_linker_and_leaves_out_summaries() {
+        let messages = "/usr/bin/ld: /tmp/cc1.o: in function `f':\n\
+            a.c:(.text+0x1ae): warning: the `gets' function is dangerous and should not be used.\n\
+            /usr/bin/ld: /tmp/cc2.o:/w/b.c:4: multiple definition of `n'; /tmp/cc1.o:/w/a.c:1: first defined here\n\
+            /usr/bin/ld: /tmp/cc2.o:(.bss+0x0): multiple definition of `m'; /tmp/cc1.o:(.bss+0x0): first defined here\n\
+            (.text+0x17): undefined reference to `main'\n\
+            /usr/bin/ld: cannot find -lfoo: No such file or directory\n\
+            ld.lld: error: undefined symbol: f\n\
+            collect2: error: ld returned 1 exit status\n\
+            make: warning: Clock skew detected.\n\
+            Makefile:4: warning: overriding recipe for target 'a'\n";
+        let unplaced = (None, None, Error);
+        let expected = [
+            (Some("a.c".into()), None, Warning),
+            (Some("/w/b.c".into()), Some(4), Error),
+            unplaced.clone(),
+            unplaced.clone(),
+            unplaced.clone(),
+            unplaced,
+        ];
+        assert_eq!(places(messages), expected);
+    }
 }

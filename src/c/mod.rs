@@ -1,10 +1,21 @@
 //! Reading C: source text, object files and compiler messages. Syntax trees and object formats
 //! stay inside this module, which hands out plain facts.
 
+mod authorship;
 pub(crate) mod diagnostics;
+pub(crate) mod facts;
 pub(crate) mod library;
+pub(crate) mod mutate;
 pub(crate) mod object;
 pub(crate) mod operators;
+pub(crate) mod outline;
+mod suppressions;
+mod syntax;
+#[cfg(test)]
+pub(crate) mod testing;
+mod token;
+pub(crate) mod unit;
+mod written;
 
 /// The syntax tree of `source`. What is not valid C becomes error nodes.
 fn parse(source: &[u8]) -> tree_sitter::Tree {

@@ -107,3 +107,45 @@ fn is_loaded(section: &Section) -> bool {
         _ => true,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::built;
+    use super::SymbolKind::*;
+    use super::*;
+
+    #[test]
+    fn symbols_have_their_kind_and_reach() {
+        let source = "int common; static int mine = 1; const int fixed = 2; _Thread_local int each;
+            const char *const name = \"x\"; int other(void);
+            static int helper(void) { return mine; } int main(void) { return helper() + other(); }";
+        let found = symbols(&built("a.c", source, &["-c", "-fcommon", "-fPIC"])).unwrap();
+        let defined: Vec<_> = found.defined.iter().map(|s| (&*s.name, s.global, s.kind)).collect();
+        let expected = [
+            ("common", true, Variable),
+            ("each", true, Variable),
+            ("fixed", true, Constant),
+            ("helper", false, Function),
+            ("main", true, Function),
+            ("mine", false, Variable),
+            ("name", true, Constant),
+        ];
+        assert_eq!(defined, expected);
+        assert!(found.undefined.contains(&"other".into()));
+        assert!(symbols(b"int main;").is_err());
+    }
+
+    #[test]
+    fn the_digest_follows_code_and_data_alone() {
+        let program =
+            |call, text| format!("int {call}(const char *); int main() {{ {call}(\"{text}\"); }}");
+        for flags in [&["-g", "-c"][..], &["-g"]] {
+            let digest = |name, source: String| code_digest(&built(name, &source, flags)).unwrap();
+            let original = digest("a.c", program("puts", "x"));
+            assert_eq!(original, digest("other.c", format!("\n\n{}", program("puts", "x"))));
+            assert_ne!(original, digest("a.c", program("puts", "y")));
+            assert_ne!(original, digest("a.c", program("atoi", "x")));
+        }
+        assert_eq!(code_digest(b"#!/bin/sh\n"), None);
+    }
+}

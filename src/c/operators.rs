@@ -1,4 +1,8 @@
-//! C's operators, and the groups that a rule can name.
+//! C's operators, the groups that a rule can name, and which tokens act as operators.
+
+use std::collections::HashSet;
+
+use super::token::{Kind, Token, text_at};
 
 const GROUPS: [(&str, &[&str]); 5] = [
     ("arithmetic", &["+", "-", "*", "/", "%", "++", "--"]),
@@ -7,6 +11,7 @@ const GROUPS: [(&str, &[&str]); 5] = [
     ("comparison", &["==", "!=", "<", "<=", ">", ">="]),
     ("logical", &["&&", "||", "!"]),
 ];
+pub(super) const SUBSCRIPT: &str = "[]";
 const CONDITIONAL: &str = "?:";
 
 /// Every group and operator.
@@ -16,7 +21,7 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 
 fn all() -> impl Iterator<Item = &'static str> {
     let grouped = GROUPS.iter().filter(|(group, _)| *group != "shift");
-    grouped.flat_map(|(_, members)| members.iter().copied()).chain([CONDITIONAL])
+    grouped.flat_map(|(_, members)| members.iter().copied()).chain([CONDITIONAL, SUBSCRIPT])
 }
 
 /// The operators that a group or a single operator stands for; none if it is unknown.
@@ -31,4 +36,54 @@ pub(crate) fn named(name: &str) -> Vec<&'static str> {
 pub(crate) fn applied(written: &str) -> Option<&'static str> {
     let find = |name| all().find(|operator| *operator == name);
     find(written).or_else(|| find(written.strip_suffix('=')?))
+}
+
+/// For each token, whether an operand ends just before it, which makes `&`, `*`, `+` and `-`
+/// binary. A grammar cannot tell `(a) & b` from `(T) &b`; the names of the `types` can.
+pub(super) fn follows_operand(code: &[Token], types: &HashSet<String>) -> Vec<bool> {
+    let is_type = |token: &Token| {
+        token.is_type_keyword() || types.contains(&token.text) || token.text.ends_with("_t")
+    };
+    let mut follows = vec![false];
+    // For each open parenthesis, whether closing it ends an operand.
+    let mut groups = Vec::new();
+    for (at, token) in code.iter().enumerate() {
+        let before = text_at(code, at.wrapping_sub(1));
+        let ends = match (token.kind, token.text.as_str()) {
+            (Kind::Name, name) => {
+                let tag = ["struct", "union", "enum"].contains(&before);
+                let member = [".", "->"].contains(&before);
+                !tag && (member || !types.contains(name))
+            }
+            (Kind::Number | Kind::String | Kind::Character, _) | (_, "]") => true,
+            (_, "++" | "--") => follows[at],
+            (_, "(") => {
+                let header = ["if", "while", "for", "switch"].contains(&before);
+                let cast = !follows[at] && code.get(at + 1).is_some_and(is_type);
+                groups.push(is_measure(before) || !(header || cast));
+                false
+            }
+            (_, ")") => groups.pop().unwrap_or(true),
+            _ => false,
+        };
+        follows.push(ends);
+    }
+    follows
+}
+
+fn is_measure(keyword: &str) -> bool {
+    ["sizeof", "_Alignof", "__alignof__"].contains(&keyword)
+}
+
+/// How the token at `at` is written as an operator, if it acts as one. Taking an address,
+/// following a pointer and the sign of a number do not count.
+pub(super) fn written_at<'a>(code: &'a [Token], follows: &[bool], at: usize) -> Option<&'a str> {
+    let token = &code[at];
+    let acts = match token.text.as_str() {
+        "?" => return Some(CONDITIONAL),
+        "&" | "*" | "+" => follows[at] && ![")", ","].contains(&text_at(code, at + 1)),
+        "-" => follows[at] || code.get(at + 1).is_some_and(|next| next.kind != Kind::Number),
+        written => token.kind == Kind::Symbol && applied(written).is_some(),
+    };
+    acts.then_some(&token.text)
 }

@@ -1,8 +1,9 @@
 //! A `[[rubric.rule]]` table: one demand on the student's source.
 
+mod validate;
+
 use std::fmt;
 
-use globset::Glob;
 use schemars::JsonSchema;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
@@ -10,9 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::shorthand::OneOrMany;
 use crate::base::points::Points;
-use crate::base::text::{quoted_list, suggest};
 use crate::c::library::Library;
-use crate::c::operators;
 
 /// A rule on the student's source. It holds exactly one check.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -35,7 +34,7 @@ pub(crate) struct Rule {
 
     /// Judge only these files (names or globs).
     pub in_files: Names,
-    /// Judge only these functions (names or globs), and the helpers that they call.
+    /// Judge only these functions (names or globs). What is required may be in their helpers.
     pub in_functions: Names,
     /// Do not judge these files.
     pub except_files: Names,
@@ -60,6 +59,8 @@ pub(crate) struct Rule {
     pub require_operators: Names,
     /// Something that the source must be free of.
     pub forbid: Option<Construct>,
+    /// Something that the source must use: `arrays`, `loops` or `recursion`.
+    pub require: Option<Construct>,
     /// Every function must be `static`, except `main` and these (names or globs).
     pub static_helpers: Names,
     /// Functions that must be as in the starter, apart from layout and comments.
@@ -76,7 +77,7 @@ pub(crate) struct Rule {
 
 type Names = Option<OneOrMany<String>>;
 
-/// What `forbid` can name.
+/// What `forbid` and `require` can name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Construct {
@@ -108,6 +109,7 @@ pub(crate) enum Check<'a> {
     ForbidOperators(&'a [String]),
     RequireOperators(&'a [String]),
     Forbid(Construct),
+    Require(Construct),
     StaticHelpers(&'a [String]),
     Unchanged(&'a [String]),
     RequireText(&'a str),
@@ -120,7 +122,7 @@ pub(crate) fn listed(names: &Names) -> &[String] {
 }
 
 impl Rule {
-    fn keys(&self) -> [(&'static str, Option<Check<'_>>); 13] {
+    fn keys(&self) -> [(&'static str, Option<Check<'_>>); 14] {
         [
             ("forbid_calls", self.forbid_calls.as_deref().map(Check::ForbidCalls)),
             ("require_calls", self.require_calls.as_deref().map(Check::RequireCalls)),
@@ -131,6 +133,7 @@ impl Rule {
             ("forbid_operators", self.forbid_operators.as_deref().map(Check::ForbidOperators)),
             ("require_operators", self.require_operators.as_deref().map(Check::RequireOperators)),
             ("forbid", self.forbid.map(Check::Forbid)),
+            ("require", self.require.map(Check::Require)),
             ("static_helpers", self.static_helpers.as_deref().map(Check::StaticHelpers)),
             ("unchanged", self.unchanged.as_deref().map(Check::Unchanged)),
             ("require_text", self.require_text.as_deref().map(Check::RequireText)),
@@ -171,134 +174,20 @@ impl Rule {
         }
         title
     }
-
-    fn validate(&self) -> Result<(), String> {
-        let keys = self.keys();
-        let given: Vec<&str> = keys.iter().filter_map(|(key, check)| check.map(|_| *key)).collect();
-        let key = match given[..] {
-            [key] => key,
-            [] => {
-                let all = quoted_list(&keys.map(|(key, _)| key));
-                return Err(format!("this rule checks nothing; give it one of {all}"));
-            }
-            _ => {
-                let given = quoted_list(&given);
-                return Err(format!("a rule holds one check, not {given}; write a rule for each"));
-            }
-        };
-        if self.weight.as_ref().is_some_and(Points::is_negative) {
-            return Err("`weight` must not be negative".into());
-        }
-        if self.flag && self.weight.is_some() {
-            return Err("a rule with `flag` takes no points; remove `weight` or `flag`".into());
-        }
-        self.validate_check(key)?;
-        self.validate_scope(key)
-    }
-
-    fn validate_check(&self, key: &str) -> Result<(), String> {
-        use Check::*;
-        match self.check() {
-            StaticHelpers(names) => globs(key, names),
-            ForbidCalls([]) | RequireCalls([]) | ForbidHeaders([]) | RequireHeaders([])
-            | ForbidLibraries([]) | RequireLibraries([]) | ForbidOperators([])
-            | RequireOperators([]) | Unchanged([]) | RequireFiles([]) => {
-                Err(format!("`{key}` is empty; list at least one name"))
-            }
-            ForbidCalls(names) | RequireCalls(names) | Unchanged(names) => functions(key, names),
-            ForbidHeaders(names) | RequireHeaders(names) => globs(key, names),
-            ForbidOperators(names) | RequireOperators(names) => known_operators(names),
-            RequireText(text) => has_words(key, text),
-            RequireFiles(names) => names.iter().try_for_each(|name| has_words(key, name)),
-            ForbidLibraries(_) | RequireLibraries(_) | Forbid(_) => Ok(()),
-        }
-    }
-
-    fn validate_scope(&self, key: &str) -> Result<(), String> {
-        use {Check::*, Construct::*};
-        let check = self.check();
-        let by_file = !matches!(check, RequireFiles(_));
-        let by_function = by_file
-            && !matches!(
-                check,
-                ForbidHeaders(_)
-                    | RequireHeaders(_)
-                    | StaticHelpers(_)
-                    | Unchanged(_)
-                    | RequireText(_)
-                    | Forbid(Globals | Warnings | Suppressions)
-            );
-        let exceptions = matches!(
-            check,
-            ForbidCalls(_)
-                | ForbidHeaders(_)
-                | ForbidLibraries(_)
-                | ForbidOperators(_)
-                | Forbid(Arrays | Globals | Recursion | Warnings)
-        );
-        let options = [
-            ("in_files", &self.in_files, by_file),
-            ("except_files", &self.except_files, by_file),
-            ("in_functions", &self.in_functions, by_function),
-            ("except_functions", &self.except_functions, by_function),
-            ("allow", &self.allow, exceptions),
-        ];
-        for (option, names, applies) in options {
-            match names.as_deref() {
-                None => {}
-                Some(_) if !applies => {
-                    return Err(format!("`{option}` has no meaning for this `{key}`; remove it"));
-                }
-                Some([]) => return Err(format!("`{option}` is empty; list a name or remove it")),
-                Some(names) if option == "allow" && matches!(check, ForbidOperators(_)) => {
-                    known_operators(names)?;
-                }
-                Some(names) if option.ends_with("functions") => functions(option, names)?,
-                Some(names) => globs(option, names)?,
-            }
-        }
-        Ok(())
-    }
 }
 
-fn globs(key: &str, names: &[String]) -> Result<(), String> {
-    names.iter().try_for_each(|name| match Glob::new(name) {
-        Err(cause) => Err(format!("`{name}` in `{key}` is not a valid glob: {}", cause.kind())),
-        Ok(_) if name.contains(['<', '>', '"']) || name.trim().is_empty() => {
-            Err(format!("`{name}` in `{key}` matches nothing; write the bare name"))
-        }
-        Ok(_) => Ok(()),
-    })
-}
-
-/// A name such as `gets()` would match nothing, and so pass everyone.
-fn functions(key: &str, names: &[String]) -> Result<(), String> {
-    let fits = |c: char| c.is_alphanumeric() || "_$*?[]{},!-".contains(c);
-    let listing = |name: &str| name.contains(',') && !name.contains('{');
-    match names.iter().find(|name| !name.chars().all(fits) || listing(name)) {
-        Some(name) => Err(format!(
-            "`{name}` in `{key}` is not a function's name; list bare names or globs, as in \
-             [\"gets\", \"str*\"]"
-        )),
-        None => globs(key, names),
+impl fmt::Display for Construct {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Arrays => "arrays",
+            Self::Globals => "global variables",
+            Self::Goto => "goto",
+            Self::Loops => "loops",
+            Self::Recursion => "recursion",
+            Self::Warnings => "compiler warnings",
+            Self::Suppressions => "checks switched off",
+        })
     }
-}
-
-fn known_operators(names: &[String]) -> Result<(), String> {
-    match names.iter().find(|name| operators::named(name).is_empty()) {
-        Some(name) => Err(format!(
-            "`{name}` is no operator or group of operators; {}",
-            suggest(name, operators::names())
-        )),
-        None => Ok(()),
-    }
-}
-
-fn has_words(key: &str, text: &str) -> Result<(), String> {
-    if text.contains(char::is_alphanumeric) {
-        return Ok(());
-    }
-    Err(format!("`{key}` needs at least one letter or digit"))
 }
 
 impl fmt::Display for Check<'_> {
@@ -315,13 +204,8 @@ impl fmt::Display for Check<'_> {
             }
             Self::ForbidOperators(names) => write!(f, "no {} operators", names.join(" or ")),
             Self::RequireOperators(names) => write!(f, "uses {} operators", names.join(" and ")),
-            Self::Forbid(Construct::Arrays) => f.write_str("no arrays"),
-            Self::Forbid(Construct::Globals) => f.write_str("no global variables"),
-            Self::Forbid(Construct::Goto) => f.write_str("no goto"),
-            Self::Forbid(Construct::Loops) => f.write_str("no loops"),
-            Self::Forbid(Construct::Recursion) => f.write_str("no recursion"),
-            Self::Forbid(Construct::Warnings) => f.write_str("no compiler warnings"),
-            Self::Forbid(Construct::Suppressions) => f.write_str("no checks switched off"),
+            Self::Forbid(construct) => write!(f, "no {construct}"),
+            Self::Require(construct) => write!(f, "uses {construct}"),
             Self::StaticHelpers(_) => f.write_str("helper functions are static"),
             Self::Unchanged(names) => write!(f, "{} unchanged", names.join(", ")),
             Self::RequireText(text) => {

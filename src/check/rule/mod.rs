@@ -1,8 +1,25 @@
 //! Judges the rules on a student's source.
 
-use std::path::PathBuf;
+mod file_names;
+mod forbid;
+mod program;
+mod require;
+mod scope;
+#[cfg(test)]
+mod tests;
+mod text;
+mod unchanged;
+mod warnings;
 
+use std::path::{Path, PathBuf};
+
+use self::program::Program;
+use self::scope::Scope;
+pub(crate) use self::unchanged::missing_from_starter;
 use crate::base::tree::Tree;
+use crate::c::facts::Kind;
+use crate::results::Finding;
+use crate::spec::rule::{Check, Construct, Rule};
 
 /// Added to the lab's flags to compile one [`Unit`]. They leave the preprocessed text, `NAME.i`,
 /// beside the object file, `NAME.o`.
@@ -32,4 +49,75 @@ pub(crate) struct Unit {
 #[derive(Debug, PartialEq)]
 pub(crate) struct Unjudgeable {
     pub file: String,
+}
+
+/// The places where `rule` is broken, by file and line; none if it is kept.
+pub(crate) fn check(rule: &Rule, evidence: &Evidence) -> Result<Vec<Finding>, Unjudgeable> {
+    let scope = Scope::of(rule);
+    let findings = match rule.check() {
+        Check::RequireFiles(names) => return Ok(file_names::check(names, evidence.files)),
+        Check::RequireText(wanted) => text::check(wanted, &scope, evidence.files)?,
+        Check::Unchanged(names) => unchanged::check(names, &scope, evidence)?,
+        check => check_code(check, &scope, evidence)?,
+    };
+    Ok(with_sources(findings, evidence.files))
+}
+
+/// The places where the source hides from a sanitizer or from valgrind.
+pub(crate) fn sanitizer_suppressions(files: &Tree, units: &[Unit]) -> Vec<Finding> {
+    let program = Program::read(files, units);
+    let hiding = program.facts().filter(|(_, fact)| fact.kind == Kind::SilencedSanitizer);
+    with_sources(hiding.map(|(_, fact)| forbid::describe(fact)).collect(), files)
+}
+
+fn check_code(
+    check: Check,
+    scope: &Scope,
+    evidence: &Evidence,
+) -> Result<Vec<Finding>, Unjudgeable> {
+    let program = Program::read(evidence.files, evidence.units);
+    let findings = match require::demands(check) {
+        Some(demands) => require::check(&demands, scope, &program)?,
+        None if check == Check::Forbid(Construct::Warnings) => {
+            warnings::check(scope, &program, evidence)?
+        }
+        None => forbid::check(check, scope, &program)?,
+    };
+    // Code that was not handed in keeps no rule.
+    if findings.is_empty() {
+        scope.expect_files(&program.files())?;
+    }
+    Ok(findings)
+}
+
+impl Unjudgeable {
+    fn because_of(file: &Path) -> Self {
+        Self { file: file.to_string_lossy().into_owned() }
+    }
+}
+
+fn finding(file: Option<&Path>, line: Option<usize>, message: String) -> Finding {
+    let file = file.map(|file| file.to_string_lossy().into_owned());
+    Finding { file, line, message, source: None }
+}
+
+/// Sorts the findings, drops repeats and quotes each one's line.
+fn with_sources(mut findings: Vec<Finding>, files: &Tree) -> Vec<Finding> {
+    const WIDEST: usize = 200;
+    findings.sort();
+    findings.dedup();
+    for group in findings.chunk_by_mut(|a, b| a.file == b.file) {
+        let named = |path: &&Path| Some(&*path.to_string_lossy()) == group[0].file.as_deref();
+        let content = files.paths().find(named).and_then(|path| files.get(path));
+        let text = text::decode(content.unwrap_or_default());
+        let lines: Vec<&str> = text.lines().collect();
+        for finding in group {
+            let line = finding.line.and_then(|line| lines.get(line.checked_sub(1)?));
+            finding.source = line.map(|line| match line.trim().char_indices().nth(WIDEST) {
+                Some((cut, _)) => format!("{} ...", &line.trim()[..cut]),
+                None => line.trim().to_owned(),
+            });
+        }
+    }
+    findings
 }
