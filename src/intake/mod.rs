@@ -1,13 +1,38 @@
 //! Turns a folder, an archive or an LMS download into submissions held in memory.
+//!
+//! `class` and `lms` say which files are whose. Loading one submission then takes four steps:
+//! `gather` reads its files, `locate` picks the required ones, `layout` puts everything where the
+//! build expects it, and `repair` mends encodings. No path that a student chose is ever written to
+//! disk or followed here.
+
+mod archive;
+mod class;
+mod copies;
+mod disk;
+mod gather;
+mod git;
+mod includes;
+mod item;
+mod junk;
+mod layout;
+mod limits;
+mod lms;
+mod locate;
+mod member;
+mod names;
+mod repair;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+pub(crate) use class::open_class;
+pub(crate) use disk::read_folder;
+use item::Item;
+
 use crate::base::error::{Error, Result};
-use crate::base::files;
-use crate::base::tree::{File, Tree};
+use crate::base::tree::Tree;
 use crate::results::{Ignored, Student, Submitted};
 
 /// What the lab asks of a submission.
@@ -28,18 +53,25 @@ pub(crate) struct Class {
 }
 
 /// One submission, not yet loaded.
+#[derive(Default)]
 pub(crate) struct Entry {
     pub id: String,
     /// Several for a group; none for a plain folder.
     pub students: Vec<Student>,
     pub submitted: Option<Submitted>,
-    path: PathBuf,
+    /// Each file or folder, with the path at which it stands in the submission.
+    parts: Vec<(PathBuf, Item)>,
+    notes: Vec<String>,
+    /// Whether the service puts `-1` in the name of a file that is uploaded again.
+    numbers_uploads: bool,
+    /// Why it cannot be loaded, where the listing already shows that.
+    problem: Option<Unreadable>,
 }
 
 /// A submission's files, ready to build.
 #[derive(Debug, Default)]
 pub(crate) struct Submission {
-    /// The required files stand at their required paths, in UTF-8 without a byte order mark.
+    /// The required files stand at their required paths, never in UTF-16 or with a byte order mark.
     pub files: Tree,
     /// Each guess, in a sentence.
     pub notes: Vec<String>,
@@ -55,66 +87,53 @@ pub(crate) struct Unreadable {
     pub cause: String,
 }
 
-/// Lists the submissions of a class.
-pub(crate) fn open_class(path: &Path, wanted: &Wanted, _scratch: &Path) -> Result<Class> {
-    let mut class = Class { source: "folder", entries: Vec::new(), ignored: Vec::new() };
-    for child in fs::read_dir(path).map_err(|cause| Error::unreadable(path, cause))? {
-        let child = child.map_err(|cause| Error::unreadable(path, cause))?.path();
-        if child.is_dir() && !is_excluded(&child, wanted.exclude) {
-            class.entries.push(open_one(&child, wanted)?);
-        } else {
-            let name = child.file_name().unwrap_or_default().to_string_lossy().into();
-            class.ignored.push(Ignored { name, reason: "not a submission's folder".into() });
-        }
+impl Unreadable {
+    fn new(cause: impl Into<String>) -> Self {
+        Self { cause: cause.into() }
     }
-    class.entries.sort_by(|a, b| a.id.cmp(&b.id));
-    Ok(class)
+
+    fn file(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self::new(format!("`{}` cannot be read: {cause}", names::shown(path)))
+    }
 }
 
-/// Opens one submission.
+/// Opens a folder, an archive or a single file as one submission.
 pub(crate) fn open_one(path: &Path, _wanted: &Wanted) -> Result<Entry> {
-    let path = path.canonicalize().map_err(|cause| Error::unreadable(path, cause))?;
-    let id = path.file_name().unwrap_or_default().to_string_lossy().into();
-    Ok(Entry { id, students: Vec::new(), submitted: None, path })
+    let item = Item::named_by_user(path)?;
+    if !item.is_folder() && !item.is_file() {
+        return Err(Error::input("it is neither a folder nor a regular file")
+            .in_file(path)
+            .with_hint("name a submission's folder, archive or source file"));
+    }
+    Ok(Entry::plain(item))
 }
 
 impl Entry {
-    pub fn load(&self, wanted: &Wanted) -> Result<Submission, Unreadable> {
-        let files = read_folder(&self.path, wanted.exclude)
-            .map_err(|error| Unreadable { cause: error.message().into() })?;
-        let absent = wanted.required.iter().filter(|name| files.get(name).is_none());
-        let missing = absent.map(|name| (name.clone(), format!("`{name}` is missing"))).collect();
-        Ok(Submission { files, missing, ..Submission::default() })
-    }
-}
-
-/// Reads one of the instructor's own folders as it is.
-pub(crate) fn read_folder(path: &Path, exclude: &[PathBuf]) -> Result<Tree> {
-    let mut tree = Tree::default();
-    let mut pending = vec![PathBuf::new()];
-    while let Some(folder) = pending.pop() {
-        let unreadable = |cause| Error::unreadable(&path.join(&folder), cause);
-        for child in fs::read_dir(path.join(&folder)).map_err(unreadable)? {
-            let child = child.map_err(unreadable)?;
-            let (metadata, full) = (child.metadata().map_err(unreadable)?, child.path());
-            let relative = folder.join(child.file_name());
-            if metadata.is_file() {
-                let executable = metadata.permissions().mode() & 0o100 != 0;
-                let content = files::read(&full, 64 << 20)?.into();
-                tree.0.insert(relative, File { content, executable });
-            } else if metadata.is_dir()
-                && child.file_name() != ".git"
-                && !full.join("CACHEDIR.TAG").exists()
-                && !is_excluded(&full, exclude)
-            {
-                pending.push(relative);
-            }
+    /// A submission that is known only by the name of its folder or file.
+    fn plain(item: Item) -> Self {
+        Self {
+            id: item.stem().to_owned(),
+            submitted: item.folder_on_disk().and_then(git::last_commit).map(Submitted::Committed),
+            parts: vec![item.into_part()],
+            ..Self::default()
         }
     }
-    Ok(tree)
-}
 
-fn is_excluded(folder: &Path, exclude: &[PathBuf]) -> bool {
-    let folder = folder.canonicalize().ok();
-    exclude.iter().any(|other| other.canonicalize().ok() == folder)
+    /// Reads the files and arranges them as the lab expects.
+    pub fn load(&self, wanted: &Wanted) -> Result<Submission, Unreadable> {
+        if let Some(problem) = &self.problem {
+            return Err(problem.clone());
+        }
+        let gathered = gather::gather(&self.parts, wanted)?;
+        let located = locate::locate(&gathered.files, wanted.required);
+        let mut submission = Submission {
+            notes: [self.notes.clone(), gathered.notes(), located.notes()].concat(),
+            missing: located.missing(&gathered.names()),
+            ..Submission::default()
+        };
+        let mut files = gathered.files;
+        repair::mend_text(&mut files, &located, &mut submission.notes);
+        layout::arrange(&files, &located, self.numbers_uploads, &mut submission);
+        Ok(submission)
+    }
 }

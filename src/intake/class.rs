@@ -1,0 +1,271 @@
+//! Finds the submissions of a class, through whatever folders and archives enclose them.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use super::disk::Excluded;
+use super::item::{Content, Item};
+use super::limits::Budget;
+use super::member::Body;
+use super::names::{self, Likeness};
+use super::{Class, Entry, Unreadable, Wanted, archive, junk, lms};
+use crate::base::error::{Error, Result};
+use crate::results::Ignored;
+
+/// How many enclosing folders are looked through, and how deep into a submission a glance goes.
+const GLANCE_DEPTH: usize = 4;
+
+/// Lists the submissions in a folder or an archive. A large tar is unpacked into `scratch`.
+pub(crate) fn open_class(path: &Path, wanted: &Wanted, scratch: &Path) -> Result<Class> {
+    let top = Item::named_by_user(path)?;
+    let opener = Opener {
+        required: wanted.required,
+        excluded: Excluded::new(wanted.exclude),
+        scratch,
+        fewest_enclosed: if top.is_folder() { 3 } else { 2 },
+    };
+    let mut class = opener.open(&top).map_err(|error| error.in_file(path))?;
+    make_ids_unique(&mut class.entries);
+    class.ignored.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(class)
+}
+
+struct Opener<'a> {
+    required: &'a [String],
+    excluded: Excluded,
+    scratch: &'a Path,
+    /// How many submissions a lone folder must hold to be the class, and not one student's versions.
+    /// An archive nearly always has an enclosing folder, so there fewer will do.
+    fewest_enclosed: usize,
+}
+
+/// What one folder or archive holds directly.
+struct Level {
+    items: Vec<Item>,
+    ignored: Vec<Ignored>,
+}
+
+impl Opener<'_> {
+    fn open(&self, top: &Item) -> Result<Class> {
+        if !top.is_folder() && !top.is_archive() {
+            return Err(Error::input("it is neither a folder nor an archive").with_hint(
+                "name the class's folder or download; for one file use `labgrade test`",
+            ));
+        }
+        let level = self.level(top)?;
+        if let Some(class) = self.download_or_enclosed(&level, GLANCE_DEPTH)? {
+            return Ok(class);
+        }
+        if self.is_one_submission(&level.items) {
+            return Err(Error::input("it looks like one submission, not a class").with_hint(
+                "use `labgrade test` for one submission, or name the folder that holds them all",
+            ));
+        }
+        let class = self.plain_class(&level);
+        if class.entries.is_empty() {
+            let found = names::listed(class.ignored.iter().map(|ignored| &ignored.name));
+            let why = if found.is_empty() { "it is empty".into() } else { format!("only {found}") };
+            return Err(Error::input(format!("it holds no submissions: {why}")).with_hint(
+                "name an LMS download, or a folder with a folder or archive per student",
+            ));
+        }
+        Ok(class)
+    }
+
+    fn level(&self, item: &Item) -> Result<Level> {
+        let children = match item.file() {
+            None => item.children(),
+            Some(file) => {
+                let members = archive::list(file, &mut Budget::for_class(), self.scratch)
+                    .map_err(|refusal| Error::input(Unreadable::from(refusal).cause))
+                    .map_err(|error| error.with_hint("download it again, or unpack it yourself"))?;
+                Item { name: item.name.clone(), content: Content::Packed(members) }.children()
+            }
+        };
+        let mut level = Level { items: Vec::new(), ignored: Vec::new() };
+        for child in children.map_err(|cause| Error::unreadable(item.name.as_ref(), cause))? {
+            match self.why_never_a_submission(&child) {
+                Some(reason) => level.ignored.push(lms::ignored(&child, reason)),
+                None => level.items.push(child),
+            }
+        }
+        Ok(level)
+    }
+
+    fn why_never_a_submission(&self, item: &Item) -> Option<&'static str> {
+        let path = Path::new(&item.name);
+        if item.folder_on_disk().is_some_and(|folder| self.excluded.holds(folder)) {
+            Some("it is the lab's own folder, or the folder of the results")
+        } else if item.name == archive::ABOVE {
+            Some("its paths lead out of the archive")
+        } else if item.name.starts_with('.') {
+            Some("it is hidden")
+        } else if junk::is_junk_folder(path, &[]) || junk::is_junk_file(path, &[]) {
+            Some("a system or a tool made it")
+        } else if matches!(&item.content, Content::File(file) if matches!(file.body, Body::Special))
+        {
+            Some("it is neither a folder nor a regular file")
+        } else {
+            None
+        }
+    }
+
+    /// The class, if this level is an LMS download or merely encloses the class.
+    fn download_or_enclosed(&self, level: &Level, depth: usize) -> Result<Option<Class>> {
+        let found = match lms::recognise(&level.items, &|item| self.could_be_submission(item))? {
+            Some(class) => Some(class),
+            None if depth == 0 || self.is_one_submission(&level.items) => None,
+            None => self.enclosed(&level.items, depth - 1)?,
+        };
+        Ok(found.map(|mut class| {
+            class.ignored.extend(level.ignored.iter().cloned());
+            class
+        }))
+    }
+
+    fn enclosed(&self, items: &[Item], depth: usize) -> Result<Option<Class>> {
+        let could_be: Vec<&Item> =
+            items.iter().filter(|item| self.could_be_submission(item)).collect();
+        let only = match could_be[..] {
+            [only] if only.is_folder() || only.is_archive() => only,
+            // A download beside the folder that it was unpacked into.
+            [folder, zip]
+                if folder.is_folder() && zip.is_archive() && zip.stem() == folder.name =>
+            {
+                folder
+            }
+            _ => return Ok(None),
+        };
+        // What cannot be opened is a class of one, whose submission is flagged.
+        let Ok(inner) = self.level(only) else { return Ok(None) };
+        let found = self.download_or_enclosed(&inner, depth)?.or_else(|| {
+            let is_class = !self.is_one_submission(&inner.items) && self.are_several(&inner.items);
+            is_class.then(|| self.plain_class(&inner))
+        });
+        Ok(found.map(|mut class| {
+            let beside = items.iter().filter(|item| !std::ptr::eq(*item, only));
+            let reason = format!("it is outside `{}`, which holds the submissions", only.name);
+            class.ignored.extend(beside.map(|item| lms::ignored(item, &reason)));
+            class
+        }))
+    }
+
+    fn plain_class(&self, level: &Level) -> Class {
+        let mut class =
+            Class { source: "folder", entries: Vec::new(), ignored: level.ignored.clone() };
+        let mut taken = HashSet::new();
+        for item in &level.items {
+            if !self.could_be_submission(item) {
+                class
+                    .ignored
+                    .push(lms::ignored(item, "it is no folder, archive or student's source"));
+                continue;
+            }
+            let mut entry = Entry::plain(item.clone());
+            if !item.is_folder() && !item.is_file() {
+                let cause = "it is a link, and links are not followed; copy the submission instead";
+                entry.problem = Some(Unreadable::file(item.name.as_ref(), cause));
+            }
+            // Beside `ada`, the archive `ada.zip` keeps its whole name.
+            if !taken.insert(entry.id.clone()) {
+                entry.id.clone_from(&item.name);
+            }
+            class.entries.push(entry);
+        }
+        class
+    }
+
+    /// A loose file under a required name is the starter code or the like, and has no owner.
+    fn could_be_submission(&self, item: &Item) -> bool {
+        let name = item.name.to_lowercase();
+        let name = Path::new(name.strip_suffix(".txt").unwrap_or(&name));
+        let has_required_ending = self.required.iter().map(Path::new).any(|required| {
+            required.extension().is_some()
+                && names::ending(required) == names::ending(name)
+                && !names::is_document(required)
+        });
+        let is_source = has_required_ending || names::is_source(name) && self.required.is_empty();
+        !item.is_file() || (is_source && !self.is_required(item)) || item.is_archive()
+    }
+
+    fn is_required(&self, item: &Item) -> bool {
+        self.required.iter().map(Path::new).any(|required| {
+            !names::is_document(required)
+                && item.is_file()
+                && names::file_name(required).eq_ignore_ascii_case(&item.name)
+        })
+    }
+
+    /// Whether required files stand here or in `src`, and no other folder or archive has its own.
+    fn is_one_submission(&self, items: &[Item]) -> bool {
+        let is_part = |item: &Item| {
+            item.is_folder()
+                && (names::project_of(item.name.as_ref()).as_os_str().is_empty()
+                    || self.required.iter().any(|path| Path::new(path).starts_with(&item.name)))
+        };
+        let has_work = |item: &Item| {
+            self.is_required(item) || (is_part(item) && !self.required_in(item, 1).is_empty())
+        };
+        let is_other = |item: &&Item| !is_part(item) && names::side_marks(item.name.as_ref()) == 0;
+        items.iter().any(has_work)
+            && !items.iter().filter(is_other).any(|item| {
+                item.is_archive()
+                    || (item.is_folder() && !self.required_in(item, GLANCE_DEPTH).is_empty())
+            })
+    }
+
+    /// Whether enough of the items are each a whole submission, not parts of one.
+    fn are_several(&self, items: &[Item]) -> bool {
+        let mut holders = vec![0; self.required.len()];
+        let mut files = 0;
+        for item in items.iter().filter(|item| names::side_marks(item.name.as_ref()) == 0) {
+            if item.is_folder() {
+                self.required_in(item, GLANCE_DEPTH).into_iter().for_each(|at| holders[at] += 1);
+            } else if self.could_be_submission(item) {
+                files += usize::from(self.required.len() == 1 || item.is_archive());
+            }
+            if files + holders.iter().max().unwrap_or(&0) >= self.fewest_enclosed {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The required files that a folder holds, by their places in the lab's list.
+    fn required_in(&self, item: &Item, depth: usize) -> HashSet<usize> {
+        let mut held = HashSet::new();
+        for child in item.children().unwrap_or_default() {
+            if child.is_folder() && depth > 0 && self.why_never_a_submission(&child).is_none() {
+                held.extend(self.required_in(&child, depth - 1));
+            }
+            held.extend(self.required.iter().position(|required| {
+                let likeness = names::likeness(&child.name, &names::file_name(required.as_ref()));
+                child.is_file() && likeness.is_some_and(|likeness| likeness <= Likeness::Altered)
+            }));
+        }
+        held
+    }
+}
+
+/// Ids name files, so they differ even where letter case does not count, and hold no `/`.
+fn make_ids_unique(entries: &mut [Entry]) {
+    for entry in entries.iter_mut() {
+        entry.id = names::shown(&entry.id).replace('/', "_");
+        if entry.id.chars().all(|c| c == '.') {
+            entry.id.insert(0, '_');
+        }
+    }
+    let mut taken: HashSet<String> = entries.iter().map(|entry| entry.id.to_lowercase()).collect();
+    let mut numbers: BTreeMap<String, usize> = BTreeMap::new();
+    for entry in entries.iter_mut() {
+        let number = numbers.entry(entry.id.to_lowercase()).or_default();
+        *number += 1;
+        if *number > 1 {
+            while !taken.insert(format!("{}-{number}", entry.id).to_lowercase()) {
+                *number += 1;
+            }
+            entry.id = format!("{}-{number}", entry.id);
+        }
+    }
+    entries.sort_by(|a, b| a.id.cmp(&b.id));
+}

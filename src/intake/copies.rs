@@ -1,0 +1,56 @@
+//! Finds second copies of the work, which would clash with the first in a build of every source.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::Path;
+
+use super::locate::Located;
+use super::names;
+use crate::base::tree::Tree;
+
+/// The other copies of required sources, and the sources of folders that hold only such copies.
+pub(super) fn second_copies<'a>(files: &'a Tree, located: &Located) -> BTreeSet<&'a Path> {
+    let mut copies = BTreeSet::new();
+    let mut folders = BTreeSet::new();
+    for search in located.0.iter().filter(|search| is_built_together(search.required.as_ref())) {
+        let Some(chosen) = &search.chosen else { continue };
+        let lines = telling_lines(files, &chosen.path);
+        for other in &search.others {
+            let is_marked = names::copy_marks(&other.base) > names::copy_marks(&chosen.base);
+            if !is_marked && !share_most(&lines, &telling_lines(files, &other.path)) {
+                continue;
+            }
+            copies.insert(other.path.as_path());
+            let holds_work = located.chosen().any(|(_, one)| one.path.starts_with(other.project()));
+            // A library's folder may hold a copy of a header and sources of its own.
+            if !holds_work && (is_marked || !names::is_header(&other.path)) {
+                folders.insert(other.project());
+            }
+        }
+    }
+    let is_copy = |path: &&Path| {
+        copies.contains(path)
+            || (is_built_together(path) && path.ancestors().any(|folder| folders.contains(folder)))
+    };
+    files.paths().filter(is_copy).collect()
+}
+
+/// In other languages a file that nothing imports does no harm, and names repeat by design.
+fn is_built_together(path: &Path) -> bool {
+    names::is_c_family(path) || names::ending(path) == "java"
+}
+
+/// The lines that unrelated programs are unlikely to share.
+fn telling_lines<'a>(files: &'a Tree, path: &Path) -> HashSet<&'a [u8]> {
+    let lines = files.get(path).unwrap_or_default().split(|byte| *byte == b'\n');
+    let is_telling = |line: &&[u8]| {
+        line.len() > 3
+            && ![&b"#include"[..], b"return 0", b"int main("]
+                .iter()
+                .any(|common| line.starts_with(common) && line.len() < 40)
+    };
+    lines.map(<[u8]>::trim_ascii).filter(is_telling).collect()
+}
+
+fn share_most(one: &HashSet<&[u8]>, other: &HashSet<&[u8]>) -> bool {
+    one.intersection(other).count() * 2 >= one.len().min(other.len())
+}

@@ -1,0 +1,85 @@
+//! Brightspace: a folder or a prefix `<user>-<assignment> - <name> - <time>` for each attempt.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use jiff::civil::DateTime;
+use regex::Regex;
+
+use super::{Download, Entry, Item, attempts_note, part, pattern};
+use crate::intake::{Unreadable, names};
+use crate::results::{Student, Submitted};
+
+#[derive(Default)]
+struct Attempt<'a> {
+    name: &'a str,
+    /// Each with the part of its name after the time, which is empty for a folder.
+    items: Vec<(&'a str, &'a Item)>,
+}
+
+pub(super) fn read(items: &[Item]) -> Download<'_> {
+    static FORM: LazyLock<Regex> = LazyLock::new(|| {
+        let time = r"(?:[^-]*20[0-9]{2}[\s,][^-]*?|20[0-9]{2}-[0-9]{2}-[0-9]{2}[^-]*?)";
+        pattern(&format!(r"^([0-9]+)-[0-9]+ - (.+?) ?- ({time})(?: - (.+))?$"))
+    });
+    let mut download = Download::default();
+    let mut by_user: BTreeMap<&str, BTreeMap<_, Attempt>> = BTreeMap::new();
+    for item in items {
+        let Some(found) = FORM.captures(&item.name) else { continue };
+        let [user, name, time, file] =
+            [1, 2, 3, 4].map(|n| found.get(n).map_or("", |g| g.as_str()));
+        let attempt = by_user.entry(user).or_default().entry((parse_time(time), time)).or_default();
+        attempt.name = name;
+        attempt.items.push((file, item));
+        download.claimed.insert(&item.name);
+    }
+    for (user, mut attempts) in by_user {
+        let problem = unknown_order(&attempts.keys().copied().collect::<Vec<_>>());
+        let notes = attempts_note(attempts.len()).into_iter().collect();
+        let Some(((time, _), latest)) = attempts.pop_last() else { continue };
+        download
+            .pass_over(attempts.values().flat_map(|one| &one.items).map(|(_, item)| *item), user);
+        download.entries.push(Entry {
+            id: user.to_owned(),
+            students: vec![Student {
+                name: Some(latest.name.to_owned()),
+                lms_id: Some(user.to_owned()),
+                ..Student::default()
+            }],
+            submitted: time.map(Submitted::Local),
+            parts: latest.items.iter().map(|(file, item)| part(file, item)).collect(),
+            notes,
+            problem,
+            ..Entry::default()
+        });
+    }
+    download
+}
+
+/// Grading the wrong attempt would be a wrong grade, so a person decides.
+fn unknown_order(times: &[(Option<DateTime>, &str)]) -> Option<Unreadable> {
+    (times.len() > 1 && times.iter().any(|(time, _)| time.is_none())).then(|| {
+        Unreadable::new(format!(
+            "it is not clear which attempt is the latest: {}; remove all but that one",
+            names::listed(times.iter().map(|(_, text)| text))
+        ))
+    })
+}
+
+/// Reads `Mar 2, 2026 1105 PM`, also with the day first, in ISO order or on a 24-hour clock.
+fn parse_time(text: &str) -> Option<DateTime> {
+    static FORM: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^(.+?),?\s+([0-9]{1,2})[:_.]?([0-9]{2})\s*(?:([ap])\.?m\.?)?$"));
+    let text = text.to_lowercase();
+    let found = FORM.captures(&text)?;
+    let day = found[1].replace([',', '.'], "").replace("sept ", "sep ");
+    let orders = ["%b %d %Y", "%B %d %Y", "%d %b %Y", "%d %B %Y", "%Y-%m-%d"];
+    let day = orders.iter().find_map(|order| jiff::civil::Date::strptime(order, &day).ok())?;
+    let hour: i8 = found[2].parse().ok()?;
+    let hour = match found.get(4).map(|half| half.as_str()) {
+        Some("a") => hour % 12,
+        Some(_) => hour % 12 + 12,
+        None => hour,
+    };
+    Some(day.to_datetime(jiff::civil::Time::new(hour, found[3].parse().ok()?, 0, 0).ok()?))
+}

@@ -1,0 +1,93 @@
+//! Canvas: one flat folder of `<name>[_LATE]_<user id>_<file id>_<file>`.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::{Download, Entry, Item, ignored, part, pattern};
+use crate::results::{Student, Submitted};
+
+struct Upload<'a> {
+    /// Nothing under anonymous grading.
+    name: Option<&'a str>,
+    is_late: bool,
+    user: &'a str,
+    /// Nothing for a text entry or a link.
+    file_id: Option<&'a str>,
+    file: &'a str,
+}
+
+fn parse(name: &str) -> Option<Upload<'_>> {
+    static FORMS: LazyLock<[Regex; 4]> = LazyLock::new(|| {
+        let named = |user: &str, rest: &str| {
+            pattern(&format!(r"^(?<name>\S*?)(?<late>_LATE|[-_]late)?_(?<user>{user})_{rest}$"))
+        };
+        let file = |id: &str| format!("(?<id>{id})_(?<file>.+)");
+        let (any, long) = ("[1-9][0-9]*", "[1-9][0-9]{2,}");
+        let text = r"(?:text|link)\.html";
+        [
+            pattern(r"^(?<late>LATE_)?anon_(?<user>[A-Za-z0-9]+)_(?:(?<id>[0-9]+)_)?(?<file>.+)$"),
+            // Long ids are tried first, so that the 7 of `team_7` is not taken for one.
+            named(long, &file(long)),
+            named(any, &file(any)),
+            named(any, &format!("(?<file>{text})")),
+        ]
+    });
+    let found = FORMS.iter().find_map(|form| form.captures(name))?;
+    let group = |name| found.name(name).map(|group| group.as_str());
+    Some(Upload {
+        name: group("name"),
+        is_late: group("late").is_some(),
+        user: group("user")?,
+        file_id: group("id"),
+        file: group("file")?,
+    })
+}
+
+pub(super) fn read(items: &[Item]) -> Download<'_> {
+    let mut by_user: BTreeMap<&str, Vec<(Upload, &Item)>> = BTreeMap::new();
+    for (upload, item) in items.iter().filter_map(|item| Some((parse(&item.name)?, item))) {
+        by_user.entry(upload.user).or_default().push((upload, item));
+    }
+    let mut download = Download::default();
+    if !by_user.values().all(|uploads| are_of_one_student(uploads)) {
+        return download;
+    }
+    for (user, uploads) in by_user {
+        let name = uploads[0].0.name.map(str::to_owned);
+        let mut entry = Entry {
+            id: user.to_owned(),
+            students: vec![Student { name, lms_id: Some(user.to_owned()), ..Student::default() }],
+            submitted: uploads.iter().any(|(one, _)| one.is_late).then_some(Submitted::MarkedLate),
+            numbers_uploads: true,
+            ..Entry::default()
+        };
+        for (upload, item) in &uploads {
+            download.claimed.insert(&item.name);
+            // File ids rise, so of two uploads with one name the higher is the later.
+            let rank = |upload: &Upload| upload.file_id.and_then(|id| id.parse::<u64>().ok());
+            if uploads
+                .iter()
+                .any(|(other, _)| other.file == upload.file && rank(other) > rank(upload))
+            {
+                download.ignored.push(ignored(item, "a later upload has the same name"));
+            } else {
+                entry.parts.push(part(upload.file, item));
+            }
+        }
+        download.entries.push(entry);
+    }
+    download
+}
+
+/// Names such as `lab_1_2_ada.zip` fit the pattern too, and must not be merged into one student.
+fn are_of_one_student(uploads: &[(Upload, &Item)]) -> bool {
+    let mut file_ids = HashSet::new();
+    uploads.iter().all(|(upload, item)| {
+        let is_unpacked = item.is_folder()
+            && uploads.iter().any(|(_, zip)| zip.is_file() && zip.stem() == item.name);
+        upload.name == uploads[0].0.name
+            && (is_unpacked || upload.file_id.is_none_or(|id| file_ids.insert(id)))
+    })
+}
