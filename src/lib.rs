@@ -5,6 +5,8 @@ mod base;
 
 mod results;
 
+mod sheet;
+
 mod c;
 
 mod spec;
