@@ -39,7 +39,11 @@ impl Gathered {
             };
             format!("left out {what}: {}", names::listed(paths))
         });
-        left_out.chain(self.notes.iter().cloned()).collect()
+        let leads_up = |path: &Path| path.iter().any(|name| name == archive::ABOVE);
+        let confined = self.files.paths().any(leads_up).then(|| {
+            format!("read `..` in the archive's paths as a folder named `{}`", archive::ABOVE)
+        });
+        left_out.chain(confined).chain(self.notes.iter().cloned()).collect()
     }
 
     /// Everything that was handed in, as a message would list it: sources first.

@@ -115,6 +115,7 @@ fn paths_and_links_in_an_archive_stay_inside() {
         ["_above/_above/up.h=up", "d/hard.h=up", "d/soft.h=up", "sum.c=work"]
     );
     assert_noted(&submission, "no file of the submission: `hard.h`, `loop`, `out.h`");
+    assert_noted(&submission, "as a folder named `_above`");
 }
 
 #[test]
