@@ -46,9 +46,13 @@ pub(crate) struct Facts {
     pub facts: Vec<Fact>,
     /// The student's files in the unit, the main one first.
     pub files: Vec<PathBuf>,
-    /// False if braces do not match, so that nobody can say what stands in which function.
+    /// False if nobody can say what stands in which function: braces do not match, or the unit is
+    /// too large to read.
     pub outlined: bool,
 }
+
+/// A few lines of macros can expand to any size, and reading takes a hundred times as much memory.
+const MOST_BYTES: usize = 4 << 20;
 
 /// Reads the unit whose main file is `path`, from whatever the compiler made of it.
 pub(crate) fn facts(
@@ -57,6 +61,9 @@ pub(crate) fn facts(
     preprocessed: Option<&[u8]>,
     object: Option<&[u8]>,
 ) -> Facts {
+    if [preprocessed, files.get(path)].iter().flatten().any(|text| text.len() > MOST_BYTES) {
+        return Facts { facts: Vec::new(), files: vec![path.into()], outlined: false };
+    }
     let mut unit = Unit::read(files, path, preprocessed);
     if object.is_none() && unit.is_cut_short() {
         unit = Unit::read(files, path, None);

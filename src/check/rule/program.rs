@@ -59,9 +59,9 @@ impl<'a> Program<'a> {
         self.units.iter().flat_map(|(_, unit)| &unit.files).map(|file| file.as_path()).collect()
     }
 
-    /// Fails if a unit in scope does not compile.
+    /// Fails if a unit in scope does not compile, or cannot be read.
     pub fn expect_compiled(&self, scope: &Scope) -> Result<(), Unjudgeable> {
-        self.expect(scope, |unit, _| unit.object.is_some())
+        self.expect(scope, |unit, facts| unit.object.is_some() && facts.outlined)
     }
 
     /// Fails if in a unit in scope nobody can say where the functions end.

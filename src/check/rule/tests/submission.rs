@@ -136,6 +136,14 @@ fn required_text_is_in_some_file_or_in_each_one_named() {
     submission.cannot_tell("require_text = 'pledge'\nin_files = 'c.c'", "c.c");
 }
 
+#[test]
+fn a_file_too_large_to_read_neither_keeps_a_rule_nor_breaks_it() {
+    let mut submission = Submission::of("gcc", "int f(int n) { return n & 1; }");
+    submission.units[0].preprocessed.as_mut().unwrap().resize(5 << 20, b' ');
+    submission.cannot_tell("forbid = 'goto'", "a.c");
+    submission.cannot_tell("require_operators = '&'", "a.c");
+}
+
 proptest! {
     #![proptest_config(crate::base::seeded())]
 
