@@ -30,6 +30,7 @@ struct Vocabulary<'a> {
 
 /// Bounds the work that a parenthesis left open for many lines causes.
 const LONGEST_STRETCH: usize = 2000;
+const MOST_LINES: usize = 200;
 
 /// Corrects `own` in the unit's origins, and finds the macro calls that left no name behind.
 pub(super) fn attribute(unit: &mut Unit) -> Vec<MacroCall> {
@@ -106,6 +107,7 @@ fn stretch(file: &Written, line: usize) -> Range<usize> {
     for (at, token) in code.iter().enumerate().skip(start) {
         let goes_on = (depth > 0 || token.is("(") || !token.starts_line)
             && at - start < LONGEST_STRETCH
+            && token.line < line.saturating_add(MOST_LINES)
             && !file.has_directive_before(at);
         if token.line > line && !goes_on {
             return start..at;

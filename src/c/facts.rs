@@ -114,10 +114,12 @@ struct Locals<'a> {
 
 impl Locals<'_> {
     fn at(&self, name: &str, at: usize) -> Option<&Declared> {
-        let visible = |found: &&&Declared| {
-            found.name == at || (names_a_value(found) && found.name < at && at <= found.scope_end)
-        };
-        self.declared.get(name)?.iter().filter(visible).max_by_key(|found| found.name).copied()
+        const MOST_NAMESAKES: usize = 256;
+        let all = self.declared.get(name)?;
+        let earlier = all[..all.partition_point(|found| found.name <= at)].iter().copied();
+        let visible =
+            |found: &&Declared| found.name == at || (names_a_value(found) && at <= found.scope_end);
+        earlier.rev().take(MOST_NAMESAKES).find(visible)
     }
 }
 

@@ -25,6 +25,7 @@ pub(super) const ANNOTATIONS: [&str; 6] =
     ["__attribute__", "__attribute", "asm", "__asm", "__asm__", "_Alignas"];
 
 pub(super) fn items(code: &[Token]) -> Vec<Item> {
+    const LONGEST_HEAD: usize = 500;
     let mut items: Vec<Item> = Vec::new();
     let (mut start, mut at, mut initialised) = (0, 0, false);
     while let Some(token) = code.get(at) {
@@ -34,7 +35,8 @@ pub(super) fn items(code: &[Token]) -> Vec<Item> {
                 start = take_old_style_head(code, &mut items).unwrap_or(start);
             }
             if !initialised && [")", ";", "]"].contains(&text_at(code, at.wrapping_sub(1))) {
-                function = function_name(code, start..at).map(|name| Head { name, body: at });
+                let head = start.max(at.saturating_sub(LONGEST_HEAD))..at;
+                function = function_name(code, head).map(|name| Head { name, body: at });
             }
             at = closing_brace(code, at);
         }

@@ -1,5 +1,7 @@
 //! Source that switches warnings off, or that hides from a sanitizer or from valgrind.
 
+use std::collections::HashSet;
+
 use super::facts::Kind;
 use super::token::{Directive, Token, text_at};
 use super::unit::Unit;
@@ -33,9 +35,10 @@ pub(super) fn find(unit: &Unit) -> Vec<(Kind, String, usize, usize)> {
         }
     }
     // As compiled: a macro may have pasted the name together.
+    let known: HashSet<String> = found.iter().map(|(_, spelling, ..)| spelling.clone()).collect();
     for (at, (token, origin)) in unit.code.iter().zip(&unit.origins).enumerate() {
         if let Some(kind) = suppression(&unit.code, at)
-            && !found.iter().any(|(_, known, ..)| *known == spelling(token))
+            && !known.contains(&spelling(token))
         {
             found.push((kind, spelling(token), origin.file, token.line));
         }

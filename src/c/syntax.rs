@@ -13,6 +13,7 @@ use super::token::{Token, closing, text_at};
 pub(super) struct Syntax {
     /// The parser understood all of it.
     pub sound: bool,
+    /// In the order of their names.
     pub declared: Vec<Declared>,
     /// Identifiers in expressions, and those being declared.
     pub mentions: HashSet<usize>,
@@ -79,6 +80,7 @@ pub(super) fn read(code: &[Token], item: &Item) -> Syntax {
         reader.visit(node, scope_end);
         pending.extend(node.named_children(&mut node.walk()).map(|child| (child, scope_end)));
     }
+    reader.found.declared.sort_by_key(|declared| declared.name);
     reader.found
 }
 

@@ -101,18 +101,12 @@ impl<'a> Program<'a> {
 
     /// The calls that lead back to the function that they stand in.
     pub fn recursive_calls(&self) -> Vec<(usize, &Fact)> {
-        let graph = self.graph(|fact| fact.kind == Kind::Call);
-        let mut reached = HashMap::new();
-        let mut found = Vec::new();
-        for (unit, call) in self.facts().filter(|(_, fact)| fact.kind == Kind::Call) {
-            let onward = reached
-                .entry((unit, &call.name))
-                .or_insert_with(|| graph.reach(self.resolve(unit, &call.name)));
-            if onward.contains(&site(unit, call)) {
-                found.push((unit, call));
-            }
-        }
-        found
+        let circles = self.graph(|fact| fact.kind == Kind::Call).circles();
+        let leads_back = |&(unit, call): &(usize, &Fact)| {
+            let circle = circles.get(&site(unit, call));
+            self.resolve(unit, &call.name).iter().any(|callee| circles.get(callee) == circle)
+        };
+        self.facts().filter(|(_, fact)| fact.kind == Kind::Call).filter(leads_back).collect()
     }
 }
 
@@ -128,6 +122,35 @@ impl<'a> Graph<'a> {
             }
         }
         reached
+    }
+
+    /// Numbers the sites so that two share a number if each leads to the other (Kosaraju).
+    fn circles(&self) -> HashMap<Site<'a>, usize> {
+        let mut callers: HashMap<Site, Vec<Site>> = HashMap::new();
+        let (mut seen, mut finished) = (HashSet::new(), Vec::new());
+        let mut pending: Vec<_> = self.0.keys().map(|&site| (site, false)).collect();
+        while let Some((site, done)) = pending.pop() {
+            if done {
+                finished.push(site);
+            } else if seen.insert(site) {
+                pending.push((site, true));
+                for &callee in self.0.get(&site).into_iter().flatten() {
+                    callers.entry(callee).or_default().push(site);
+                    pending.push((callee, false));
+                }
+            }
+        }
+        let mut circles = HashMap::new();
+        for (number, &root) in finished.iter().rev().enumerate() {
+            let mut pending = vec![root];
+            while let Some(site) = pending.pop() {
+                circles.entry(site).or_insert_with(|| {
+                    pending.extend(callers.get(&site).into_iter().flatten());
+                    number
+                });
+            }
+        }
+        circles
     }
 }
 
