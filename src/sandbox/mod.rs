@@ -1,17 +1,52 @@
 //! Runs one command under limits and reports facts. Knows nothing of grading.
+//!
+//! Four kinds of process take part:
+//!
+//! - The grader calls [`Sandbox::run`], which sends the request to an idle worker (`pool`).
+//! - The keeper is forked once. It forks the workers, and when the grader is gone it ends them
+//!   and cleans up (`keeper`).
+//! - A worker enters its jail once and then serves requests one at a time: it fills the working
+//!   folder, starts the command, watches it and ends whatever is left (`worker`).
+//! - The command has no privileges, and no descriptor but its three streams.
+//!
+//! Whatever needs Linux is in `linux`. `portable` gives the same names elsewhere.
 
+#![allow(unsafe_code)]
+
+mod erase;
+mod keeper;
 mod layer;
+#[cfg(target_os = "linux")]
+mod linux;
 mod outcome;
-mod plain;
+mod pool;
+#[cfg(not(target_os = "linux"))]
+mod portable;
+mod process;
+mod protection;
 mod request;
+mod setup;
+#[cfg(test)]
+mod tests;
+mod wire;
+mod worker;
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
 
 use crate::base::error::{Error, Result};
 use crate::results::Protections;
 pub(crate) use layer::Layer;
+#[cfg(target_os = "linux")]
+use linux as os;
 pub(crate) use outcome::{Collected, Ending, Limit, Outcome};
+use pool::Pool;
+#[cfg(not(target_os = "linux"))]
+use portable as os;
+pub(crate) use protection::PROTECTIONS;
 pub(crate) use request::{Folder, InputFile, Limits, Request, Stdin, Step};
+use setup::{Plan, Sharing, Toolchains};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Settings {
@@ -27,32 +62,125 @@ pub(crate) struct Settings {
     pub layer: Option<Layer>,
 }
 
+/// Make it early: its workers are forks, so they hold on to the memory that the grader has now.
 pub(crate) struct Sandbox {
-    settings: Settings,
-    path: String,
+    plan: Plan,
+    pool: Pool,
+    sharing: Option<Sharing>,
+    passed_over: Vec<(Layer, String)>,
 }
 
 impl Sandbox {
     pub fn new(settings: Settings) -> Result<Self> {
-        Ok(Self { settings, path: std::env::var("PATH").unwrap_or_default() })
+        let toolchains = Toolchains::find(&settings)?;
+        let layers = settings.layer.map_or(Layer::ALL.to_vec(), |layer| vec![layer]);
+        let mut passed_over = Vec::new();
+        for layer in layers {
+            let started = match os::obstacle(layer) {
+                Some(obstacle) => Err(obstacle.to_owned()),
+                None => Self::start(Plan::new(&settings, &toolchains, layer)?),
+            };
+            match started {
+                Ok(sandbox) => return Ok(Self { passed_over, ..sandbox }),
+                Err(cause) => passed_over.push((layer, cause)),
+            }
+        }
+        let cause = passed_over.pop().map(|(_, cause)| cause).unwrap_or_default();
+        Err(match settings.layer {
+            Some(layer) => Error::input(format!("the `{layer}` sandbox cannot start: {cause}"))
+                .with_hint("leave out `--sandbox` to get the strongest layer that works here"),
+            None => Error::grader(format!("no program can be started: {cause}"))
+                .with_hint("check that `TMPDIR` names a writable folder with room in it"),
+        })
+    }
+
+    /// Tries the whole set-up, since a system may grant its first steps and refuse a later one.
+    fn start(plan: Plan) -> Result<Self, String> {
+        let pool = Pool::start(&plan).map_err(|cause| cause.to_string())?;
+        let sharing = (plan.layer == Layer::User).then(|| Sharing::new(&plan));
+        let sandbox = Self { plan, pool, sharing, passed_over: Vec::new() };
+        let argv = ["/bin/sh", "-c", ": >probe"].map(OsString::from);
+        let empty = sandbox.plan.empty_folder();
+        let request = Request::plain(&argv, Folder::Fresh(&empty));
+        match sandbox.pool.run(&request, &[]).map_err(|cause| cause.to_string())?.ending {
+            Ending::Exited(0) => Ok(sandbox),
+            ending => Err(format!("a trial command ended with {ending:?}")),
+        }
     }
 
     pub fn layer(&self) -> Layer {
-        Layer::Limits
+        self.plan.layer
     }
 
     pub fn protections(&self) -> Protections {
-        Protections { layer: self.layer().to_string(), ..Protections::default() }
+        protection::of(&self.plan)
+    }
+
+    /// The stronger layers that were tried first, each with the reason that it does not work.
+    pub fn passed_over(&self) -> &[(Layer, String)] {
+        &self.passed_over
     }
 
     /// An error means that the grader failed, never the command.
     pub fn run(&self, request: &Request) -> Result<Outcome> {
-        plain::run(&self.settings.scratch, &self.path, request)
-            .map_err(|cause| Error::grader(format!("the sandbox failed: {cause}")))
+        let inputs = request.files.iter().map(|file| file.name);
+        let mut names = inputs.chain(request.collect.iter().map(String::as_str));
+        if let Some(name) = names.find(|name| !stays_inside(Path::new(name))) {
+            return Err(Error::grader(format!("`{name}` is not a name in the working folder")));
+        }
+        let groups = match &self.sharing {
+            Some(sharing) => sharing.share(request.readable)?,
+            None => Vec::new(),
+        };
+        self.pool.run(request, &groups).map_err(|cause| {
+            Error::grader(format!("the sandbox failed: {cause}"))
+                .with_hint("check that the machine has memory and disk space left, and try again")
+        })
     }
 
-    /// Where a command of this name is found inside the sandbox.
+    /// The program that a command of this name starts inside the sandbox.
     pub fn find_tool(&self, name: &str) -> Option<PathBuf> {
-        std::env::split_paths(&self.path).map(|dir| dir.join(name)).find(|path| path.is_file())
+        setup::find_program(&self.plan.path, name)
+    }
+
+    /// Runs `argv` in an empty folder, as for asking a tool its version.
+    pub fn ask(&self, argv: &[OsString]) -> Result<Outcome> {
+        self.run(&Request::plain(argv, Folder::Fresh(&self.plan.empty_folder())))
+    }
+}
+
+fn stays_inside(name: &Path) -> bool {
+    name.file_name().is_some()
+        && name.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+}
+
+impl<'a> Request<'a> {
+    /// No input, and limits that any short, trusted command stays within.
+    fn plain(argv: &'a [OsString], folder: Folder<'a>) -> Self {
+        let limits = Limits {
+            cpu: Duration::from_secs(20),
+            wall: Duration::from_secs(20),
+            memory: 1 << 30,
+            output: 1 << 20,
+            disk: 64 << 20,
+            processes: 128,
+            open_files: 256,
+        };
+        let stdin = Stdin::Bytes(b"");
+        Self { argv, env: &[], folder, files: &[], stdin, collect: &[], readable: &[], limits }
+    }
+}
+
+/// Puts the step that failed in front of an error's text.
+trait Doing<T> {
+    fn doing(self, step: impl std::fmt::Display) -> std::io::Result<T>;
+}
+
+impl<T, E: Into<std::io::Error>> Doing<T> for Result<T, E> {
+    fn doing(self, step: impl std::fmt::Display) -> std::io::Result<T> {
+        self.map_err(|cause| {
+            let cause = cause.into();
+            std::io::Error::new(cause.kind(), format!("cannot {step}: {cause}"))
+        })
     }
 }

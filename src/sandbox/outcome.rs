@@ -50,3 +50,32 @@ pub(crate) enum Collected {
     /// A link, folder, pipe or device, which is never followed or opened.
     NotRegular,
 }
+
+impl Outcome {
+    /// A run of which nothing is known but its ending.
+    pub(super) fn bare(ending: Ending, files: usize) -> Self {
+        Self {
+            ending,
+            stdout: Vec::new(),
+            stderr: Vec::new(),
+            files: vec![Collected::Missing; files],
+            time: Duration::ZERO,
+            peak_memory: 0,
+            strained: None,
+            steps_done: 0,
+        }
+    }
+}
+
+impl Limit {
+    /// In the order of their declaration.
+    pub(super) const ALL: [Self; 7] = [
+        Self::Cpu,
+        Self::Wall,
+        Self::Memory,
+        Self::Output,
+        Self::Disk,
+        Self::Processes,
+        Self::OpenFiles,
+    ];
+}

@@ -74,3 +74,11 @@ pub(crate) struct Limits {
     pub processes: u32,
     pub open_files: u32,
 }
+
+impl<'a> Folder<'a> {
+    pub(super) fn path(self) -> &'a Path {
+        match self {
+            Self::Fresh(path) | Self::Kept(path) => path,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The process that forks the workers and outlives the grader just long enough to clean up.
+//!
+//! It has its own session, so Ctrl-C does not reach it. It learns of the grader's death, however
+//! sudden, from the end of their socket.
+
+use std::io::{self, IoSlice, IoSliceMut};
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+
+use rustix::event::{PollFd, PollFlags};
+use rustix::io::{FdFlags, retry_on_intr};
+use rustix::net::{
+    RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer, SendAncillaryMessage,
+};
+use rustix::process::{Pid, Signal, WaitOptions};
+
+use super::erase::erase;
+use super::process::{self, ChildBell, Reaped};
+use super::setup::{ChangedModes, Plan};
+use super::{Doing, os, worker};
+
+const HIRE: u8 = b'w';
+const GOODBYE: u8 = b'q';
+
+/// The grader's handle on its keeper.
+pub(super) struct Keeper {
+    socket: UnixStream,
+    pid: Pid,
+}
+
+impl Keeper {
+    pub fn start(plan: &Plan) -> io::Result<Self> {
+        let (socket, theirs) = UnixStream::pair()?;
+        let pid = process::fork(|| keep(plan, &theirs)).doing("start a process")?;
+        Ok(Self { socket, pid })
+    }
+
+    /// Returns a socket to a new worker.
+    pub fn new_worker(&self) -> io::Result<UnixStream> {
+        let (ours, theirs) = UnixStream::pair()?;
+        let passed = [theirs.as_fd()];
+        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+        let mut control = SendAncillaryBuffer::new(&mut space);
+        control.push(SendAncillaryMessage::ScmRights(&passed));
+        let word = [IoSlice::new(&[HIRE])];
+        retry_on_intr(|| rustix::net::sendmsg(&self.socket, &word, &mut control, os::SEND_FLAGS))
+            .doing("start a worker")?;
+        Ok(ours)
+    }
+}
+
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        let _ = rustix::net::send(&self.socket, &[GOODBYE], os::SEND_FLAGS);
+        let _ = retry_on_intr(|| rustix::process::waitpid(Some(self.pid), WaitOptions::empty()));
+    }
+}
+
+fn keep(plan: &Plan, grader: &UnixStream) {
+    process::block_signals();
+    // Without its own session the keeper could not tell its descendants' groups from the grader's.
+    if rustix::process::setsid().is_err() || process::close_all_but(grader.as_fd()).is_err() {
+        return;
+    }
+    os::become_supervisor(c"lg-keeper");
+    let Ok(bell) = ChildBell::install() else { return };
+    let modes = ChangedModes::apply(&plan.mode_changes);
+    let mut workers = Vec::new();
+    let last_word = serve(plan, grader, &bell, &mut workers);
+    // Where orphans are not adopted, each worker must end its own command. It sees the same
+    // end of file as the keeper did.
+    loop {
+        match process::reap() {
+            Reaped::NoChildren => break,
+            Reaped::Child { .. } => {}
+            Reaped::StillRunning => {
+                os::kill_children(&[]);
+                bell.wait();
+            }
+        }
+    }
+    drop(modes);
+    let _ = erase(if last_word == Some(GOODBYE) { &plan.home } else { &plan.scratch });
+}
+
+/// Returns the first word that is not an order for a worker, or `None` if the grader died.
+fn serve(plan: &Plan, grader: &UnixStream, bell: &ChildBell, workers: &mut Vec<Pid>) -> Option<u8> {
+    for number in 0_u64.. {
+        let mut fds = [PollFd::new(grader, PollFlags::IN), PollFd::new(bell, PollFlags::IN)];
+        process::poll(&mut fds, None).ok()?;
+        bell.clear();
+        bury(workers);
+        if fds[0].revents().is_empty() {
+            continue;
+        }
+        match receive(grader)? {
+            (HIRE, Some(socket)) => {
+                workers.extend(process::fork(|| worker::main(plan, number, socket.into())));
+            }
+            (HIRE, None) => {}
+            (word, _) => return Some(word),
+        }
+    }
+    None
+}
+
+/// Ends whatever a dead worker left behind. A worker that was stopped is as good as dead.
+fn bury(workers: &mut Vec<Pid>) {
+    while let Reaped::Child { pid, status, .. } = process::reap() {
+        if libc::WIFSTOPPED(status) {
+            let _ = rustix::process::kill_process(pid, Signal::KILL);
+        } else {
+            workers.retain(|&worker| worker != pid);
+            os::kill_children(workers);
+        }
+    }
+}
+
+fn receive(grader: &UnixStream) -> Option<(u8, Option<OwnedFd>)> {
+    let mut word = [0];
+    let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+    let mut control = RecvAncillaryBuffer::new(&mut space);
+    let mut buffers = [IoSliceMut::new(&mut word)];
+    let received = rustix::net::recvmsg(grader, &mut buffers, &mut control, RecvFlags::empty());
+    if received.ok()?.bytes == 0 {
+        return None;
+    }
+    let socket = control.drain().find_map(|message| match message {
+        RecvAncillaryMessage::ScmRights(mut fds) => fds.next(),
+        _ => None,
+    });
+    Some((word[0], socket.filter(|fd| rustix::io::fcntl_setfd(fd, FdFlags::CLOEXEC).is_ok())))
+}

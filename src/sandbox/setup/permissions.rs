@@ -1,0 +1,182 @@
+//! File modes and groups for the user layer, which has nothing else to keep commands out with.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, lchown};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::toolchains::{SYSTEM_PATH, Tool};
+use super::visible::entries;
+use super::{Plan, Toolchains, find_program, real_path};
+use crate::base::error::{Error, Result};
+use crate::sandbox::erase::set_mode;
+use crate::sandbox::os;
+
+/// A change to what "others" may do, for as long as the sandbox lasts.
+#[derive(Debug, Clone)]
+pub(in crate::sandbox) enum ModeChange {
+    Close(PathBuf),
+    /// Lets commands pass through a folder on the way to an allowed one, but not list it.
+    LetThrough(PathBuf),
+}
+
+/// Plans the changes, and keeps on `PATH` only the tools that another user can run.
+pub(super) fn arrange(plan: &mut Plan, toolchains: &Toolchains, denied: &[PathBuf]) -> Result<()> {
+    if let Some(closed) = plan.scratch.parent().and_then(|parent| barriers(parent).pop()) {
+        return Err(Error::input("the sandbox's users cannot reach the temporary folder in it")
+            .in_file(closed)
+            .with_hint("set `TMPDIR` to a folder that every user can enter, such as `/tmp`"));
+    }
+    let allowed: Vec<_> = toolchains.allowed.iter().map(|path| real_path(path)).collect();
+    let needed = |path: &Path| allowed.iter().chain([&plan.scratch]).any(|it| it.starts_with(path));
+    let (open, closed): (Vec<_>, Vec<_>) = denied.iter().cloned().partition(|path| needed(path));
+    let passages: Vec<_> = allowed.iter().flat_map(|path| barriers(path)).collect();
+    let mut tools = Vec::new();
+    for tool in &toolchains.tools {
+        let program = real_path(&tool.program);
+        let blocked = barriers(&program).iter().any(|folder| !passages.contains(folder))
+            || closed.iter().any(|folder| tool.program.starts_with(folder));
+        if !blocked {
+            tools.push(tool.clone());
+        } else if find_program(&SYSTEM_PATH.map(PathBuf::from), &tool.name).is_none() {
+            return Err(out_of_reach(tool));
+        }
+    }
+    plan.path = toolchains.path_for(&tools);
+    plan.exposed = !open.is_empty();
+    plan.mode_changes.extend(closed.into_iter().map(ModeChange::Close));
+    plan.mode_changes.extend(passages.into_iter().map(ModeChange::LetThrough));
+    os::make_new_files_private(&plan.scratch);
+    open_passage(&plan.scratch)
+        .and_then(|()| set_mode(&plan.home, 0o711))
+        .map_err(|cause| Error::unwritable(&plan.scratch, cause))
+}
+
+fn out_of_reach(tool: &Tool) -> Error {
+    let prefix = tool.program.ancestors().nth(2).unwrap_or(&tool.program);
+    Error::input(format!("the sandbox's users cannot reach `{}`", tool.name))
+        .in_file(&tool.program)
+        .with_hint(format!(
+            "add `--allow-read {}`, which lets them pass through the folders above it",
+            prefix.display()
+        ))
+}
+
+/// The folders on the way to `path`, itself included, that other users cannot enter.
+fn barriers(path: &Path) -> Vec<PathBuf> {
+    let closed = |it: fs::Metadata| it.is_dir() && it.mode() & 0o001 == 0;
+    path.ancestors().filter(|it| fs::metadata(it).is_ok_and(closed)).map(Path::to_owned).collect()
+}
+
+/// Lets others through a folder of the scratch space, but into nothing that it holds.
+fn open_passage(folder: &Path) -> io::Result<()> {
+    for entry in entries(folder) {
+        // The grader's other threads may be removing their folders.
+        let Ok(found) = fs::symlink_metadata(&entry) else { continue };
+        let is_passage = found.is_dir() && found.mode() & 0o007 == 0o001;
+        if !found.is_symlink() && !is_passage {
+            let _ = set_mode(&entry, found.mode() & 0o770);
+        }
+    }
+    set_mode(folder, fs::metadata(folder)?.mode() & 0o770 | 0o001)
+}
+
+/// The keeper holds this, so that the modes are put back even if the grader is killed.
+pub(in crate::sandbox) struct ChangedModes(Vec<(File, u32, u32)>);
+
+impl ChangedModes {
+    pub fn apply(changes: &[ModeChange]) -> Self {
+        let apply = |change: &ModeChange| {
+            let (ModeChange::Close(path) | ModeChange::LetThrough(path)) = change;
+            let file = File::open(path).ok()?;
+            // Tells another grader of the same lab that this one relies on the change.
+            let _ = file.lock_shared();
+            let before = file.metadata().ok()?.mode() & 0o7777;
+            let after = match change {
+                ModeChange::Close(_) => before & !0o007,
+                ModeChange::LetThrough(_) => before | 0o001,
+            };
+            file.set_permissions(fs::Permissions::from_mode(after)).ok()?;
+            Some((file, before, after))
+        };
+        Self(changes.iter().filter_map(apply).collect())
+    }
+}
+
+impl Drop for ChangedModes {
+    fn drop(&mut self) {
+        // A path may be listed twice, and its first entry knows the true mode.
+        for (file, before, after) in self.0.drain(..).rev() {
+            let still_needed = before > after && file.try_lock().is_err();
+            if before != after && !still_needed {
+                let _ = file.set_permissions(fs::Permissions::from_mode(before));
+            }
+        }
+    }
+}
+
+/// Gives each of a request's `readable` paths a group, which only such requests join.
+pub(in crate::sandbox) struct Sharing {
+    scratch: PathBuf,
+    groups: Mutex<BTreeMap<PathBuf, u32>>,
+}
+
+impl Sharing {
+    pub fn new(plan: &Plan) -> Self {
+        Self { scratch: plan.scratch.clone(), groups: Mutex::default() }
+    }
+
+    /// Paths outside the scratch folder are the instructor's, and keep their modes.
+    pub fn share(&self, readable: &[PathBuf]) -> Result<Vec<u32>> {
+        let mut joined = Vec::new();
+        for path in readable.iter().map(|path| real_path(path)) {
+            if !path.starts_with(&self.scratch) || path == self.scratch {
+                continue;
+            }
+            let mut groups = self.groups.lock().unwrap_or_else(PoisonError::into_inner);
+            groups.entry(path.clone()).or_insert_with(spare_id);
+            self.hand_over(&path, &groups).map_err(|cause| Error::unwritable(&path, cause))?;
+            let inner = groups.range(path.clone()..).take_while(|(it, _)| it.starts_with(&path));
+            joined.extend(inner.map(|(_, group)| group));
+        }
+        Ok(joined)
+    }
+
+    fn hand_over(&self, path: &Path, groups: &BTreeMap<PathBuf, u32>) -> io::Result<()> {
+        for entry in walkdir::WalkDir::new(path) {
+            let entry = entry?;
+            let found = fs::symlink_metadata(entry.path())?;
+            let group = entry.path().ancestors().find_map(|shared| groups.get(shared)).copied();
+            if found.is_symlink() || group == Some(found.gid()) {
+                continue;
+            }
+            lchown(entry.path(), None, group)?;
+            let is_passage = found.is_dir() && found.mode() & 0o007 == 0o001;
+            let owner = found.mode() & 0o700;
+            set_mode(entry.path(), owner | (owner >> 3) & 0o050 | u32::from(is_passage))?;
+        }
+        let above = path.ancestors().skip(1).take_while(|it| it.starts_with(&self.scratch));
+        for folder in above {
+            if fs::metadata(folder)?.mode() & 0o007 != 0o001 {
+                open_passage(folder)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A user or group id from a range that neither distributions nor systemd hand out.
+pub(in crate::sandbox) fn spare_id() -> u32 {
+    // The process id tells apart workers that were forked with the same hash keys.
+    let random = RandomState::new().hash_one(std::process::id()) as u32;
+    let map = fs::read_to_string("/proc/self/uid_map").unwrap_or_default();
+    // A rootless container has only 16 bits of ids.
+    if map.contains("4294967295") {
+        1_900_000_000 + random % (1 << 26)
+    } else {
+        60_706 + random % 478
+    }
+}
