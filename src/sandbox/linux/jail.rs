@@ -7,6 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::process::Pid;
+use rustix::thread::CapabilitiesSecureBits;
 
 use super::spawn::{self, Confinement};
 use super::user::User;
@@ -82,6 +83,8 @@ impl<'a> Jail<'a> {
         }
         rustix::thread::set_no_new_privs(true)?;
         if self.plan.layer == Layer::Landlock {
+            // Otherwise `execve` by root counts as gaining privileges, and randomises addresses.
+            let _ = rustix::thread::set_capabilities_secure_bits(CapabilitiesSecureBits::NO_ROOT);
             broker::start(&self.places, self.plan.landlock).doing("supervise system calls")?;
         }
         filter::install(self.plan).doing("install the seccomp filter")
