@@ -180,10 +180,28 @@ via!('a, Limit, u64, |limit| (*limit as u64), |index| *Limit::ALL.get(index as u
 via!('a, Folder<'a>, (bool, &Path),
     |folder| (matches!(folder, Folder::Kept(_)), folder.path()),
     |(kept, path)| if kept { Folder::Kept(path) } else { Folder::Fresh(path) });
-via!('a, Limits, ((Duration, Duration), (((u64, u64), u64), (u32, u32))),
-    |l| ((l.cpu, l.wall), (((l.memory, l.output), l.disk), (l.processes, l.open_files))),
-    |((cpu, wall), (((memory, output), disk), (processes, open_files)))|
-        Limits { cpu, wall, memory, output, disk, processes, open_files });
+
+impl Put for Limits {
+    fn put(&self, out: &mut Vec<u8>) {
+        (self.cpu, self.wall).put(out);
+        [self.memory, self.output, self.disk].iter().for_each(|bytes| bytes.put(out));
+        (self.processes, self.open_files).put(out);
+    }
+}
+
+impl Take<'_> for Limits {
+    fn take(input: &mut &[u8]) -> Option<Self> {
+        Some(Self {
+            cpu: take(input)?,
+            wall: take(input)?,
+            memory: take(input)?,
+            output: take(input)?,
+            disk: take(input)?,
+            processes: take(input)?,
+            open_files: take(input)?,
+        })
+    }
+}
 
 /// A request and its groups, which arrive as a [`Job`].
 pub(super) struct Order<'a>(pub &'a Request<'a>, pub &'a [u32]);
