@@ -24,16 +24,36 @@ fn included_by(source: &[u8]) -> impl Iterator<Item = (&str, Range<usize>)> {
     })
 }
 
-/// The folders outside `root` that the sources inside it include files from.
-pub(super) fn folders_used_by(handed: &Tree, root: &Path) -> BTreeSet<PathBuf> {
-    let sources =
-        handed.0.iter().filter(|(path, _)| names::is_c_family(path) && path.starts_with(root));
-    sources
-        .flat_map(|(path, file)| included_by(&file.content).map(move |(name, _)| (path, name)))
-        .filter_map(|(path, name)| beside(names::folder_of(path), &name.replace('\\', "/")))
-        .filter(|target| !target.starts_with(root) && handed.0.contains_key(target))
-        .map(|target| names::folder_of(&target).to_owned())
-        .collect()
+/// The folders outside a project that its sources include files from.
+#[derive(Default)]
+pub(super) struct Borrowed<'a> {
+    /// Reached by a path, as in `#include "../common/log.h"`.
+    pub by_path: BTreeSet<&'a Path>,
+    /// The only home of a name that the project lacks, so on the student's include path.
+    pub by_name: BTreeSet<&'a Path>,
+}
+
+impl<'a> Borrowed<'a> {
+    pub fn by(root: &Path, handed: &'a Tree) -> Self {
+        let finder = Finder::new(handed);
+        let mut by_name = BTreeMap::new();
+        for path in handed.paths() {
+            let name = names::file_name(path);
+            by_name.entry(name).and_modify(|one| *one = None).or_insert(Some(path));
+        }
+        let is_outside = |path: &&Path| !path.starts_with(root);
+        let mut borrowed = Self::default();
+        for path in handed.paths().filter(|path| names::is_c_family(path) && !is_outside(path)) {
+            for (name, _) in included_by(&handed.0[path].content) {
+                let (target, folders) = match finder.find(path, name) {
+                    None => (by_name.get(name).copied().flatten(), &mut borrowed.by_name),
+                    found => (found, &mut borrowed.by_path),
+                };
+                folders.extend(target.filter(is_outside).map(names::folder_of));
+            }
+        }
+        borrowed
+    }
 }
 
 /// Rewrites the includes that a move, a new name, letter case or a backslash would break.

@@ -47,8 +47,8 @@ struct Plan<'a> {
     merged: BTreeSet<&'a Path>,
     /// The chosen files that lack the folders of their required paths, with those paths.
     displaced: Vec<(&'a Path, &'a Candidate)>,
-    /// Folders outside the top that its sources include headers from.
-    included: BTreeSet<PathBuf>,
+    borrowed: includes::Borrowed<'a>,
+    handed: &'a Tree,
 }
 
 impl<'a> Plan<'a> {
@@ -67,9 +67,9 @@ impl<'a> Plan<'a> {
         merged.extend(handed.paths().map(names::folder_of).filter(|folder| {
             names::is_header_folder(folder) && projects.contains(names::project_of(folder))
         }));
-        let included = includes::folders_used_by(handed, &root);
+        let borrowed = includes::Borrowed::by(&root, handed);
         let displaced = anchors.into_iter().filter(|(_, chosen)| !chosen.is_in_place).collect();
-        Self { root, merged, displaced, included }
+        Self { root, merged, displaced, borrowed, handed }
     }
 
     /// Where a file that is not required may go, best first. Nowhere if it is no part of the work.
@@ -90,17 +90,25 @@ impl<'a> Plan<'a> {
         moved.into_iter().chain([within.to_owned()]).collect()
     }
 
+    /// Of what lies outside the top, documents and the libraries that it uses come along.
     fn places_from_outside(&self, path: &Path) -> Vec<PathBuf> {
         let folder = names::folder_of(path);
         let shared = common_folder([folder, &self.root].into_iter());
         let rest = path.strip_prefix(&shared).unwrap_or(path);
-        let is_needed = if folder == shared {
-            !names::is_source(path) || names::is_header(path) || self.included.contains(folder)
+        let is_library = names::is_header(path)
+            || (names::is_c_family(path) && self.handed.get(path.with_extension("h")).is_some());
+        let first = rest.iter().next().unwrap_or_default().to_string_lossy().to_lowercase();
+        let place = if is_library && self.borrowed.by_name.contains(folder) {
+            Path::new(path.file_name().unwrap_or_default())
+        } else if self.borrowed.by_path.contains(folder)
+            || (folder == shared && (is_library || !names::is_source(path)))
+            || (first.starts_with("doc") && names::is_document(path))
+        {
+            rest
         } else {
-            let first = rest.iter().next().unwrap_or_default().to_string_lossy().to_lowercase();
-            self.included.contains(folder) || (first.starts_with("doc") && names::is_document(path))
+            return Vec::new();
         };
-        if is_needed { vec![rest.to_owned(), Path::new(ENCLOSING).join(path)] } else { Vec::new() }
+        vec![place.to_owned(), Path::new(ENCLOSING).join(path)]
     }
 }
 

@@ -140,6 +140,23 @@ fn sources_and_headers_come_together_and_includes_follow() {
 }
 
 #[test]
+fn a_library_beside_or_above_the_work_comes_along() {
+    let files = [
+        ("Source Files/main.c", "#include \"log.h\""),
+        ("my utils/log.h", "h"),
+        ("my utils/log.c", "c"),
+        ("my utils/demo.c", "unrelated"),
+        ("list.h", "lh"),
+        ("list.c", "lc"),
+        ("scratch.c", "unrelated"),
+    ];
+    let submission = load_folder(&files, "main.c");
+    let expected = ["list.c=lc", "list.h=lh", "log.c=c", "log.h=h", "main.c=#include \"log.h\""];
+    assert_eq!(contents(&submission), expected);
+    assert_noted(&submission, "other folders: `my utils/demo.c`, `scratch.c`");
+}
+
+#[test]
 fn required_files_in_several_folders_keep_their_own_helpers() {
     let files = [
         ("a/a.c", "#include \"own.h\"\n#include \"both.h\""),
