@@ -75,7 +75,7 @@ fn keep(plan: &Plan, grader: &UnixStream) {
             Reaped::NoChildren => break,
             Reaped::Child { .. } => {}
             Reaped::StillRunning => {
-                os::kill_children(&[]);
+                os::kill_descendants(&[]);
                 bell.wait();
             }
         }
@@ -112,7 +112,7 @@ fn bury(workers: &mut Vec<Pid>) {
             let _ = rustix::process::kill_process(pid, Signal::KILL);
         } else {
             workers.retain(|&worker| worker != pid);
-            os::kill_children(workers);
+            os::kill_descendants(workers);
         }
     }
 }

@@ -34,8 +34,14 @@ pub(super) fn become_supervisor(_name: &CStr) {}
 
 pub(super) fn make_new_files_private(_folder: &Path) {}
 
+pub(super) fn note_once(_file: &File, value: u8) -> u8 {
+    value
+}
+
+pub(super) fn remove_note(_file: &File) {}
+
 /// Orphans are not adopted here, so a command's process group is all that can be reached.
-pub(super) fn kill_children(_spared: &[Pid]) {}
+pub(super) fn kill_descendants(_spared: &[Pid]) {}
 
 pub(super) fn kill_command(leader: Pid) {
     let _ = rustix::process::kill_process_group(leader, Signal::KILL);

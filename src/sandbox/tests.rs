@@ -232,6 +232,10 @@ fn each_limit_is_named(bench: &Bench) {
             Limit::Disk,
             r#"char n[9]; for (int i = 0; i < 999; i++) sprintf(n, "%d", i), close(creat(n, 0600));"#,
         ),
+        (
+            Limit::Disk,
+            r#"mkdir("d", 0700); for (int i = 0; i < 2; i++) ftruncate(creat(i ? "d/a" : "d/b", 0600), 1 << 20); chmod("d", 0);"#,
+        ),
         (Limit::Processes, "for (int i = 0; i < 6; i++) fork(); sleep(5);"),
     ] {
         let outcome = bench.run_c(&format!("int main() {{ {body} }}"), tight);

@@ -18,7 +18,7 @@ use crate::sandbox::worker::{Launch, Places};
 use crate::sandbox::{Doing, Layer};
 
 /// Where it may, a worker outranks its commands, so that a fork bomb cannot starve it.
-const WORKER_NICENESS: i32 = -15;
+const WORKER_NICENESS: i32 = -20;
 
 pub(in crate::sandbox) struct Jail<'a> {
     plan: &'a Plan,
@@ -42,6 +42,8 @@ impl<'a> Jail<'a> {
         let niceness = rustix::process::getpriority_process(None)
             .ok()
             .filter(|_| rustix::process::setpriority_process(None, WORKER_NICENESS).is_ok());
+        // Where each session gets its own share of the processor, it is the session's rank that counts.
+        let _ = fs::write("/proc/self/autogroup", WORKER_NICENESS.to_string());
         super::fix_addresses();
         // Huge pages would make a program's memory depend on the host's settings.
         let _ = rustix::thread::disable_transparent_huge_pages(true);

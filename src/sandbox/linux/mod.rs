@@ -75,6 +75,21 @@ pub(super) fn make_new_files_private(folder: &Path) {
     let _ = rustix::fs::setxattr(folder, "system.posix_acl_default", &acl, XattrFlags::empty());
 }
 
+const NOTE: &str = "user.labgrade.others";
+
+/// Notes `value` on a file unless it has a note already. Returns the note.
+pub(super) fn note_once(file: &File, value: u8) -> u8 {
+    let mut note = [value];
+    if rustix::fs::fsetxattr(file, NOTE, &note, XattrFlags::CREATE).is_err() {
+        let _ = rustix::fs::fgetxattr(file, NOTE, &mut note);
+    }
+    note[0]
+}
+
+pub(super) fn remove_note(file: &File) {
+    let _ = rustix::fs::fremovexattr(file, NOTE);
+}
+
 /// Kills the command's process group in one stroke, which no fork can outrun. The first process
 /// of a PID namespace can do that for all its descendants.
 pub(super) fn kill_command(leader: Pid) {
@@ -86,19 +101,20 @@ pub(super) fn kill_command(leader: Pid) {
     }
 }
 
-/// Kills this process's children and their groups. Their own children are then adopted, for the
-/// next call. An id cannot be reused before it is reaped, so no stranger is ever hit.
-pub(super) fn kill_children(spared: &[Pid]) {
-    for child in procfs::own_children().into_iter().filter_map(Pid::from_raw) {
-        if spared.contains(&child) {
-            continue;
-        }
-        if let Some(group) =
-            getpgid(Some(child)).ok().filter(|&it| it != getpgrp() && !it.is_init())
+/// Kills this process's descendants and their groups, parents first so that none is replaced.
+/// One that is missed gets adopted, and is found by the next call.
+pub(super) fn kill_descendants(spared: &[Pid]) {
+    let own_group = getpgrp();
+    let mut pending = procfs::own_children();
+    while let Some(id) = pending.pop() {
+        let Some(pid) = Pid::from_raw(id).filter(|pid| !spared.contains(pid)) else { continue };
+        // Group 1 would mean every process.
+        if let Some(group) = getpgid(Some(pid)).ok().filter(|&it| it != own_group && !it.is_init())
         {
             let _ = kill_process_group(group, Signal::KILL);
         }
-        let _ = kill_process(child, Signal::KILL);
+        let _ = kill_process(pid, Signal::KILL);
+        pending.extend(procfs::children_of(id, id));
     }
 }
 

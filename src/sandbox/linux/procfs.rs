@@ -99,7 +99,7 @@ pub(super) fn own_children() -> Vec<i32> {
     children_of(pid, pid)
 }
 
-fn children_of(pid: i32, thread: i32) -> Vec<i32> {
+pub(super) fn children_of(pid: i32, thread: i32) -> Vec<i32> {
     static LISTED: LazyLock<bool> = LazyLock::new(|| {
         Path::new(&format!("/proc/self/task/{}/children", std::process::id())).exists()
     });

@@ -5,6 +5,7 @@ use std::io;
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram};
+use std::time::{Duration, SystemTime};
 
 use crate::sandbox::erase::erase;
 use crate::sandbox::setup::spare_id;
@@ -17,7 +18,7 @@ pub(super) struct User {
     /// A name that only one process can hold, and that the kernel frees with it.
     _claim: UnixDatagram,
     /// When each common folder had last changed at its last sweep.
-    swept: [Option<(i64, i64)>; COMMON_FOLDERS.len()],
+    swept: [Duration; COMMON_FOLDERS.len()],
 }
 
 impl User {
@@ -40,15 +41,18 @@ impl User {
 
     /// Removes this user's files from the common folders that have changed.
     pub fn sweep(&mut self) {
-        let now = rustix::time::clock_gettime(rustix::time::ClockId::Realtime).tv_sec;
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         for (folder, swept) in COMMON_FOLDERS.iter().zip(&mut self.swept) {
             let Ok(found) = fs::metadata(folder) else { continue };
-            let changed = Some((found.ctime(), found.ctime_nsec()));
+            let changed = Duration::new(found.ctime() as u64, found.ctime_nsec() as u32);
             if changed == *swept {
                 continue;
             }
             // File times are coarse: a second change so soon might leave this one as it is.
-            *swept = changed.filter(|_| now > found.ctime() + 1);
+            let grain = Duration::from_millis(if found.ctime_nsec() == 0 { 2000 } else { 20 });
+            if now > changed + grain {
+                *swept = changed;
+            }
             for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
                 if entry.metadata().is_ok_and(|it| it.uid() == self.id) {
                     let _ = erase(&entry.path());

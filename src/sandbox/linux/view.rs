@@ -238,7 +238,7 @@ fn become_first_process() -> io::Result<()> {
         // SAFETY: nothing here needs cleaning up.
         unsafe { libc::_exit(0) };
     }
-    rustix::process::setsid()?;
+    rustix::process::setpgid(None, None)?;
     Ok(rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?)
 }
 

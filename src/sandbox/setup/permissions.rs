@@ -85,22 +85,22 @@ fn open_passage(folder: &Path) -> io::Result<()> {
 }
 
 /// The keeper holds this, so that the modes are put back even if the grader is killed.
-pub(in crate::sandbox) struct ChangedModes(Vec<(File, u32, u32)>);
+///
+/// Several graders may rely on one change. Each holds a shared lock, the first notes the former
+/// rights of others on the folder itself, and the last puts them back.
+pub(in crate::sandbox) struct ChangedModes(Vec<(File, u32)>);
 
 impl ChangedModes {
     pub fn apply(changes: &[ModeChange]) -> Self {
         let apply = |change: &ModeChange| {
             let (ModeChange::Close(path) | ModeChange::LetThrough(path)) = change;
             let file = File::open(path).ok()?;
-            // Tells another grader of the same lab that this one relies on the change.
             let _ = file.lock_shared();
-            let before = file.metadata().ok()?.mode() & 0o7777;
-            let after = match change {
-                ModeChange::Close(_) => before & !0o007,
-                ModeChange::LetThrough(_) => before | 0o001,
-            };
-            file.set_permissions(fs::Permissions::from_mode(after)).ok()?;
-            Some((file, before, after))
+            let present = file.metadata().ok()?.mode() & 0o007;
+            let former = os::note_once(&file, present as u8).into();
+            let wanted = if matches!(change, ModeChange::Close(_)) { 0 } else { present | 0o001 };
+            set_rights_of_others(&file, wanted).ok()?;
+            Some((file, former))
         };
         Self(changes.iter().filter_map(apply).collect())
     }
@@ -109,13 +109,18 @@ impl ChangedModes {
 impl Drop for ChangedModes {
     fn drop(&mut self) {
         // A path may be listed twice, and its first entry knows the true mode.
-        for (file, before, after) in self.0.drain(..).rev() {
-            let still_needed = before > after && file.try_lock().is_err();
-            if before != after && !still_needed {
-                let _ = file.set_permissions(fs::Permissions::from_mode(before));
+        for (file, former) in self.0.drain(..).rev() {
+            if !matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+                let _ = set_rights_of_others(&file, former);
+                os::remove_note(&file);
             }
         }
     }
+}
+
+fn set_rights_of_others(file: &File, rights: u32) -> io::Result<()> {
+    let mode = file.metadata()?.mode() & 0o7770 | rights & 0o007;
+    file.set_permissions(fs::Permissions::from_mode(mode))
 }
 
 /// Gives each of a request's `readable` paths a group, which only such requests join.

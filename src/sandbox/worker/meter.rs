@@ -89,12 +89,10 @@ impl Meter {
         rise
     }
 
+    /// A loop reaches two equal limits at nearly the same moment, and must always name the same.
     pub fn exceeded(&self, limits: &Limits) -> Option<Limit> {
-        if self.cpu > limits.cpu {
-            Some(Limit::Cpu)
-        } else {
-            (self.wall > limits.wall).then_some(Limit::Wall)
-        }
+        let limit = if self.cpu > limits.cpu / 10 * 9 { Limit::Cpu } else { Limit::Wall };
+        (self.cpu > limits.cpu || self.wall > limits.wall).then_some(limit)
     }
 
     /// The least time that one thread needs to reach a limit.

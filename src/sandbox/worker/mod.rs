@@ -19,6 +19,7 @@ pub(super) use launch::{Launch, Places, limit_to};
 pub(super) use meter::{Activity, Sample};
 use stage::Stage;
 use streams::{InputBuffer, Streams};
+use usage::Moment;
 use watch::Watch;
 
 /// What programs print when they meet a limit that the kernel enforces by refusing a call.
@@ -110,7 +111,8 @@ impl<'a> Worker<'a> {
     }
 
     fn read_folder(&mut self, job: &Job, size_limit: u64, outcome: &mut Outcome) -> io::Result<()> {
-        let overfull = self.stage.was_touched() && usage::exceeds(self.jail.places(), size_limit);
+        let overfull = self.stage.was_touched()
+            && usage::exceeds(self.jail.places(), size_limit, Moment::Afterwards);
         let mut exceeded = overfull.then_some(Limit::Disk);
         for name in &job.collect {
             let mut file = self.stage.collect(name, job.limits.output.saturating_add(1))?;

@@ -9,7 +9,8 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, lchown};
 use std::path::{Path, PathBuf};
 
-use super::{Places, usage};
+use super::Places;
+use super::usage::{self, make_readable};
 use crate::sandbox::erase::{erase, set_mode};
 use crate::sandbox::{Collected, Folder, InputFile, os};
 
@@ -258,12 +259,4 @@ fn copy_file(from: &Path, found: &Metadata, to: &Path) -> io::Result<()> {
 
 fn hand_over(path: &Path, places: &Places) -> io::Result<()> {
     places.owner.map_or(Ok(()), |owner| lchown(path, Some(owner), Some(owner)))
-}
-
-fn make_readable(path: &Path, found: &Metadata) -> io::Result<()> {
-    let needed = if found.is_dir() { 0o500 } else { 0o400 };
-    if found.mode() & needed == needed {
-        return Ok(());
-    }
-    set_mode(path, found.mode() & 0o777 | needed)
 }

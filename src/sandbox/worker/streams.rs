@@ -106,6 +106,12 @@ impl Streams {
         self.stdout.read() & self.stderr.read()
     }
 
+    /// Whether the command may be waiting for the worker to take its output.
+    pub fn is_backed_up(&self) -> bool {
+        let mut sources = [&self.stdout, &self.stderr].into_iter().flat_map(|it| &it.source);
+        sources.any(|source| rustix::io::ioctl_fionread(source).is_ok_and(|unread| unread > 2048))
+    }
+
     pub fn is_dialogue(&self) -> bool {
         self.keyboard.is_some()
     }

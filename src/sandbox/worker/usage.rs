@@ -1,54 +1,75 @@
 //! Measures what lies in a worker's writable folders.
 
-use std::fs;
-use std::io::ErrorKind;
+use std::fs::{self, Metadata};
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Places;
+use crate::sandbox::erase::set_mode;
 
 const BLOCK: u64 = 4096;
 
 /// Deeper paths than this could not be copied out, and count as a full disk.
 const LONGEST_PATH: usize = 2048;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Moment {
+    /// The command may swap a folder for a link at any time, so nothing may be changed.
+    WhileRunning,
+    /// Folders that the command closed are opened.
+    Afterwards,
+}
+
 /// What a file of this length counts as. An empty one is not free, and holes count.
 pub(super) fn rounded(length: u64) -> u64 {
     length.div_ceil(BLOCK).max(1).saturating_mul(BLOCK)
 }
 
-/// May be called while a command runs.
-pub(super) fn exceeds(places: &Places, limit: u64) -> bool {
-    let mut room = limit;
-    !places.writable().all(|folder| fits(folder, &mut room))
-}
-
-fn fits(top: &Path, room: &mut u64) -> bool {
-    let mut pending = vec![top.to_owned()];
+pub(super) fn exceeds(places: &Places, limit: u64, moment: Moment) -> bool {
+    let mut pending: Vec<PathBuf> = places.writable().cloned().collect();
+    let mut total = 0_u64;
     while let Some(folder) = pending.pop() {
-        let entries = match fs::read_dir(&folder) {
-            Ok(entries) => entries,
-            // A folder that can be written to but not listed could hide anything.
+        let Ok(found) = fs::symlink_metadata(&folder) else { continue };
+        if moment == Moment::Afterwards {
+            let _ = make_readable(&folder, &found);
+        }
+        let size = match size_of_entries(&folder, &mut pending) {
+            Ok(size) => size,
+            // A folder that cannot be listed could hide anything, above all if it can still grow.
             Err(cause) if cause.kind() == ErrorKind::PermissionDenied => {
-                if fs::metadata(&folder).is_ok_and(|it| it.mode() & 0o700 == 0o300) {
-                    return false;
-                }
-                continue;
+                if found.mode() & 0o300 == 0o300 { u64::MAX } else { limit / 8 }
             }
-            Err(_) => continue,
+            Err(_) => 0,
         };
-        for entry in entries.flatten() {
-            let Ok(found) = entry.metadata() else { continue };
-            let size = if found.is_dir() { BLOCK } else { rounded(found.len()) };
-            let Some(left) = room.checked_sub(size) else { return false };
-            *room = left;
-            if found.is_dir() {
-                if folder.as_os_str().len() - top.as_os_str().len() > LONGEST_PATH {
-                    return false;
-                }
-                pending.push(entry.path());
-            }
+        total = total.saturating_add(size);
+        if total > limit || folder.as_os_str().len() > places.work.as_os_str().len() + LONGEST_PATH
+        {
+            return true;
         }
     }
-    true
+    false
+}
+
+fn size_of_entries(folder: &Path, folders: &mut Vec<PathBuf>) -> io::Result<u64> {
+    let mut size = 0_u64;
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let found = match entry.metadata() {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => continue,
+            found => found?,
+        };
+        folders.extend(found.is_dir().then(|| entry.path()));
+        size = size.saturating_add(if found.is_dir() { BLOCK } else { rounded(found.len()) });
+    }
+    Ok(size)
+}
+
+/// Gives the owner back the right to read a file or list a folder.
+pub(super) fn make_readable(path: &Path, found: &Metadata) -> io::Result<()> {
+    let needed = if found.is_dir() { 0o500 } else { 0o400 };
+    if found.mode() & needed == needed {
+        return Ok(());
+    }
+    set_mode(path, found.mode() & 0o777 | needed)
 }

@@ -11,7 +11,8 @@ use rustix::process::Pid;
 
 use super::meter::Meter;
 use super::streams::Streams;
-use super::{Places, usage};
+use super::usage::{self, Moment};
+use super::{Activity, Places};
 use crate::sandbox::process::{self, ChildBell, Reaped};
 use crate::sandbox::wire::Channel;
 use crate::sandbox::{Ending, Limit, Limits, Outcome, os};
@@ -108,7 +109,7 @@ impl<'a> Watch<'a> {
                 self.sampled += before.elapsed();
             }
             if Instant::now() >= self.next_sample
-                && let Some(limit) = self.sample()
+                && let Some(limit) = self.sample(streams)
             {
                 return Ok(Some(limit));
             }
@@ -132,12 +133,15 @@ impl<'a> Watch<'a> {
         }
     }
 
-    fn sample(&mut self) -> Option<Limit> {
+    fn sample(&mut self, streams: &Streams) -> Option<Limit> {
         self.samples += 1;
         let check_disk = self.samples.is_multiple_of(SAMPLES_PER_DISK_CHECK);
         let interval = self.sampled.elapsed();
         self.sampled += interval;
-        let sample = os::sample(&self.limits, check_disk);
+        let mut sample = os::sample(&self.limits, check_disk);
+        if sample.activity == Activity::Asleep && streams.is_backed_up() {
+            sample.activity = Activity::Runnable;
+        }
         self.peak_memory = self.peak_memory.max(sample.memory);
         if sample.open_files >= self.limits.open_files {
             self.strained = Some(Limit::OpenFiles);
@@ -151,7 +155,9 @@ impl<'a> Watch<'a> {
             Some(Limit::Processes)
         } else if self.peak_memory > self.limits.memory {
             Some(Limit::Memory)
-        } else if check_disk && room.is_none_or(|room| usage::exceeds(self.places, room)) {
+        } else if check_disk
+            && room.is_none_or(|room| usage::exceeds(self.places, room, Moment::WhileRunning))
+        {
             Some(Limit::Disk)
         } else {
             self.meter.exceeded(&self.limits).or(starved.then_some(Limit::Wall))
@@ -200,7 +206,7 @@ impl<'a> Watch<'a> {
             os::kill_command(self.leader);
         }
         while left {
-            os::kill_children(&[]);
+            os::kill_descendants(&[]);
             self.bell.wait();
             left = self.reap();
         }
