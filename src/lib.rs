@@ -1,4 +1,15 @@
-//! An autograder.
+//! An autograder. An instructor writes a spec and a reference solution; labgrade records what the
+//! reference does, runs students' programs in a sandbox, explains each difference and scores a
+//! rubric.
+//!
+//! ```no_run
+//! let lab = labgrade::Lab::load("my-lab")?;
+//! let result = labgrade::grade_submission(&lab, "my-work", &labgrade::Options::default())?;
+//! if let Some(score) = result.score {
+//!     println!("{score} of {}", result.max);
+//! }
+//! # Ok::<(), labgrade::Error>(())
+//! ```
 
 // Modules stand in the order that data flows. Each imports only from those above it.
 mod base;
@@ -11,7 +22,7 @@ mod c;
 
 mod spec;
 
-// cases
+mod cases;
 
 mod intake;
 
@@ -19,15 +30,30 @@ mod sandbox;
 
 mod compare;
 
-// build
+mod build;
+
+mod run;
 
 mod check;
 
-// score
+mod expected;
+
+mod score;
+
+mod grade;
 
 mod report;
+
+mod cli;
 
 pub use base::blob::Blob;
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::points::Points;
-pub use results::{CaseFile, Failure, Finding, Verdict};
+#[doc(hidden)]
+pub use cli::main;
+pub use grade::{Options, grade_class, grade_submission};
+pub use results::{
+    CaseFile, Failure, Finding, Group, ItemResult, Protections, Results, SubmissionResult,
+    TestResult, Verdict,
+};
+pub use spec::Lab;

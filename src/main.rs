@@ -1,3 +1,5 @@
 //! The `labgrade` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    labgrade::main()
+}

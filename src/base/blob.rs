@@ -19,8 +19,16 @@ impl Blob {
         self.0.is_empty()
     }
 
-    pub(crate) fn into_vec(self) -> Vec<u8> {
-        self.0
+    /// Keeps at most `most` bytes, cutting between characters. Says whether it cut anything.
+    pub(crate) fn truncate(&mut self, most: usize) -> bool {
+        let is_longer = self.0.len() > most;
+        if is_longer {
+            let starts_character = |end: &usize| self.0[*end] & 0xc0 != 0x80;
+            let end = (most.saturating_sub(3)..=most).rev().find(starts_character);
+            self.0.truncate(end.unwrap_or(most));
+            self.0.shrink_to_fit();
+        }
+        is_longer
     }
 }
 

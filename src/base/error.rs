@@ -68,7 +68,7 @@ impl Error {
 
     /// Adds lines shown under the message: a source excerpt, or a program's output.
     pub(crate) fn with_detail(mut self, detail: impl Into<String>) -> Self {
-        self.0.detail = Some(detail.into());
+        self.0.detail = Some(detail.into()).filter(|detail| !detail.is_empty());
         self
     }
 

@@ -1,8 +1,10 @@
 //! Small things that every stage uses. Imports nothing else from this crate.
 
 pub(crate) mod blob;
+pub(crate) mod digest;
 pub(crate) mod error;
 pub(crate) mod files;
+pub(crate) mod memo;
 pub(crate) mod points;
 pub(crate) mod text;
 pub(crate) mod tree;

@@ -2,6 +2,7 @@
 //! stay inside this module, which hands out plain facts.
 
 mod authorship;
+pub(crate) mod declarations;
 pub(crate) mod diagnostics;
 pub(crate) mod facts;
 pub(crate) mod library;
@@ -9,6 +10,7 @@ pub(crate) mod mutate;
 pub(crate) mod object;
 pub(crate) mod operators;
 pub(crate) mod outline;
+pub(crate) mod script;
 mod suppressions;
 mod syntax;
 #[cfg(test)]

@@ -12,7 +12,7 @@ mod tests;
 mod token;
 
 use clean::{clean, fold};
-pub(crate) use explain::{Explanation, explain};
+pub(crate) use explain::explain;
 pub(crate) use notes::values::value_notes;
 use token::Token;
 

@@ -56,6 +56,14 @@ pub(crate) fn line(bytes: &[u8]) -> String {
     glyphs(bytes).map(|glyph| glyph.shown).collect()
 }
 
+/// A sentence or a command. Its backslashes stay single, since it may hold escapes of its own.
+pub(crate) fn prose(text: &str) -> String {
+    let shown = |glyph: Glyph<'_>| {
+        if glyph.source == b"\\" { "\\".into() } else { glyph.shown.into_owned() }
+    };
+    glyphs(text.as_bytes()).map(shown).collect()
+}
+
 /// An input or output as lines, or as a hex dump if it is binary. `Size::Full` cuts nothing.
 pub(crate) fn block(bytes: &[u8], size: Size) -> Vec<String> {
     let (rows, columns) = match size {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::is_default;
 use crate::base::blob::Blob;
+use crate::base::error::Error;
 
 /// How a test or a case ended.
 #[derive(
@@ -109,6 +110,12 @@ pub struct Failure {
     /// The difference in words, and other things worth knowing.
     #[serde(skip_serializing_if = "is_default")]
     pub notes: Vec<String>,
+    /// A checker's message for staff. Students never see it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub staff_note: Option<String>,
+    /// A line-by-line diff would mislead, as where only a pattern had to match.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) no_diff: bool,
     /// What the program printed on stderr, or the compiler's messages.
     #[serde(skip_serializing_if = "is_default")]
     pub stderr: Option<Blob>,
@@ -124,6 +131,45 @@ pub struct Failure {
     /// Long inputs and outputs were cut to their beginning; `labgrade show` has them whole.
     #[serde(skip_serializing_if = "is_default")]
     pub clipped: bool,
+}
+
+impl Failure {
+    pub(crate) fn new(verdict: Verdict, cause: impl Into<String>) -> Self {
+        Self { verdict, cause: cause.into(), ..Self::default() }
+    }
+
+    /// A copy that is small whatever the program printed.
+    pub(crate) fn clipped(&self) -> Self {
+        const MOST: usize = 4096;
+        let mut copy = self.clone();
+        let files = copy.files.iter_mut().map(|file| &mut file.content);
+        let compared = copy.compared.iter_mut().flat_map(|c| [&mut c.expected, &mut c.actual]);
+        let streams = [
+            &mut copy.stdin,
+            &mut copy.expected,
+            &mut copy.actual,
+            &mut copy.stderr,
+            &mut copy.unflushed,
+        ];
+        for blob in streams.into_iter().flatten().chain(files).chain(compared) {
+            copy.clipped |= blob.truncate(MOST);
+        }
+        copy
+    }
+
+    /// The bytes of its inputs and outputs.
+    pub(crate) fn bulk(&self) -> usize {
+        let streams = [&self.stdin, &self.expected, &self.actual, &self.stderr];
+        let files = self.files.iter().map(|file| &file.content);
+        streams.into_iter().flatten().chain(files).map(|blob| blob.len()).sum()
+    }
+}
+
+/// The grader's own failure, as the result of whatever it was judging.
+impl From<Error> for Box<Failure> {
+    fn from(error: Error) -> Self {
+        Box::new(Failure::new(Verdict::GraderError, error.to_string()))
+    }
 }
 
 /// A file that a case starts with.

@@ -1,13 +1,18 @@
 //! What grading found, as plain data: the shape of `results.json`.
 
+pub(crate) mod class;
 mod failure;
 mod protections;
 mod student;
+mod submission;
 
+pub use class::{Group, Results};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
 pub use protections::Protections;
 pub(crate) use student::{Ignored, Student, Submitted};
+pub use submission::{ItemResult, SubmissionResult, TestResult};
+pub(crate) use submission::{ItemTerms, TestTerms};
 
 /// Lets serde leave out fields that say nothing.
 pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {

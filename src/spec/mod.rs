@@ -1,5 +1,138 @@
-//! `lab.toml` to a validated lab.
+//! `lab.toml` to a validated [`Lab`].
 
+pub(crate) mod behaviour;
+pub(crate) mod call;
+mod case_folder;
+pub(crate) mod command;
 pub(crate) mod comparison;
+pub(crate) mod data;
+mod file;
+pub(crate) mod judging;
+mod lab;
+pub(crate) mod limits;
+mod paths;
+mod problem;
+pub(crate) mod program;
+mod rubric;
 pub(crate) mod rule;
 pub(crate) mod shorthand;
+pub(crate) mod template;
+pub(crate) mod value;
+pub(crate) mod var;
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use file::LabFile;
+pub use lab::Lab;
+pub(crate) use lab::{Item, Test, TestKind};
+use limits::Limits;
+use problem::{At, Checked, Problem};
+
+pub(crate) const FILE_NAME: &str = "lab.toml";
+const FORMAT: i64 = 1;
+const SIZE_LIMIT: u64 = 4 << 20;
+
+impl Lab {
+    /// Reads and checks the lab in `folder`. The path of its `lab.toml` is accepted too.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self> {
+        let (folder, path) = locate(folder.as_ref())?;
+        let source = files::read_text(&path, SIZE_LIMIT)?;
+        parse(&source, folder).map_err(|problem| problem.into_error(&path, &source))
+    }
+}
+
+/// The JSON Schema of `lab.toml`, for editors.
+pub(crate) fn schema() -> String {
+    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    format!("{:#}\n", generator.into_root_schema_for::<LabFile>().as_value())
+}
+
+fn locate(given: &Path) -> Result<(PathBuf, PathBuf)> {
+    let is_spec = |path: &Path| path.file_name().is_some_and(|n| n.eq_ignore_ascii_case(FILE_NAME));
+    if is_spec(given) && given.is_file() {
+        let folder = given.parent().filter(|parent| !parent.as_os_str().is_empty());
+        return Ok((folder.unwrap_or(Path::new(".")).into(), given.into()));
+    }
+    let entries = given.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    match entries.filter(|path| is_spec(path)).max() {
+        Some(path) => Ok((given.into(), path)),
+        None => {
+            let cause =
+                if given.is_dir() { "it holds no lab.toml" } else { "there is no such folder" };
+            Err(Error::input(cause)
+                .in_file(given)
+                .with_hint("name the lab's folder first; `labgrade init DIR` makes a new lab"))
+        }
+    }
+}
+
+fn parse(source: &str, folder: PathBuf) -> Checked<Lab> {
+    check_format(source)?;
+    let file: LabFile = toml::from_str(source)?;
+    let mut lab = outline(&file, folder, source)?;
+    for (name, table) in &file.program {
+        let program = table.resolve(name, &lab.folder, &file.c).map_err(|p| p.at(table))?;
+        lab.programs.insert(name.clone(), program);
+    }
+    for (name, table) in &file.library {
+        let library = table.resolve(&lab.folder, &file.c).map_err(|p| p.at(table))?;
+        lab.libraries.insert(name.clone(), library);
+    }
+    if file.rubric.is_empty() {
+        return Err(file.rubric.problem("the rubric is empty", "add a `[[rubric]]` item"));
+    }
+    for item in &*file.rubric {
+        rubric::add(item, &file, &mut lab)?;
+    }
+    Ok(lab)
+}
+
+/// Reads the version alone first, since a newer format may have keys that this one lacks.
+fn check_format(source: &str) -> Checked<()> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: Option<At<toml::Value>>,
+    }
+    let start = format!("start the file with `format = {FORMAT}`");
+    let Some(format) = toml::from_str::<Versioned>(source)?.format else {
+        return Err(Problem::new("the key `format` is missing", start));
+    };
+    match format.as_integer() {
+        Some(FORMAT) => Ok(()),
+        Some(newer) if newer > FORMAT => Err(format.problem(
+            format!("format {newer} is newer than this labgrade, which reads format {FORMAT}"),
+            "install a newer labgrade",
+        )),
+        _ => Err(format.problem("there is no such format", start)),
+    }
+}
+
+/// The lab without its programs and rubric.
+fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
+    if file.name.trim().is_empty() {
+        return Err(file.name.problem("the name is empty", "give the lab a short name"));
+    }
+    let existing =
+        |name: &Option<At<String>>| name.as_ref().map(|n| paths::folder(&folder, n)).transpose();
+    let required = file.submission.required.iter().map(|n| paths::inner(n).map_err(|p| p.at(n)));
+    let usual_starter = Some(folder.join("starter")).filter(|path| path.is_dir());
+    Ok(Lab {
+        name: file.name.to_string(),
+        title: file.title.clone(),
+        source: source.into(),
+        required: required.collect::<Checked<_>>()?,
+        provided: existing(&file.submission.provided)?,
+        starter: existing(&file.submission.starter)?.or(usual_starter),
+        reference: file.reference.as_ref().map(|table| table.resolve(&folder)),
+        build_limits: Limits::BUILD.with(&file.build_limits),
+        programs: Default::default(),
+        libraries: Default::default(),
+        items: Vec::new(),
+        tests: Vec::new(),
+        folder,
+    })
+}

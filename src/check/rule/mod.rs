@@ -11,12 +11,13 @@ mod text;
 mod unchanged;
 mod warnings;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use self::program::Program;
 use self::scope::Scope;
 pub(crate) use self::unchanged::missing_from_starter;
 use crate::base::tree::Tree;
+use crate::build::Unit;
 use crate::c::facts::Kind;
 use crate::results::Finding;
 use crate::spec::rule::{Check, Construct, Rule};
@@ -35,14 +36,6 @@ pub(crate) struct Evidence<'a> {
     pub units: &'a [Unit],
     /// What the real builds printed.
     pub build_messages: &'a str,
-}
-
-/// One C file, compiled alone with [`UNIT_FLAGS`] from the submission's top folder.
-#[derive(Debug)]
-pub(crate) struct Unit {
-    pub path: PathBuf,
-    pub preprocessed: Option<Vec<u8>>,
-    pub object: Option<Vec<u8>>,
 }
 
 /// A rule cannot be told, because this file is missing or does not compile.

@@ -14,10 +14,15 @@ const FAINT: Style = Style::new().dimmed();
 impl Diff {
     /// Lines with colour codes, and without newlines.
     pub fn to_text(&self) -> Vec<String> {
+        self.to_text_as("expected", "yours")
+    }
+
+    /// As [`Self::to_text`], with other labels for the two sides.
+    pub fn to_text_as(&self, expected: &'static str, actual: &'static str) -> Vec<String> {
         let digits = self.lines().map(|line| self.number(line).len()).max().unwrap_or(1);
         let labels = self.lines().map(|line| column_label(line).len());
         let margin = labels.fold("expected ".len() + digits, usize::max);
-        let page = Page { diff: self, digits, margin };
+        let page = Page { diff: self, digits, margin, labels: [expected, actual] };
         self.rows.iter().flat_map(|row| page.row(row)).chain(self.legend()).collect()
     }
 
@@ -63,6 +68,7 @@ struct Page<'a> {
     diff: &'a Diff,
     digits: usize,
     margin: usize,
+    labels: [&'static str; 2],
 }
 
 impl Page<'_> {
@@ -73,7 +79,12 @@ impl Page<'_> {
             Row::Changed { ref expected, ref actual } => return self.change(expected, actual),
             Row::Folded(same) => count(same, &format!("matching {unit}")),
             Row::Cut { expected, actual } => {
-                let sides = [(expected, "the expected output"), (actual, "yours")];
+                let first = if self.labels[0] == "expected" {
+                    "the expected output"
+                } else {
+                    self.labels[0]
+                };
+                let sides = [(expected, first), (actual, self.labels[1])];
                 let sides = sides.iter().filter(|(more, _)| *more > 0);
                 let sides = sides.map(|(more, side)| format!("{} of {side}", count(*more, unit)));
                 format!("not shown: {}", sides.collect::<Vec<_>>().join(", "))
@@ -83,7 +94,7 @@ impl Page<'_> {
     }
 
     fn change(&self, expected: &Option<Line>, actual: &Option<Line>) -> Vec<String> {
-        let sides = [("expected", EXPECTED, expected), ("yours", YOURS, actual)];
+        let sides = [(self.labels[0], EXPECTED, expected), (self.labels[1], YOURS, actual)];
         let mut lines = Vec::new();
         for ((label, style, line), carets) in sides.into_iter().zip(caret_lines(expected, actual)) {
             let Some(line) = line else { continue };

@@ -1,0 +1,144 @@
+//! Builds by a command of the lab's, and words the failure of any build step.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::{Build, Built, Variant, Workshop};
+use crate::base::blob::Blob;
+use crate::base::tree::Tree;
+use crate::c::diagnostics::{self, Severity};
+use crate::results::{Failure, Verdict};
+use crate::sandbox::{Ending, Folder, Limit, Outcome, Request};
+use crate::spec::command::Command;
+use crate::spec::limits::{Size, Time};
+use crate::spec::program::Recipe;
+
+const MESSAGES_KEPT: usize = 256 << 10;
+const MESSAGES_SHOWN: usize = 8 << 10;
+const ERRORS_SHOWN: usize = 5;
+
+impl Workshop<'_> {
+    /// The folder that `command` leaves, and what it said. Programs with one command share both.
+    pub(super) fn build_by_command(
+        &self,
+        build: &Build,
+        command: &Command,
+        variant: Variant,
+    ) -> Built<(PathBuf, String)> {
+        build.commands.get((command.0.clone(), variant), || {
+            let folder = build.folder_of(&self.prepared(build))?;
+            let outcome = self.run_build_command(command, &folder, variant)?;
+            let messages = messages_of(&outcome);
+            if outcome.ending == Ending::Exited(0) {
+                return Ok((folder, messages));
+            }
+            let names_its_files = self.lab.required.iter().any(|file| command.mentions(file));
+            let is_source = |file: &str| !file.to_lowercase().contains("readme");
+            build.lacks(|file| {
+                let name = file.rsplit('/').next().unwrap_or(file);
+                command.mentions(file)
+                    || messages.contains(name)
+                    || (!names_its_files && is_source(file))
+            })?;
+            Err(self.build_failure(build, &outcome, command.0.trim()))
+        })
+    }
+
+    pub(super) fn run_build_command(
+        &self,
+        command: &Command,
+        folder: &Path,
+        variant: Variant,
+    ) -> Built<Outcome> {
+        let mut argv: Vec<OsString> = command.script().into_iter().map(Into::into).collect();
+        let (mut env, mut readable) = (Vec::new(), Vec::new());
+        if variant != Variant::Plain {
+            let wrappers = self.wrappers(variant)?;
+            env.push(("PATH".to_owned(), format!("{}:$PATH", wrappers.display())));
+            readable.push(wrappers);
+            argv = ["/bin/sh", "-ec", &command.0].map(Into::into).into();
+        }
+        let request = self.build_request(&argv, Folder::Kept(folder));
+        Ok(self.sandbox.run(&Request { env: &env, readable: &readable, ..request })?)
+    }
+
+    /// The files to start from. What a program's `run` names is made executable, since archives
+    /// lose that bit; but if a build is to produce it, a copy that was handed in is not trusted.
+    pub(super) fn prepared(&self, build: &Build) -> Tree {
+        let mut files = build.files.clone();
+        for program in self.lab.programs.values() {
+            let start = program.run.argv().swap_remove(0);
+            let Some(target) = start.strip_prefix("./").map(Path::new) else { continue };
+            let is_source = matches!(program.build, Recipe::Nothing)
+                || target.extension().is_some_and(|ending| ending != "out" && ending != "exe")
+                || self.lab.required.iter().any(|file| target == Path::new(file))
+                || self.provided.get(target).is_some();
+            if !is_source {
+                files.0.remove(target);
+            } else if let Some(file) = files.0.get_mut(target) {
+                file.executable = true;
+            }
+        }
+        files
+    }
+
+    pub(super) fn build_failure(
+        &self,
+        build: &Build,
+        outcome: &Outcome,
+        command: &str,
+    ) -> Box<Failure> {
+        let limits = &self.lab.build_limits;
+        let messages = messages_of(outcome);
+        let errors = diagnostics::diagnostics(&messages).into_iter();
+        let mut findings = Vec::new();
+        for error in errors.filter(|one| one.severity == Severity::Error).take(ERRORS_SHOWN) {
+            findings.extend(
+                error.file.and_then(|file| build.finding(&file, error.line, &error.message)),
+            );
+        }
+        let limit = match outcome.ending {
+            Ending::Exceeded(limit) => Some(limit),
+            _ => outcome.strained,
+        };
+        let cause = match limit {
+            None => "the code does not build".into(),
+            Some(Limit::Cpu | Limit::Wall) => {
+                format!("the build did not end within {}", Time(limits.time))
+            }
+            Some(Limit::Memory) => {
+                format!("the build needed more than {} of memory", Size(limits.memory))
+            }
+            Some(Limit::Output) => format!("the build put out more than {}", Size(limits.output)),
+            Some(Limit::Disk) => {
+                format!("the build wrote more than {} of files", Size(limits.disk))
+            }
+            Some(Limit::Processes) => {
+                format!("the build started more than {} processes", limits.processes)
+            }
+            Some(Limit::OpenFiles) => {
+                format!("the build opened more than {} files", limits.open_files)
+            }
+        };
+        let mut said = Blob::from([&outcome.stdout[..], &outcome.stderr].concat());
+        if messages.contains("rror") && !outcome.stderr.is_empty() {
+            // Make echoes its commands on stdout, which would push the first error out of sight.
+            said = outcome.stderr.clone().into();
+        }
+        said.truncate(MESSAGES_SHOWN);
+        Box::new(Failure {
+            command: Some(command.into()),
+            repeat: Some(command.into()),
+            stderr: Some(said).filter(|said| !said.is_empty()),
+            findings,
+            ..Failure::new(Verdict::BuildFailed, cause)
+        })
+    }
+}
+
+pub(super) fn messages_of(outcome: &Outcome) -> String {
+    let start = |stream: &[u8]| {
+        String::from_utf8_lossy(&stream[..stream.len().min(MESSAGES_KEPT)]).into_owned()
+    };
+    start(&outcome.stdout) + &start(&outcome.stderr)
+}

@@ -1,0 +1,235 @@
+//! Links a function test's driver with the student's objects, or with the reference's library.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::sync::Arc;
+
+use super::command::messages_of;
+use super::sources::{OBJECT, Object, Selection, take_product, undefined_in};
+use super::{Build, Built, Executable, Product, Variant, Workshop, as_fault, driver};
+use crate::base::text::quoted_list;
+use crate::base::tree::Tree;
+use crate::c::object::SymbolKind;
+use crate::results::{Failure, Verdict};
+use crate::sandbox::InputFile;
+use crate::spec::call::Call;
+use crate::spec::program::{Library, Reference};
+
+const DRIVER: &str = "labgrade-driver";
+/// The C runtime starts the driver, and the student's own `main` is left uncalled. Binding all
+/// symbols at the start spares each forked case from doing it.
+const LINK_OPTIONS: [&str; 2] = ["-Wl,--wrap=main", "-Wl,-z,now"];
+
+impl Workshop<'_> {
+    /// The driver that runs `call`. It fails if a function that `call` names is not defined.
+    pub fn driver(
+        &self,
+        build: &Build,
+        call: &Call,
+        hidden: bool,
+        variant: Variant,
+    ) -> Built<Arc<Executable>> {
+        let id = driver::Id { library: call.library.clone(), hidden };
+        let linked = self.linked_driver(build, &id, variant)?;
+        let absent: Vec<&String> =
+            call.script.functions.iter().filter(|f| linked.undefined.contains(f)).collect();
+        if absent.is_empty() {
+            return Ok(linked);
+        }
+        let verb = if absent.len() == 1 { "is" } else { "are" };
+        let mut failure = Failure::new(
+            Verdict::BuildFailed,
+            format!("{} {verb} not defined", quoted_list(&absent)),
+        );
+        failure
+            .notes
+            .push("check the spelling, capitals included, and that it is in the right file".into());
+        Err(failure.into())
+    }
+
+    fn linked_driver(
+        &self,
+        build: &Build,
+        id: &driver::Id,
+        variant: Variant,
+    ) -> Built<Arc<Executable>> {
+        build.executables.get((Product::Driver(id.clone()), variant), || {
+            let library = &self.lab.libraries[&id.library];
+            self.require_tools(std::slice::from_ref(&library.sources.compiler))?;
+            let driver = self.driver_object(id, variant)?;
+            let own = self
+                .lab
+                .reference
+                .as_ref()
+                .filter(|own| build.is_reference && own.library.is_some());
+            let linked = match own {
+                Some(reference) => self.link_reference(build, reference, library, &driver),
+                None => self.link_student(build, library, variant, &driver),
+            };
+            let (executable, undefined) = linked.map_err(|failure| {
+                self.blame_variant(failure, variant, || {
+                    self.linked_driver(build, id, Variant::Plain)
+                })
+            })?;
+            let argv = vec![format!("./{DRIVER}").into()];
+            let folder = build.folder_with(DRIVER, executable)?;
+            Ok(Arc::new(Executable { folder, argv, messages: String::new(), undefined }))
+        })
+    }
+
+    /// Compiled against the instructor's declarations alone, so once for the whole class.
+    fn driver_object(&self, id: &driver::Id, variant: Variant) -> Built<Arc<[u8]>> {
+        self.drivers.get((id.clone(), variant), || {
+            let mut files = Tree::default();
+            files.insert("labgrade-driver.c", driver::source(self.lab, id).into_bytes());
+            let build = self.bare_build(self.provided.under(&files));
+            let sources = &self.lab.libraries[&id.library].sources;
+            let defines = sources
+                .flags
+                .iter()
+                .filter(|flag| flag.starts_with("-D") || flag.starts_with("-m"));
+            let flags = defines
+                .map(String::as_str)
+                .chain(driver::FLAGS)
+                .chain(variant.flags().iter().copied());
+            let words = [&*sources.compiler].into_iter().chain(flags).chain([
+                "-c",
+                "labgrade-driver.c",
+                "-o",
+                OBJECT,
+            ]);
+            let argv: Vec<OsString> = words.map(Into::into).collect();
+            let mut outcome = self.run_compiler(&build, &argv, &[], &[OBJECT.into()])?;
+            take_product(&mut outcome).map(Into::into).ok_or_else(|| {
+                let what = format!("compiling the tests of the library `{}`", id.library);
+                as_fault(&what, *self.build_failure(&build, &outcome, ""))
+            })
+        })
+    }
+
+    fn link_reference(
+        &self,
+        build: &Build,
+        reference: &Reference,
+        library: &Library,
+        driver: &[u8],
+    ) -> Built<(Vec<u8>, Vec<String>)> {
+        let archive = self
+            .reference_folder(build, reference)?
+            .join(reference.library.as_deref().unwrap_or_default());
+        let mut options: Vec<String> = LINK_OPTIONS.map(String::from).into();
+        for (name, symbol) in reference
+            .symbols
+            .iter()
+            .filter(|(name, _)| library.declarations.functions.contains_key(*name))
+        {
+            options.push(format!("-Wl,-u,{symbol},--defsym={name}={symbol}"));
+        }
+        // What Rust's standard library needs, and no more of it than is used.
+        options.extend(
+            ["-Wl,--gc-sections,--strip-debug", "-lpthread", "-ldl", "-lm"].map(String::from),
+        );
+        let archives = if archive.is_file() { vec![archive] } else { Vec::new() };
+        let mut outcome =
+            self.link(build, &library.sources, Variant::Plain, &[driver], &options, &archives)?;
+        match take_product(&mut outcome) {
+            Some(executable) => Ok((executable, Vec::new())),
+            None if archives.is_empty() => Err(Failure::new(
+                Verdict::BuildFailed,
+                "the build did not make the file that `library` names",
+            )
+            .into()),
+            None => Err(self.build_failure(build, &outcome, "")),
+        }
+    }
+
+    /// The executable, and the functions that were replaced by a stub for lack of a definition.
+    fn link_student(
+        &self,
+        build: &Build,
+        library: &Library,
+        variant: Variant,
+        driver: &[u8],
+    ) -> Built<(Vec<u8>, Vec<String>)> {
+        let functions = || library.declarations.functions.keys();
+        let wanted: Vec<&str> =
+            functions().flat_map(|function| names_of(library, function)).collect();
+        let selection = self.select(build, &library.sources, variant, &wanted)?;
+        let mut objects: Vec<Vec<u8>> =
+            selection.objects.iter().map(|object| object.code.clone()).collect();
+        let mut options: Vec<String> = LINK_OPTIONS.map(String::from).into();
+        let mut undefined = BTreeSet::new();
+        for function in functions() {
+            let Some((index, name, is_global)) = find(&selection.objects, library, function) else {
+                undefined.insert(function.clone());
+                continue;
+            };
+            if !is_global {
+                objects[index] = self.make_global(build, &objects[index], name)?;
+            }
+            options.extend((name != function).then(|| format!("-Wl,--defsym={function}={name}")));
+        }
+        let codes: Vec<&[u8]> = objects.iter().map(|code| &code[..]).chain([driver]).collect();
+        loop {
+            self.check_none_is_broken(build, &selection, &undefined)?;
+            let stubs =
+                undefined.iter().map(|name| format!("-Wl,--defsym={name}={}", driver::STUB));
+            let options: Vec<String> = options.iter().cloned().chain(stubs).collect();
+            let mut outcome = self.link(build, &library.sources, variant, &codes, &options, &[])?;
+            if let Some(executable) = take_product(&mut outcome) {
+                return Ok((executable, undefined.into_iter().collect()));
+            }
+            let more = undefined_in(&messages_of(&outcome));
+            if more.is_subset(&undefined) || undefined.len() > 200 {
+                return Err(self.link_failure(build, &library.sources, &selection, outcome));
+            }
+            undefined.extend(more);
+        }
+    }
+
+    /// A function is better reported by the compiler's error in its file than as undefined.
+    fn check_none_is_broken(
+        &self,
+        build: &Build,
+        selection: &Selection,
+        undefined: &BTreeSet<String>,
+    ) -> Built<()> {
+        match selection.broken_definer(build, undefined) {
+            Some((path, failure)) if self.is_named(path) => Err(failure.clone()),
+            _ => Ok(()),
+        }
+    }
+
+    /// A function beside `main` may well be `static`.
+    fn make_global(&self, build: &Build, code: &[u8], name: &str) -> Built<Vec<u8>> {
+        self.require_tools(&["objcopy".into()])?;
+        let argv = ["objcopy", &format!("--globalize-symbol={name}"), OBJECT].map(OsString::from);
+        let file = InputFile { name: OBJECT, content: code, mode: 0o644 };
+        let mut outcome = self.run_compiler(build, &argv, &[file], &[OBJECT.into()])?;
+        take_product(&mut outcome)
+            .ok_or_else(|| as_fault("objcopy", *self.build_failure(build, &outcome, "")))
+    }
+}
+
+fn names_of<'l>(library: &'l Library, function: &'l String) -> impl Iterator<Item = &'l str> {
+    [function]
+        .into_iter()
+        .chain(library.aliases.get(function).into_iter().flatten())
+        .map(String::as_str)
+}
+
+/// The object that defines `function`, the name that it has there, and whether that is global.
+fn find<'l>(
+    objects: &[Arc<Object>],
+    library: &'l Library,
+    function: &'l String,
+) -> Option<(usize, &'l str, bool)> {
+    let place = |name: &'l str, global: bool| {
+        let has_it = |object: &Arc<Object>| {
+            let mut defined = object.symbols.defined.iter();
+            defined.any(|s| s.name == name && s.global == global && s.kind == SymbolKind::Function)
+        };
+        objects.iter().position(has_it).map(|index| (index, name, global))
+    };
+    names_of(library, function).find_map(|name| place(name, true).or_else(|| place(name, false)))
+}

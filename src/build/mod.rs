@@ -1,0 +1,182 @@
+//! Builds programs, always in a copy, and each at most once.
+
+mod command;
+pub(crate) mod driver;
+mod library;
+mod reference;
+mod sources;
+mod units;
+mod variant;
+mod workshop;
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use crate::base::error::Result;
+use crate::base::memo::Memo;
+use crate::base::tree::{File, Tree};
+use crate::results::{Failure, Finding, Verdict};
+use crate::spec::command::Command;
+use crate::spec::program::{Program, Recipe};
+pub(crate) use units::Unit;
+pub(crate) use variant::Variant;
+pub(crate) use workshop::{Isolation, Workshop, sandbox_limits};
+
+/// A failure here is the student's, unless its verdict says that it is the grader's.
+pub(crate) type Built<T> = std::result::Result<T, Box<Failure>>;
+
+/// Something that can be started.
+#[derive(Debug, Clone)]
+pub(crate) struct Executable {
+    /// What its working folder holds.
+    pub folder: PathBuf,
+    pub argv: Vec<OsString>,
+    /// What the compiler said.
+    pub messages: String,
+    /// For a function test's driver, functions that are called but defined nowhere.
+    pub undefined: Vec<String>,
+}
+
+/// One set of files, and whatever has been built from it so far.
+pub(crate) struct Build {
+    /// With the provided files laid over them.
+    pub files: Tree,
+    /// Required files that are not there, each with a message.
+    missing: BTreeMap<String, String>,
+    /// It is the reference, whose own commands apply.
+    is_reference: bool,
+    root: PathBuf,
+    folders_made: AtomicUsize,
+    source_folder: OnceLock<Result<PathBuf>>,
+    commands: Memo<(String, Variant), Built<(PathBuf, String)>>,
+    objects: Memo<String, Built<Arc<sources::Object>>>,
+    executables: Memo<(Product, Variant), Built<Arc<Executable>>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Product {
+    Program(String),
+    Driver(driver::Id),
+}
+
+impl Build {
+    /// A new folder that holds `files`. It goes when this build does.
+    fn folder_of(&self, files: &Tree) -> Result<PathBuf> {
+        let folder = self.root.join(self.folders_made.fetch_add(1, Ordering::Relaxed).to_string());
+        files.write_to(&folder).map(|()| folder)
+    }
+
+    /// The files as they are, for commands that only read them.
+    fn source_folder(&self) -> Result<PathBuf> {
+        self.source_folder.get_or_init(|| self.folder_of(&self.files)).clone()
+    }
+
+    fn folder_with(&self, name: &str, executable: Vec<u8>) -> Result<PathBuf> {
+        let file = File { content: executable.into(), executable: true };
+        self.folder_of(&self.files.under(&Tree([(name.into(), file)].into())))
+    }
+
+    /// The failure for a required file that is missing and for which `is_needed` holds.
+    pub fn lacks(&self, is_needed: impl Fn(&str) -> bool) -> Built<()> {
+        let mut lacking = self.missing.iter().filter(|(name, _)| is_needed(name));
+        match lacking.find(|(name, _)| self.files.get(name).is_none()) {
+            Some((_, message)) => Err(Failure::new(Verdict::MissingFile, message).into()),
+            None => Ok(()),
+        }
+    }
+
+    /// Places a message at a line of the file that a tool called `reported`, if it is one of these.
+    pub fn finding(&self, reported: &str, line: Option<usize>, message: &str) -> Option<Finding> {
+        let reported = Path::new(reported);
+        let is_system = reported.starts_with("/usr") || reported.starts_with("../..");
+        let matching = self.files.paths().filter(|path| reported.ends_with(path) && !is_system);
+        let path = matching.max_by_key(|path| path.as_os_str().len())?;
+        let mut lines = self.files.get(path)?.split(|byte| *byte == b'\n');
+        let source = line.and_then(|line| lines.nth(line.checked_sub(1)?)).map(<[u8]>::trim_ascii);
+        Some(Finding {
+            file: Some(path.to_string_lossy().into()),
+            line,
+            message: message.into(),
+            source: source.map(|text| String::from_utf8_lossy(&text[..text.len().min(300)]).into()),
+        })
+    }
+}
+
+impl Drop for Build {
+    fn drop(&mut self) {
+        // Whatever stays is removed with the whole scratch folder.
+        let _ = std::fs::remove_dir_all(&self.root);
+    }
+}
+
+impl Workshop<'_> {
+    /// The program `name` of `build`, or the instructor's own if the lab provides it.
+    pub fn program(&self, build: &Build, name: &str, variant: Variant) -> Built<Arc<Executable>> {
+        let program = self.lab.programs.get(name);
+        if let Some(program @ Program { dir: Some(dir), .. }) = program {
+            let build = &self.instructors[dir];
+            let key = (Product::Program(name.into()), Variant::Plain);
+            let built =
+                build.executables.get(key, || self.make(build, name, program, Variant::Plain));
+            return built.map_err(|failure| as_fault(&format!("the lab's own `{name}`"), *failure));
+        }
+        build.executables.get((Product::Program(name.into()), variant), || {
+            if let Some(own) = self.reference_program(build, name) {
+                return own;
+            }
+            let program = program.expect("a lab's tests name only its programs");
+            self.make(build, name, program, variant).map_err(|failure| {
+                self.blame_variant(failure, variant, || self.program(build, name, Variant::Plain))
+            })
+        })
+    }
+
+    fn make(
+        &self,
+        build: &Build,
+        name: &str,
+        program: &Program,
+        variant: Variant,
+    ) -> Built<Arc<Executable>> {
+        self.require_tools(&program.tools())?;
+        build.lacks(|file| program.run.mentions(file))?;
+        let (folder, messages) = match &program.build {
+            Recipe::Nothing => (build.folder_of(&self.prepared(build))?, String::new()),
+            Recipe::Command(command) => self.build_by_command(build, command, variant)?,
+            Recipe::Sources(sources) => {
+                let (executable, messages) = self.build_sources(build, sources, variant)?;
+                (build.folder_with(name, executable)?, messages)
+            }
+        };
+        Ok(Executable::new(folder, &program.run, messages))
+    }
+
+    /// What builds plainly but not with a checking tool's flags points at that tool's installation.
+    fn blame_variant<T>(
+        &self,
+        failure: Box<Failure>,
+        variant: Variant,
+        plain: impl FnOnce() -> Built<T>,
+    ) -> Box<Failure> {
+        if variant == Variant::Plain {
+            return failure;
+        }
+        plain().err().unwrap_or_else(|| as_fault("the build for the memory check", *failure))
+    }
+}
+
+impl Executable {
+    fn new(folder: PathBuf, run: &Command, messages: String) -> Arc<Self> {
+        let argv = run.argv().into_iter().map(Into::into).collect();
+        Arc::new(Self { folder, argv, messages, undefined: Vec::new() })
+    }
+}
+
+/// Something of the instructor's failed, which no student may pay for.
+fn as_fault(what: &str, failure: Failure) -> Box<Failure> {
+    let cause = format!("{what} failed: {}", failure.cause);
+    Failure { stderr: failure.stderr, ..Failure::new(Verdict::GraderError, cause) }.into()
+}

@@ -1,0 +1,164 @@
+//! The student's C files as the compiler sees them, for rules on the source.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::sources::{OBJECT, compile_argv};
+use super::{Build, Built, Variant, Workshop};
+use crate::results::Verdict;
+use crate::sandbox::{Collected, Ending};
+use crate::spec::command::Command;
+use crate::spec::program::{Recipe, Sources};
+
+/// Bounds the compiling that a submission full of C files can cause.
+const MOST_UNITS: usize = 64;
+
+/// One C file. What is `None` could not be made from it.
+#[derive(Debug)]
+pub(crate) struct Unit {
+    pub path: PathBuf,
+    pub preprocessed: Option<Vec<u8>>,
+    pub object: Option<Vec<u8>>,
+}
+
+impl Workshop<'_> {
+    /// Compiles, with `flags` added, each of the student's C files that is part of a program or
+    /// library. The flags must keep the preprocessed text beside the object.
+    pub fn units(&self, build: &Build, flags: &[&str]) -> Built<Vec<Unit>> {
+        let used: Vec<_> = self.used_files(build)?.into_iter().take(MOST_UNITS).collect();
+        let unit = |(path, sources): (PathBuf, Sources)| {
+            self.require_tools(std::slice::from_ref(&sources.compiler))?;
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            // gcc names the preprocessed text after the object, and clang after the source.
+            let collect = [OBJECT.into(), OBJECT.replace(".o", ".i"), format!("{stem}.i")];
+            let argv = compile_argv(&build.files, &sources, flags, &path);
+            let outcome = self.run_compiler(build, &argv, &[], &collect)?;
+            let compiled = outcome.ending == Ending::Exited(0);
+            let [object, by_object, by_source] =
+                [0, 1, 2].map(|index| match &outcome.files[index] {
+                    Collected::File { content, .. }
+                        if build.files.get(&collect[index]) != Some(content) =>
+                    {
+                        Some(content.clone())
+                    }
+                    _ => None,
+                });
+            Ok(Unit {
+                path,
+                preprocessed: by_object.or(by_source),
+                object: object.filter(|_| compiled),
+            })
+        };
+        used.into_par_iter().map(unit).collect()
+    }
+
+    /// What the compiler says of every program and library, or the first failure to build one.
+    pub fn build_messages(&self, build: &Build) -> Built<String> {
+        let mut messages = String::new();
+        for (name, _) in self.lab.programs.iter().filter(|(_, program)| program.dir.is_none()) {
+            messages += &self.program(build, name, Variant::Plain)?.messages;
+        }
+        for library in self.lab.libraries.values() {
+            let selection = self.select(build, &library.sources, Variant::Plain, &[])?;
+            messages.extend(selection.objects.iter().map(|object| &*object.messages));
+        }
+        Ok(messages)
+    }
+
+    /// Each C file that is required or built, with the flags that it is built with.
+    fn used_files(&self, build: &Build) -> Built<BTreeMap<PathBuf, Sources>> {
+        let mut used = BTreeMap::new();
+        let mut recipes = Vec::new();
+        for program in self.lab.programs.values().filter(|program| program.dir.is_none()) {
+            match &program.build {
+                Recipe::Sources(sources) => recipes.push((sources.clone(), None)),
+                Recipe::Command(command) => recipes.push((flags_of(command), Some(command))),
+                Recipe::Nothing => {}
+            }
+        }
+        recipes.extend(self.lab.libraries.values().map(|library| (library.sources.clone(), None)));
+        for (sources, command) in &recipes {
+            let paths = match command {
+                Some(command) => self.files_of_command(build, command, sources),
+                None => self.files_of_sources(build, sources)?,
+            };
+            for path in paths {
+                used.entry(path).or_insert_with(|| sources.clone());
+            }
+        }
+        for (sources, _) in recipes.iter().take(1) {
+            for path in build.files.paths().filter(|path| self.is_named(path)) {
+                used.entry(path.into()).or_insert_with(|| sources.clone());
+            }
+        }
+        used.retain(|path, _| is_c(path) && self.provided.get(path).is_none());
+        Ok(used)
+    }
+
+    fn files_of_sources(&self, build: &Build, sources: &Sources) -> Built<Vec<PathBuf>> {
+        match self.select(build, sources, Variant::Plain, &[]) {
+            Ok(selection) => {
+                Ok(selection.objects.iter().map(|object| object.path.clone()).collect())
+            }
+            Err(failure) if failure.verdict == Verdict::GraderError => Err(failure),
+            Err(_) => Ok(self
+                .roots(build, &sources.files)
+                .into_iter()
+                .flatten()
+                .map(Into::into)
+                .collect()),
+        }
+    }
+
+    /// The files that the command names. If it names none, as `make` does: all that compile,
+    /// except programs of the student's own, such as a test.c.
+    fn files_of_command(
+        &self,
+        build: &Build,
+        command: &Command,
+        sources: &Sources,
+    ) -> Vec<PathBuf> {
+        let all = || build.files.paths().filter(|path| is_c(path)).take(MOST_UNITS);
+        let named: Vec<PathBuf> = all()
+            .filter(|path| command.mentions(&path.to_string_lossy()))
+            .map(Into::into)
+            .collect();
+        if !named.is_empty() {
+            return named;
+        }
+        let names_a_main = all().filter(|path| self.is_named(path)).any(|path| {
+            self.compile(build, sources, Variant::Plain, path)
+                .is_ok_and(|object| object.defines("main"))
+        });
+        let is_part = |path: &&Path| {
+            let object = self.compile(build, sources, Variant::Plain, path);
+            object.is_ok_and(|object| !(names_a_main && object.defines("main")))
+        };
+        all().filter(is_part).map(Into::into).collect()
+    }
+}
+
+fn is_c(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending == "c")
+}
+
+/// The compiler of a build command, and those of its flags that change what the source means.
+fn flags_of(command: &Command) -> Sources {
+    let words = shell_words::split(&command.0).unwrap_or_default();
+    let changes_meaning = |word: &String| {
+        ["-D", "-U", "-I", "-std=", "-ansi", "-fcommon"].iter().any(|flag| word.starts_with(flag))
+            && word.len() > 2
+    };
+    let is_compiler = |tool: &String| {
+        tool.starts_with("gcc") || (tool.starts_with("clang") && !tool.contains('+'))
+    };
+    Sources {
+        files: Vec::new(),
+        helpers: Vec::new(),
+        compiler: command.tools().into_iter().find(is_compiler).unwrap_or("gcc".into()),
+        flags: words.into_iter().filter(changes_meaning).collect(),
+        link: Vec::new(),
+    }
+}

@@ -1,0 +1,56 @@
+//! Builds with further compiler flags, for memory checks and for finding a crash's line.
+
+use std::path::PathBuf;
+
+use super::Workshop;
+use crate::base::error::Result;
+use crate::base::tree::{File, Tree};
+
+const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
+pub(crate) enum Variant {
+    Plain,
+    Sanitized,
+    /// With line numbers that valgrind can read.
+    Debug,
+}
+
+impl Variant {
+    /// They come after the lab's own flags, so that they win. Optimising would hide errors.
+    pub(super) fn flags(self) -> &'static [&'static str] {
+        match self {
+            Self::Plain => &[],
+            Self::Sanitized => {
+                &["-g", "-O0", "-w", "-fsanitize=address,undefined", "-fno-omit-frame-pointer"]
+            }
+            Self::Debug => &["-gdwarf-4", "-O0", "-w"],
+        }
+    }
+}
+
+impl Workshop<'_> {
+    /// A folder of scripts that stand in for the compilers and add the variant's flags. First on
+    /// `PATH`, it instruments any build command, a Makefile included.
+    pub(super) fn wrappers(&self, variant: Variant) -> Result<PathBuf> {
+        self.wrappers.get(variant, || {
+            let is_versioned = |tool: &String| {
+                tool.rsplit_once('-').is_some_and(|(name, _)| COMPILERS.contains(&name))
+            };
+            let names = self.lab.tools().into_iter().filter(is_versioned);
+            let mut scripts = Tree::default();
+            for name in names.chain(COMPILERS.map(String::from)) {
+                let Some(real) = self.sandbox.find_tool(&name) else { continue };
+                let real = shell_words::quote(&real.to_string_lossy()).into_owned();
+                let script =
+                    format!("#!/bin/sh\nexec {real} \"$@\" {}\n", variant.flags().join(" "));
+                scripts.0.insert(
+                    name.into(),
+                    File { content: script.as_bytes().into(), executable: true },
+                );
+            }
+            let folder = self.scratch().join(format!("compilers-{variant:?}"));
+            scripts.write_to(&folder).map(|()| folder)
+        })
+    }
+}

@@ -1,0 +1,168 @@
+//! All that building and running share during one command: the sandbox, a scratch folder and the
+//! instructor's files.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::sources::Object;
+use super::{Build, Built, Variant, driver};
+use crate::base::error::{Error, Result};
+use crate::base::memo::Memo;
+use crate::base::tree::Tree;
+use crate::intake;
+use crate::sandbox::{self, Folder, Layer, Request, Sandbox, Settings, Stdin};
+use crate::spec::Lab;
+use crate::spec::limits::Limits;
+
+/// How students' code is to be confined.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Isolation {
+    /// `None` picks the strongest that works.
+    pub layer: Option<Layer>,
+    /// Further folders that programs may read.
+    pub allow: Vec<PathBuf>,
+    /// Folders besides the lab's that they must not read: the class and the results.
+    pub deny: Vec<PathBuf>,
+}
+
+pub(crate) struct Workshop<'a> {
+    pub lab: &'a Lab,
+    pub sandbox: Sandbox,
+    pub provided: Tree,
+    pub starter: Option<Tree>,
+    /// The instructor's own programs, by folder.
+    pub(super) instructors: BTreeMap<PathBuf, Build>,
+    pub(super) reference: OnceLock<Result<Build>>,
+    pub(super) drivers: Memo<(driver::Id, Variant), Built<Arc<[u8]>>>,
+    pub(super) wrappers: Memo<Variant, Result<PathBuf>>,
+    /// Files whose objects serve every submission that has them unchanged.
+    pub(super) common_files: Tree,
+    pub(super) common_objects: Memo<String, Built<Arc<Object>>>,
+    builds_made: AtomicUsize,
+    // Last, so that it goes after all that lies in it.
+    scratch: tempfile::TempDir,
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(lab: &'a Lab, isolation: &Isolation) -> Result<Self> {
+        let scratch = tempfile::Builder::new().prefix("labgrade-").tempdir();
+        let scratch = scratch.map_err(|cause| Error::unwritable(&std::env::temp_dir(), cause))?;
+        let secrets = [&lab.folder].into_iter().chain(lab.reference.iter().map(|r| &r.dir));
+        let sandbox = Sandbox::new(Settings {
+            scratch: scratch.path().into(),
+            allow: isolation.allow.clone(),
+            deny: secrets.chain(&isolation.deny).cloned().collect(),
+            tools: lab.tools(),
+            layer: isolation.layer,
+        })?;
+        let read = |folder: &Option<PathBuf>| {
+            folder.as_ref().map(|f| intake::read_folder(f, &[])).transpose()
+        };
+        let provided = read(&lab.provided)?.unwrap_or_default();
+        let mut shop = Self {
+            lab,
+            sandbox,
+            starter: read(&lab.starter)?,
+            common_files: provided.clone(),
+            provided,
+            instructors: BTreeMap::new(),
+            reference: OnceLock::new(),
+            drivers: Memo::default(),
+            wrappers: Memo::default(),
+            common_objects: Memo::default(),
+            builds_made: AtomicUsize::new(0),
+            scratch,
+        };
+        for dir in lab.programs.values().filter_map(|program| program.dir.as_ref()) {
+            let build = shop.bare_build(intake::read_folder(dir, &[])?);
+            shop.instructors.insert(dir.clone(), build);
+        }
+        Ok(shop)
+    }
+
+    pub fn scratch(&self) -> &Path {
+        self.scratch.path()
+    }
+
+    /// Prepares to build a submission. Nothing is built until it is asked for.
+    pub fn build_of(&self, files: &Tree, missing: &BTreeMap<String, String>) -> Build {
+        let mut build = self.bare_build(files.under(&self.provided));
+        build.missing = missing.clone();
+        build
+    }
+
+    pub(super) fn bare_build(&self, files: Tree) -> Build {
+        let number = self.builds_made.fetch_add(1, Ordering::Relaxed);
+        Build {
+            files,
+            missing: BTreeMap::new(),
+            is_reference: false,
+            root: self.scratch().join(format!("build-{number}")),
+            folders_made: AtomicUsize::new(0),
+            source_folder: OnceLock::new(),
+            commands: Memo::default(),
+            objects: Memo::default(),
+            executables: Memo::default(),
+        }
+    }
+
+    /// The files in the folder of one of the instructor's own programs.
+    pub fn instructors_files(&self, dir: &Path) -> &Tree {
+        &self.instructors[dir].files
+    }
+
+    /// Changes when the tool is replaced. Asking it for its version would cost a run.
+    pub fn tool_identity(&self, tool: &str) -> Option<(PathBuf, u64, i64)> {
+        let path = self.sandbox.find_tool(tool)?.canonicalize().ok()?;
+        let metadata = path.metadata().ok()?;
+        Some((path, metadata.len(), metadata.mtime()))
+    }
+
+    /// A tool that the lab names and this machine lacks is the grader's fault.
+    pub fn require_tools(&self, tools: &[String]) -> Result<()> {
+        match tools.iter().find(|tool| self.sandbox.find_tool(tool).is_none()) {
+            Some(tool) => {
+                Err(Error::grader(format!("the lab needs `{tool}`, which was not found"))
+                    .with_hint(
+                        "install it and put it on PATH; if it lies in a private folder, admit that \
+                     with `--allow-read FOLDER`",
+                    ))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// A request with a build's limits and no input.
+    pub(super) fn build_request<'r>(
+        &self,
+        argv: &'r [OsString],
+        folder: Folder<'r>,
+    ) -> Request<'r> {
+        Request {
+            argv,
+            env: &[],
+            folder,
+            files: &[],
+            stdin: Stdin::Bytes(b""),
+            collect: &[],
+            readable: &[],
+            limits: sandbox_limits(&self.lab.build_limits),
+        }
+    }
+}
+
+pub(crate) fn sandbox_limits(limits: &Limits) -> sandbox::Limits {
+    sandbox::Limits {
+        cpu: limits.time,
+        wall: limits.wall(),
+        memory: limits.memory,
+        output: limits.output,
+        disk: limits.disk,
+        processes: limits.processes,
+        open_files: limits.open_files,
+    }
+}

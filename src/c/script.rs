@@ -1,0 +1,302 @@
+//! The C statements of a function test: which of them yield a value to compare, and of what type.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+
+use tree_sitter::Node;
+
+use super::declarations::{Declarations, Type, children, identifiers, text};
+
+const OPENING: &str = "void script(void) {";
+/// Library functions whose result is worth comparing. That of `memset` or `printf` is not.
+const MEASURING: [&str; 5] = ["strlen", "strcmp", "strncmp", "memcmp", "abs"];
+
+#[derive(Debug, Clone)]
+pub(crate) struct Script {
+    pub source: String,
+    /// In the order of the text; none lies inside another.
+    pub statements: Vec<Statement>,
+    /// The student's functions that it reaches.
+    pub functions: BTreeSet<String>,
+    /// Called names that the declarations do not hold.
+    pub undeclared: Vec<String>,
+    /// Where a whole-number variable that is never changed is read.
+    pub constants: Vec<Range<usize>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Statement {
+    /// With its semicolon.
+    pub span: Range<usize>,
+    /// What reports call it: the statement without its semicolon.
+    pub label: Vec<LabelPart>,
+    pub role: Role,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Role {
+    Declares,
+    Acts,
+    /// Yields the value of this C expression.
+    Shows(String, Type),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum LabelPart {
+    Text(String),
+    /// A whole-number variable, shown as its value.
+    Number(String),
+}
+
+struct Reader<'a> {
+    source: &'a str,
+    declarations: Declarations,
+    locals: HashMap<String, Type>,
+    numbers: BTreeSet<String>,
+    statements: Vec<Statement>,
+}
+
+impl Script {
+    /// The error is the first line that does not parse.
+    pub fn parse(
+        script: &str,
+        declarations: &Declarations,
+        vars: &[(String, Type)],
+    ) -> Result<Self, String> {
+        let mut script = script.trim().to_owned();
+        if !script.ends_with([';', '}', '/']) && !script.lines().last().unwrap_or("").contains("//")
+        {
+            script.push(';');
+        }
+        let source = format!("{OPENING}{script}\n}}");
+        let tree = super::parse(source.as_bytes());
+        let root = tree.root_node();
+        if let Some(row) = first_error_row(root) {
+            return Err(script.lines().take(row + 1).last().unwrap_or_default().trim().into());
+        }
+        let names = identifiers(root);
+        let named = |node: &Node| text(*node, &source);
+        let is_constant = |name: &str| !names.iter().any(|n| named(n) == name && is_changed(*n));
+        let constant = vars.iter().filter(|(name, of)| *of == Type::Number && is_constant(name));
+        let mut reader = Reader {
+            source: &source,
+            declarations: declarations.clone(),
+            locals: vars.iter().cloned().collect(),
+            numbers: constant.map(|(name, _)| name.clone()).collect(),
+            statements: Vec::new(),
+        };
+        let constants = names.iter().filter(|name| reader.numbers.contains(named(name)));
+        let constants = constants.map(|name| span_of(*name)).collect();
+        reader.read(root);
+        let called = names.iter().filter(|name| is_called(**name)).map(named);
+        Ok(Self {
+            statements: reader.statements,
+            functions: reached(declarations, names.iter().map(named).collect()),
+            undeclared: called.filter(|name| !declarations.has(name)).map(Into::into).collect(),
+            constants,
+            source: script,
+        })
+    }
+}
+
+impl Declarations {
+    fn has(&self, function: &str) -> bool {
+        self.functions.contains_key(function) || self.helpers.contains_key(function)
+    }
+}
+
+impl Reader<'_> {
+    fn read(&mut self, node: Node) {
+        match node.kind() {
+            "declaration" => self.declare(node),
+            "expression_statement" => {
+                if let Some(expression) = node.named_child(0) {
+                    let role = self.role(expression);
+                    self.add(node, expression, role);
+                }
+            }
+            _ => {
+                // A loop's counter is known only within it.
+                let outside = self.numbers.clone();
+                children(node).into_iter().for_each(|child| self.read(child));
+                self.numbers = outside;
+            }
+        }
+    }
+
+    fn declare(&mut self, node: Node) {
+        let in_loop_head = node.parent().is_some_and(|parent| parent.kind() == "for_statement");
+        for declared in self.declarations.declared(node, self.source) {
+            if in_loop_head && matches!(declared.of, Type::Number | Type::Byte) {
+                self.numbers.insert(declared.name.clone());
+            }
+            self.locals.insert(declared.name, declared.of);
+        }
+        if !in_loop_head {
+            self.add(node, node, Role::Declares);
+        }
+    }
+
+    fn role(&mut self, expression: Node) -> Role {
+        if let Some((pointer, count)) = self.elements_call(expression) {
+            let of = Type::Slice(self.element_of(pointer).into(), text(count, self.source).into());
+            return Role::Shows(text(pointer, self.source).into(), of);
+        }
+        match self.type_of(expression) {
+            Type::Void => Role::Acts,
+            of => Role::Shows(text(expression, self.source).into(), of),
+        }
+    }
+
+    /// The arguments of `elements(pointer, count)`.
+    fn elements_call<'t>(&self, call: Node<'t>) -> Option<(Node<'t>, Node<'t>)> {
+        let name = text(call.child_by_field_name("function")?, self.source);
+        match children(call.child_by_field_name("arguments")?)[..] {
+            [pointer, count] if name == "elements" && !self.declarations.has(name) => {
+                Some((pointer, count))
+            }
+            _ => None,
+        }
+    }
+
+    fn add(&mut self, statement: Node, shown: Node, role: Role) {
+        let mut label = Vec::new();
+        let mut from = shown.start_byte();
+        for name in identifiers(shown) {
+            let written = text(name, self.source);
+            if self.numbers.contains(written) && !is_changed(name) {
+                label.push(LabelPart::Text(self.source[from..name.start_byte()].into()));
+                label.push(LabelPart::Number(written.into()));
+                from = name.end_byte();
+            }
+        }
+        label.push(LabelPart::Text(
+            self.source[from..shown.end_byte()].trim_end_matches(';').into(),
+        ));
+        self.statements.push(Statement { span: span_of(statement), label, role });
+    }
+
+    fn type_of(&mut self, node: Node) -> Type {
+        let field = |name| node.child_by_field_name(name).unwrap_or(node);
+        let operator = node.child_by_field_name("operator").map(|sign| sign.kind());
+        match (node.kind(), operator.unwrap_or_default()) {
+            ("assignment_expression" | "update_expression" | "comma_expression", _) => Type::Void,
+            (_, "==" | "!=" | "<" | "<=" | ">" | ">=" | "&&" | "||" | "!") => Type::Truth,
+            ("identifier", _) => {
+                let name = text(node, self.source);
+                let known = self.locals.get(name).or(self.declarations.values.get(name));
+                known.cloned().unwrap_or(Type::Number)
+            }
+            ("call_expression", _) => {
+                let name = text(field("function"), self.source);
+                let helper = self.declarations.helpers.get(name).map(|(result, _)| result);
+                let unknown = if MEASURING.contains(&name) { Type::Number } else { Type::Void };
+                self.declarations.functions.get(name).or(helper).cloned().unwrap_or(unknown)
+            }
+            ("parenthesized_expression", _) => {
+                node.named_child(0).map_or(Type::Number, |inner| self.type_of(inner))
+            }
+            ("conditional_expression", _) => self.type_of(field("alternative")),
+            ("cast_expression" | "compound_literal_expression", _) => {
+                self.declarations.described(field("type"), self.source)
+            }
+            ("string_literal", _) => Type::Pointer(Type::Char.into()),
+            ("pointer_expression", "&") => Type::Pointer(self.type_of(field("argument")).into()),
+            ("pointer_expression" | "subscript_expression", _) => {
+                self.element_of(field("argument"))
+            }
+            ("field_expression", "->") => {
+                let owner = self.element_of(field("argument"));
+                self.member(&owner, field("field"))
+            }
+            ("field_expression", _) => {
+                let owner = self.type_of(field("argument"));
+                self.member(&owner, field("field"))
+            }
+            _ => Type::Number,
+        }
+    }
+
+    fn element_of(&mut self, node: Node) -> Type {
+        match self.type_of(node) {
+            Type::Pointer(element) | Type::Array(element) | Type::Slice(element, _) => *element,
+            _ => Type::Number,
+        }
+    }
+
+    fn member(&self, owner: &Type, name: Node) -> Type {
+        let Type::Struct(index) = owner else { return Type::Number };
+        let mut fields = self.declarations.structs[*index].fields.iter();
+        let found = fields.find(|(field, _)| field == text(name, self.source));
+        found.map_or(Type::Number, |(_, of)| of.clone())
+    }
+}
+
+fn span_of(node: Node) -> Range<usize> {
+    node.start_byte().saturating_sub(OPENING.len())..node.end_byte().saturating_sub(OPENING.len())
+}
+
+fn first_error_row(node: Node) -> Option<usize> {
+    if node.is_error() || node.is_missing() {
+        return Some(node.start_position().row);
+    }
+    node.children(&mut node.walk()).filter(Node::has_error).find_map(first_error_row)
+}
+
+fn is_called(name: Node) -> bool {
+    name.parent().and_then(|parent| parent.child_by_field_name("function")) == Some(name)
+}
+
+fn is_changed(name: Node) -> bool {
+    name.parent().is_some_and(|parent| match parent.kind() {
+        "assignment_expression" => parent.child_by_field_name("left") == Some(name),
+        "init_declarator" => parent.child_by_field_name("declarator") == Some(name),
+        "update_expression" | "pointer_expression" | "declaration" => true,
+        _ => false,
+    })
+}
+
+/// The student's functions among `names`, and those that the helpers among them use.
+fn reached<'a>(declarations: &'a Declarations, mut names: Vec<&'a str>) -> BTreeSet<String> {
+    let mut seen = BTreeSet::new();
+    while let Some(name) = names.pop() {
+        if let (true, Some((_, used))) = (seen.insert(name), declarations.helpers.get(name)) {
+            names.extend(used.iter().map(String::as_str));
+        }
+    }
+    seen.into_iter()
+        .filter(|name| declarations.functions.contains_key(*name))
+        .map(Into::into)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DECLARED: &str = "typedef enum { LOW, HIGH } Level;
+        typedef struct Box Box;
+        typedef struct { Level level; unsigned char raw[4]; } Reading;
+        Box *open_box(int size); void shake(Box *b); Reading peek(Box *b);
+        static Box *shaken(void) { Box *b = open_box(1); shake(b); return b; }";
+
+    #[test]
+    fn only_values_are_shown_each_with_its_type() {
+        let script = "Box *b = shaken();\nshake(b); (void) peek(b); memset(b, 0, n);
+            peek(b).level; peek(b).raw; b != NULL";
+        let script = Script::parse(script, &Declarations::parse(DECLARED), &[]).unwrap();
+        let shown = script.statements.iter().filter_map(|statement| match &statement.role {
+            Role::Shows(_, of) => Some(of.clone()),
+            _ => None,
+        });
+        let level = Type::Enum(vec!["LOW".into(), "HIGH".into()]);
+        assert_eq!(shown.collect::<Vec<_>>(), [level, Type::Array(Type::Byte.into()), Type::Truth]);
+        assert_eq!(Vec::from_iter(script.functions), ["open_box", "peek", "shake"]);
+    }
+
+    #[test]
+    fn a_syntax_error_is_traced_to_its_line() {
+        let broken = Script::parse("shake(b);\npeek(b;\nshake(b);", &Declarations::default(), &[]);
+        assert_eq!(broken.unwrap_err(), "peek(b;");
+    }
+}

@@ -1,0 +1,143 @@
+//! A run that did not end by itself, in plain words.
+
+use crate::base::text::quoted_list;
+use crate::build::Built;
+use crate::cases::{Case, Example, Turn};
+use crate::results::{Failure, Verdict};
+use crate::run::{Observation, Runner};
+use crate::sandbox::{Ending, Limit};
+use crate::spec::limits::{Limits, Size, Time};
+
+pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
+    let who =
+        seen.during.as_ref().map_or("the program".into(), |statement| format!("`{statement}`"));
+    let (verdict, cause, advice) = match &seen.ending {
+        _ if seen.reached_undefined => {
+            let names = quoted_list(&runner.executables[0].undefined);
+            let cause = format!("{who} reached a function that is not defined; those are {names}");
+            (Verdict::BuildFailed, cause, "")
+        }
+        Ending::Exited(_) | Ending::Exceeded(Limit::Wall)
+            if let Some(turn) = unanswered(example, seen) =>
+        {
+            let prompt =
+                turn.wait_for.as_ref().or(turn.wait_for_regex.as_ref()).map_or("", |text| text);
+            let cause = format!("the program never printed the prompt `{prompt}`");
+            (Verdict::WrongOutput, cause, "the test types its next line only after that prompt")
+        }
+        Ending::Exited(_) if seen.during.is_none() => return Ok(()),
+        Ending::Exited(code) => (
+            Verdict::WrongExit,
+            format!("{who} ended the whole program, with exit code {code}"),
+            "a function should `return`, not call `exit`",
+        ),
+        Ending::Signalled(signal) => {
+            let (name, advice) = describe_signal(*signal);
+            (Verdict::Crashed, format!("{who} crashed: {name}"), advice)
+        }
+        Ending::Exceeded(limit) => {
+            let (verdict, cause, advice) = describe_limit(*limit, &seen.limits);
+            (verdict, format!("{who} {cause}"), advice)
+        }
+        Ending::NotStarted(cause) => {
+            let command = runner.executables[seen.earlier.len()].argv[0].to_string_lossy();
+            let advice = "the build must leave a program of exactly that name";
+            (Verdict::BuildFailed, format!("`{command}` cannot be started: {cause}"), advice)
+        }
+    };
+    let mut failure = Failure::new(verdict, cause);
+    failure.notes.extend((!advice.is_empty()).then(|| advice.into()));
+    if !matches!(seen.ending, Ending::Exceeded(_)) {
+        explain_strain(seen, &mut failure);
+    }
+    Err(failure.into())
+}
+
+/// The turn of a dialogue whose prompt never came.
+fn unanswered<'a>(example: &'a Example, seen: &Observation) -> Option<&'a Turn> {
+    let Case::Run(input) = &example.case else { return None };
+    let waits = |turn: &&Turn| turn.wait_for.is_some() || turn.wait_for_regex.is_some();
+    input.dialogue.as_ref()?.iter().skip(seen.steps_done).find(waits)
+}
+
+/// A program that was refused memory or files, and then failed, most likely failed for that.
+pub(super) fn explain_strain(seen: &Observation, failure: &mut Failure) {
+    let Some(limit) = seen.strained.filter(|_| failure.verdict != Verdict::GraderError) else {
+        return;
+    };
+    let (verdict, cause, _) = describe_limit(limit, &seen.limits);
+    if limit == Limit::Memory {
+        failure.notes = vec![format!("after that, {}", failure.cause)];
+        (failure.verdict, failure.cause) = (verdict, format!("the program {cause}"));
+    } else {
+        failure.notes.insert(0, format!("the program {cause}, which may be the reason"));
+    }
+}
+
+fn describe_limit(limit: Limit, limits: &Limits) -> (Verdict, String, &'static str) {
+    match limit {
+        Limit::Cpu => (
+            Verdict::TimedOut,
+            format!("was still running after {}", Time(limits.time)),
+            "look for a loop that never ends, for example one that misses the end of the input",
+        ),
+        Limit::Wall => (
+            Verdict::TimedOut,
+            format!("had not finished after {}", Time(limits.wall())),
+            "look for a loop that never ends, a sleep, or a wait for something that never comes",
+        ),
+        Limit::Memory => (
+            Verdict::MemoryLimit,
+            format!("needed more than the {} of memory that it may use", Size(limits.memory)),
+            "look for memory that is allocated in a loop and never freed, or for a huge size",
+        ),
+        Limit::Output => (
+            Verdict::OutputLimit,
+            format!("put out more than the {} that it may", Size(limits.output)),
+            "look for a loop that prints and never ends",
+        ),
+        Limit::Disk => (
+            Verdict::OutputLimit,
+            format!("wrote more than the {} of files that it may", Size(limits.disk)),
+            "look for a loop that writes and never ends",
+        ),
+        Limit::Processes => (
+            Verdict::Crashed,
+            format!("tried to have more than {} processes and threads at once", limits.processes),
+            "look for a `fork` or a new thread in a loop",
+        ),
+        Limit::OpenFiles => (
+            Verdict::Crashed,
+            format!("tried to have more than {} files open at once", limits.open_files),
+            "close each file when done with it",
+        ),
+    }
+}
+
+fn describe_signal(signal: i32) -> (String, &'static str) {
+    let (name, advice) = match signal {
+        libc::SIGSEGV => (
+            "segmentation fault (SIGSEGV)",
+            "it used memory that is not its own: a NULL or uninitialised pointer, an index outside \
+             an array, or recursion without end",
+        ),
+        libc::SIGBUS => ("bus error (SIGBUS)", "it used a pointer that points at nothing valid"),
+        libc::SIGFPE => {
+            ("arithmetic error (SIGFPE)", "this is nearly always a division or `%` by zero")
+        }
+        libc::SIGABRT => (
+            "it aborted (SIGABRT)",
+            "an `assert` failed, an exception was not caught, or the C library found damaged \
+             memory, as after a double `free`",
+        ),
+        libc::SIGILL | libc::SIGTRAP => (
+            "illegal instruction",
+            "a function may be missing its `return`, or a function pointer is invalid",
+        ),
+        libc::SIGPIPE => ("broken pipe (SIGPIPE)", "it wrote to a pipe that nothing reads"),
+        libc::SIGKILL => ("it was killed (SIGKILL)", ""),
+        libc::SIGSYS => ("it made a system call that is not allowed (SIGSYS)", ""),
+        _ => return (format!("signal {signal} ended it"), ""),
+    };
+    (name.into(), advice)
+}

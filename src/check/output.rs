@@ -1,0 +1,159 @@
+//! Compares a run's streams and output files with the reference's.
+
+use super::case::kept_of;
+use crate::build::Built;
+use crate::cases::{Case, Example, OutputFile};
+use crate::compare;
+use crate::results::{Failure, Verdict};
+use crate::run::checker::{self, Submitted};
+use crate::run::{Observation, Runner};
+use crate::sandbox::Collected;
+use crate::spec::comparison::Comparison;
+
+/// One thing to compare.
+pub(super) struct Pair<'a> {
+    /// As [`Failure::subject`].
+    pub subject: &'a str,
+    pub cause: &'a str,
+    pub how: &'a Comparison,
+    pub expected: &'a [u8],
+    pub actual: &'a [u8],
+    /// The stream that the output may have gone to by mistake.
+    pub other: Option<(&'a str, &'a [u8])>,
+}
+
+pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
+    let (judging, answer) = (&runner.behaviour.judging, &example.answer);
+    let stdout = Pair {
+        subject: "stdout",
+        cause: "the output is not what was expected",
+        how: &judging.stdout,
+        expected: &answer.stdout,
+        actual: &seen.stdout,
+        other: Some(("stderr", &seen.stderr)),
+    };
+    stdout.check(runner, &example.case)?;
+    for ((name, how), actual) in judging.files.iter().zip(&seen.files) {
+        check_file(runner, example, name, how, actual)?;
+    }
+    let stderr = Pair {
+        subject: "stderr",
+        cause: "the error output (stderr) is not what was expected",
+        how: &judging.stderr,
+        expected: &answer.stderr,
+        actual: &seen.stderr,
+        other: Some(("stdout", &seen.stdout)),
+    };
+    stderr.check(runner, &example.case)?;
+    if !judging.output.is_judged() {
+        return Ok(());
+    }
+    let (expected, actual) =
+        ([&answer.stdout[..], &answer.stderr].concat(), [&seen.stdout[..], &seen.stderr].concat());
+    let both = Pair {
+        subject: "output",
+        how: &judging.output,
+        expected: &expected,
+        actual: &actual,
+        other: None,
+        ..stdout
+    };
+    both.check(runner, &example.case)
+}
+
+fn check_file(
+    runner: &Runner,
+    example: &Example,
+    name: &str,
+    how: &Comparison,
+    actual: &Collected,
+) -> Built<()> {
+    let subject = format!("file {name}");
+    let expected = example.answer.outputs.get(name);
+    let wrong = |cause: String| {
+        let expected = expected.map(|file| file.content.clone()).filter(|_| how.is_judged());
+        let failure = Failure::new(Verdict::WrongOutput, cause);
+        Err(Failure { subject: Some(subject.clone()), expected, no_diff: true, ..failure }.into())
+    };
+    match (expected, actual) {
+        _ if runner.mode.memcheck.is_some() && !how.is_judged() => Ok(()),
+        (None, Collected::Missing) => Ok(()),
+        (None, _) => wrong(format!("the program wrote the file `{name}`, but should not have")),
+        (Some(_), Collected::Missing) => {
+            wrong(format!("the program did not write the file `{name}`"))
+        }
+        (Some(_), Collected::NotRegular) => {
+            wrong(format!("`{name}` is a link or a folder, not a file"))
+        }
+        (
+            Some(OutputFile { content: expected, mode: expected_mode }),
+            Collected::File { content, mode },
+        ) => {
+            let cause = format!("the file `{name}` does not hold what was expected");
+            let pair = Pair {
+                subject: &subject,
+                cause: &cause,
+                how,
+                expected,
+                actual: content,
+                other: None,
+            };
+            pair.check(runner, &example.case)?;
+            let mode = format!("{:03o}", mode & 0o777);
+            match expected_mode.as_ref().filter(|expected| **expected != mode) {
+                Some(expected) => {
+                    let cause = format!(
+                        "the file `{name}` has the permissions {mode}, but should have {expected}"
+                    );
+                    Err(Failure::new(Verdict::WrongOutput, cause).into())
+                }
+                None => Ok(()),
+            }
+        }
+    }
+}
+
+impl Pair<'_> {
+    pub fn check(&self, runner: &Runner, case: &Case) -> Built<()> {
+        let rejection = match self.how.checker() {
+            None if compare::same(self.how, self.expected, self.actual) => return Ok(()),
+            None => None,
+            Some(line) => {
+                let input = match case {
+                    Case::Run(input) => input.typed(),
+                    Case::Call(_) => Default::default(),
+                };
+                let given = Submitted { input: &input, answer: self.expected, output: self.actual };
+                match checker::check(
+                    runner.shop,
+                    runner.build,
+                    line,
+                    runner.behaviour.limits,
+                    &given,
+                )? {
+                    None => return Ok(()),
+                    rejection => rejection,
+                }
+            }
+        };
+        let mut failure = Failure::new(Verdict::WrongOutput, self.cause);
+        let actual = kept_of(self.actual, self.expected.len(), &mut failure.notes);
+        if let Some(rejection) = rejection {
+            failure
+                .notes
+                .extend(rejection.for_student.iter().flat_map(|text| text.lines()).map(Into::into));
+            failure.staff_note = rejection.for_staff;
+            failure.no_diff = true;
+        } else if actual.len() == self.actual.len() {
+            // Words about a part could be untrue of the whole.
+            let explanation = compare::explain(self.how, self.expected, &actual, self.other);
+            failure.notes.extend(explanation.notes);
+            failure.compared = explanation.compared;
+            failure.no_diff = !explanation.diffable;
+        }
+        failure.subject = Some(self.subject.into());
+        failure.expected = Some(self.expected.into());
+        failure.actual = Some(actual);
+        Err(failure.into())
+    }
+}

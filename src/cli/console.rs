@@ -1,0 +1,61 @@
+//! Results go to stdout; progress, warnings and errors to stderr. Colour follows the terminal and
+//! `NO_COLOR`.
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::base::error::{Error, Result};
+use crate::report::page::{BAD, NOTICE, paint, safe};
+
+/// A reader that stops early, as `head` does, is no error.
+pub(super) fn print(text: &str) -> Result<()> {
+    let mut stdout = anstream::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::unwritable(Path::new("stdout"), cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    let json = serde_json::to_string_pretty(value).expect("plain data serialises");
+    // JSON may hold DEL and C1 controls bare, which a terminal would act on.
+    let escaped = |c: char| {
+        if c.is_control() && c != '\n' { format!("\\u{:04x}", u32::from(c)) } else { c.into() }
+    };
+    print(&(json.chars().map(escaped).collect::<String>().replace("##[", "#\\u0023[") + "\n"))
+}
+
+pub(super) fn inform(text: &str) {
+    say("", text);
+}
+
+pub(super) fn warn(text: &str) {
+    say(&paint(NOTICE, "warning: "), text);
+}
+
+pub(super) fn error(error: &Error) {
+    say(&paint(BAD.bold(), "error: "), &error.to_string());
+}
+
+fn say(lead: &str, text: &str) {
+    let lines: Vec<String> = text.lines().map(safe).collect();
+    // With stderr gone there is nobody left to tell.
+    let _ = writeln!(anstream::stderr(), "{lead}{}", lines.join("\n"));
+}
+
+/// Drawn only on a terminal, and gone once it is dropped.
+pub(super) fn progress_bar(doing: &'static str, unit: &str) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template(&format!("{{msg}} [{{bar:30}}] {{pos}}/{{len}} {unit}"));
+    let style = style.expect("the template is valid").progress_chars("=> ");
+    ProgressBar::new(0).with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear)
+}
+
+/// A path as a word of a shell command.
+pub(super) fn word(path: &Path) -> String {
+    shell_words::quote(&path.to_string_lossy()).into_owned()
+}

@@ -1,0 +1,39 @@
+//! The flags of every command that runs programs.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use crate::grade::Options;
+use crate::sandbox::Layer;
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Running")]
+pub(super) struct RunFlags {
+    /// How many programs run at once [default: one for each processor]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Give every case its full time, however many have timed out
+    #[arg(long)]
+    patient: bool,
+    /// Let programs read this folder too, such as a toolchain's
+    #[arg(long, value_name = "FOLDER", env = "LABGRADE_ALLOW_READ", value_delimiter = ':')]
+    allow_read: Vec<PathBuf>,
+    /// Insist on one layer of the sandbox: namespaces, landlock, user or limits
+    #[arg(long, value_name = "LAYER", env = "LABGRADE_SANDBOX")]
+    sandbox: Option<Layer>,
+    /// Run programs under limits only, with access to all that you have
+    #[arg(long)]
+    no_sandbox: bool,
+}
+
+impl RunFlags {
+    pub fn options(&self) -> Options {
+        Options {
+            jobs: self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())),
+            no_sandbox: self.no_sandbox,
+            allow_read: self.allow_read.clone(),
+            patient: self.patient,
+            layer: self.sandbox,
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The command line: one file for each subcommand. Only this module prints.
+
+mod console;
+mod flags;
+mod grade;
+mod record;
+mod schema;
+mod show;
+mod test;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::base::error::{ErrorKind, Result};
+
+/// Builds and runs students' programs in a sandbox, explains each difference from a reference
+/// solution, and scores a rubric.
+#[derive(Parser)]
+#[command(name = "labgrade", version, max_term_width = 100)]
+#[command(
+    after_help = "Exit codes: 0 done; 1 points lost, or a check found something; 2 bad usage, \
+                        spec or input; 3 the grader itself failed."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Record(record::Args),
+    Test(test::Args),
+    Grade(grade::Args),
+    Show(show::Args),
+    Schema(schema::Args),
+}
+
+/// How a command that ran to its end went.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Status {
+    Done = 0,
+    /// Points were lost, or a check found something.
+    Found = 1,
+    BadInput = 2,
+    GraderFailed = 3,
+}
+
+impl Command {
+    fn run(self) -> Result<Status> {
+        match self {
+            Self::Record(args) => args.run(),
+            Self::Test(args) => args.run(),
+            Self::Grade(args) => args.run(),
+            Self::Show(args) => args.run(),
+            Self::Schema(args) => args.run(),
+        }
+    }
+}
+
+/// Runs the `labgrade` command on this process's arguments.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    // A bug of ours is the grader's failure, and scripts must be able to tell.
+    let status = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| command.run())) {
+        Ok(Ok(status)) => status,
+        Ok(Err(error)) => {
+            console::error(&error);
+            match error.kind() {
+                ErrorKind::Check => Status::Found,
+                ErrorKind::Input => Status::BadInput,
+                ErrorKind::Grader => Status::GraderFailed,
+            }
+        }
+        Err(_) => Status::GraderFailed,
+    };
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,127 @@
+//! Loads each test's cases with their expected results, and refuses a record that no longer fits.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::file::{self, RecordFile};
+use super::oracle::test_error;
+use super::{FOLDER, ORIGIN_FILE, Oracle, fingerprint, pins, record_hint, record_path};
+use crate::base::digest;
+use crate::base::error::{Error, Result};
+use crate::build::Workshop;
+use crate::cases::{Example, Generated, Generator};
+use crate::spec::Test;
+use crate::spec::behaviour::Behaviour;
+
+/// What each test of a lab expects.
+pub(crate) struct Expected {
+    /// By the test's place in the lab. Empty for a rule and for a test that was not asked for.
+    pub examples: Vec<Vec<Example>>,
+    /// Likewise; each changes whenever the test's examples do.
+    pub digests: Vec<String>,
+    /// The reference is there, and is the one that these examples came from.
+    pub has_reference: bool,
+    pub fresh_seed: Option<u64>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Origin {
+    pub format: i64,
+    pub reference: String,
+}
+
+impl Expected {
+    /// With `fresh_seed`, tests that draw their cases get new ones from the live reference.
+    pub fn load(
+        shop: &Workshop,
+        is_wanted: impl Fn(&Test) -> bool + Sync,
+        fresh_seed: Option<u64>,
+    ) -> Result<Self> {
+        let load = |test: &Test| match test.behaviour().filter(|_| is_wanted(test)) {
+            None => Ok(Default::default()),
+            Some(behaviour) if fresh_seed.is_some() && behaviour.is_drawn() => {
+                Oracle::new(shop, test, behaviour, fresh_seed)?.examples().map(with_digest)
+            }
+            Some(behaviour) => stored(shop, test, behaviour),
+        };
+        let loaded: Vec<Result<_>> = shop.lab.tests.par_iter().map(load).collect();
+        let (examples, digests) = loaded.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
+        let mut expected =
+            Self { examples, digests, has_reference: false, fresh_seed, warnings: Vec::new() };
+        let origin = shop.lab.folder.join(FOLDER).join(ORIGIN_FILE);
+        if let Some(current) = fingerprint::of_reference(shop) {
+            let recorded = file::read_versioned::<Origin>(&origin, "").ok();
+            expected.has_reference =
+                recorded.as_ref().is_some_and(|origin| origin.reference == current);
+            if recorded.is_some() && !expected.has_reference {
+                let hint = record_hint(shop.lab);
+                expected
+                    .warnings
+                    .push(format!("the reference has changed since it was recorded; {hint}"));
+            }
+        }
+        Ok(expected)
+    }
+}
+
+fn with_digest(examples: Vec<Example>) -> (Vec<Example>, String) {
+    let digest = digest::of(&examples);
+    (examples, digest)
+}
+
+fn stored(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Example>, String)> {
+    let lab = shop.lab;
+    if pins::suffice(lab, behaviour) {
+        let example = |generated: Generated| {
+            let answer = pins::answer(behaviour, &generated)
+                .map_err(|cause| test_error(shop, test, &cause))?;
+            Ok(Example { case: generated.case, answer })
+        };
+        return fixed_cases(shop, test, behaviour)?
+            .into_iter()
+            .map(example)
+            .collect::<Result<_>>()
+            .map(with_digest);
+    }
+    let (path, hint) = (lab.folder.join(record_path(test)), record_hint(lab));
+    if !path.exists() {
+        let error = Error::input(format!("the test `{}` has not been recorded", test.name));
+        return Err(match lab.reference {
+            Some(_) => error.in_file(path).with_hint(hint),
+            None => error
+                .in_file(lab.spec_path())
+                .with_hint(format!(r#"add `[reference]` with `dir = "solution"`, and {hint}"#)),
+        });
+    }
+    let record = RecordFile::read(&path, &hint)?;
+    if record.fingerprint != fingerprint::of_test(shop, behaviour) {
+        let message = format!(
+            "this record is out of date: the test `{}`, or a file that it uses, has changed",
+            test.name
+        );
+        return Err(Error::input(message).in_file(path).with_hint(hint));
+    }
+    let digest = record.checksum.clone();
+    let cases = record.cases.into_iter();
+    if !behaviour.vars.is_empty() {
+        return Ok((cases.map(file::StoredCase::into_example).collect(), digest));
+    }
+    let inputs = fixed_cases(shop, test, behaviour)?.into_iter();
+    Ok((
+        inputs
+            .zip(cases)
+            .map(|(input, stored)| Example { case: input.case, answer: stored.answer })
+            .collect(),
+        digest,
+    ))
+}
+
+/// The cases of a test without variables, which need no reference.
+fn fixed_cases(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<Vec<Generated>> {
+    let generate = || -> Result<_, String> {
+        let generator = Generator::new(behaviour, None)?;
+        (0..generator.len()).map(|index| generator.case(index, &|_| Ok(Vec::new()))).collect()
+    };
+    generate().map_err(|cause: String| test_error(shop, test, &cause))
+}

@@ -1,0 +1,31 @@
+//! What the reference does: asking it, storing its answers beside the spec, and loading them.
+
+mod file;
+mod fingerprint;
+mod load;
+mod oracle;
+mod pins;
+mod record;
+mod toml_text;
+
+pub(crate) use load::Expected;
+pub(crate) use oracle::Oracle;
+pub(crate) use record::{Change, Difference, Recording};
+
+use std::path::PathBuf;
+
+use crate::base::digest::file_stem;
+use crate::spec::{Lab, Test};
+
+pub(crate) const FOLDER: &str = "expected";
+/// Says which reference the record was made from.
+const ORIGIN_FILE: &str = "origin.toml";
+
+/// Where a test's record lies, relative to the lab.
+pub(crate) fn record_path(test: &Test) -> PathBuf {
+    [FOLDER, &file_stem(&test.item), &format!("{}.toml", file_stem(&test.name))].iter().collect()
+}
+
+fn record_hint(lab: &Lab) -> String {
+    format!("run `labgrade record {}`", shell_words::quote(&lab.folder.to_string_lossy()))
+}

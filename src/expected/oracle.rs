@@ -1,0 +1,285 @@
+//! The live reference: it answers any case of a test, recorded or not.
+
+use rayon::prelude::*;
+
+use super::pins;
+use crate::base::blob::{Blob, to_hex};
+use crate::base::error::{Error, Result};
+use crate::build::{Variant, Workshop};
+use crate::cases::{Answer, Case, Example, Generated, Generator, Input, OutputFile, Pick};
+use crate::check;
+use crate::compare;
+use crate::results::{Failure, Verdict};
+use crate::run::{self, Mode, Observation, Runner};
+use crate::sandbox::{Collected, Ending};
+use crate::spec::Test;
+use crate::spec::behaviour::Behaviour;
+
+pub(crate) struct Oracle<'a> {
+    runner: Runner<'a>,
+    generator: Generator<'a>,
+    test: &'a Test,
+}
+
+impl<'a> Oracle<'a> {
+    /// Builds the reference, if that has not been done. `fresh_seed` draws new cases.
+    pub fn new(
+        shop: &'a Workshop<'a>,
+        test: &'a Test,
+        behaviour: &'a Behaviour,
+        fresh_seed: Option<u64>,
+    ) -> Result<Self> {
+        let memcheck = behaviour.memcheck.filter(|_| !shop.reference_is_foreign());
+        let mode = Mode { memcheck, with_lines: true, unbuffered: false };
+        let runner =
+            Runner::new(shop, shop.reference()?, test, behaviour, mode).map_err(|failure| {
+                let error = match failure.verdict {
+                    Verdict::GraderError if failure.stderr.is_none() => {
+                        Error::grader(&failure.cause)
+                    }
+                    Verdict::GraderError => Error::input(&failure.cause),
+                    _ => Error::check(format!("the reference cannot be built: {}", failure.cause)),
+                };
+                error.in_file(shop.lab.spec_path()).with_detail(evidence(&failure))
+            })?;
+        let generator = Generator::new(behaviour, fresh_seed)
+            .map_err(|cause| test_error(shop, test, &cause))?;
+        Ok(Self { runner, generator, test })
+    }
+
+    /// Every case of the test, with its answer.
+    pub fn examples(&self) -> Result<Vec<Example>> {
+        let cases = (0..self.generator.len()).into_par_iter().map(|index| self.generate(index));
+        let cases: Vec<Generated> = first_error(cases.collect())?;
+        let seen =
+            self.observe(&cases.iter().map(|generated| &generated.case).collect::<Vec<_>>())?;
+        let examples = cases.into_par_iter().zip(seen).enumerate();
+        first_error(
+            examples
+                .map(|(index, (generated, seen))| self.example(index, generated, &seen))
+                .collect(),
+        )
+    }
+
+    /// Fails unless a further run of the reference would pass every one of `examples`.
+    pub fn confirm(&self, examples: &[Example], problem: &str, hint: &str) -> Result<()> {
+        let seen =
+            self.observe(&examples.iter().map(|example| &example.case).collect::<Vec<_>>())?;
+        let failures = examples
+            .par_iter()
+            .zip(&seen)
+            .map(|(example, seen)| check::judge(&self.runner, example, seen));
+        match failures.enumerate().find_map_first(|(index, failure)| Some((index, failure?))) {
+            Some((index, failure)) => Err(self.refusal(index, problem, &failure).with_hint(hint)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn generate(&self, index: usize) -> Result<Generated> {
+        let generated = self.generator.case(index, &|input| self.derive(input));
+        generated.map_err(|cause| {
+            test_error(self.runner.shop, self.test, &format!("case {}: {cause}", index + 1))
+        })
+    }
+
+    /// The valid case nearest to `picks`, with the picks that it really has. `None` if the
+    /// reference has no good answer to it.
+    pub fn answer_to(&self, picks: &[Pick]) -> Option<(Vec<Pick>, Example)> {
+        let generated = self.generator.case_from(picks, &|input| self.derive(input)).ok()?;
+        let seen = self.runner.run(&generated.case, self.runner.limits()).ok()?;
+        Some((generated.picks.clone(), self.example(0, generated, &seen).ok()?))
+    }
+
+    /// Stops after a batch in which the reference runs out of time: it will be refused anyway.
+    fn observe(&self, cases: &[&Case]) -> Result<Vec<Observation>> {
+        let run_all = |mut rest: &[&Case]| {
+            let mut seen = Vec::new();
+            while !rest.is_empty() && !seen.last().is_some_and(Observation::ran_out_of_time) {
+                let some = self.runner.run_some(rest, self.runner.limits(), true)?;
+                rest = &rest[some.len()..];
+                seen.extend(some);
+            }
+            Ok(seen)
+        };
+        let (mut all, batch) = (Vec::new(), self.runner.batch_size());
+        for wave in cases.chunks(batch * 2 * rayon::current_num_threads()) {
+            for seen in
+                first_error(wave.par_chunks(batch).map(run_all).collect())?.into_iter().flatten()
+            {
+                all.push(seen);
+                if all.last().is_some_and(Observation::ran_out_of_time) {
+                    return Ok(all);
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    /// Accepts what the reference did only if it is a result that a student could be held to.
+    fn example(&self, index: usize, generated: Generated, seen: &Observation) -> Result<Example> {
+        let (shop, behaviour) = (self.runner.shop, self.runner.behaviour);
+        let is_pinned = pins::suffice(shop.lab, behaviour);
+        let answer = full_answer(behaviour, seen);
+        let spec_error = |cause: String| test_error(shop, self.test, &cause);
+        let contradiction =
+            pins::contradiction(behaviour, &generated, &answer, is_pinned).map_err(spec_error)?;
+        let answer = if is_pinned {
+            pins::answer(behaviour, &generated).map_err(spec_error)?
+        } else {
+            judged_part(behaviour, answer)
+        };
+        let example = Example { case: generated.case, answer };
+        let failure = check::judge(&self.runner, &example, seen);
+        let ended_well = failure
+            .as_ref()
+            .is_none_or(|f| matches!(f.verdict, Verdict::WrongOutput | Verdict::WrongExit));
+        if let Some(mut failure) = contradiction.filter(|_| ended_well) {
+            check::describe_case(&self.runner, &example.case, &mut failure);
+            let hint = "correct the reference, or the pin if the handout is wrong";
+            return Err(self.refusal(index, "contradicts a pin", &failure).with_hint(hint));
+        }
+        if let Some(failure) = failure {
+            let hint = "correct the reference, or this test's `compare` or `limits`";
+            return Err(self.refusal(index, "does not pass", &failure).with_hint(hint));
+        }
+        self.check_it_can_fail(index, &example.answer)?;
+        Ok(example)
+    }
+
+    fn check_it_can_fail(&self, index: usize, answer: &Answer) -> Result<()> {
+        let judging = &self.runner.behaviour.judging;
+        let files = answer.outputs.iter().map(|(name, file)| (&judging.files[name], &file.content));
+        let mut pairs = [(&judging.stdout, &answer.stdout), (&judging.stderr, &answer.stderr)]
+            .into_iter()
+            .chain(files);
+        match pairs.find(|(how, expected)| compare::vacuous(how, expected)) {
+            None => Ok(()),
+            Some((_, output)) => {
+                let failure = Failure::new(
+                    Verdict::WrongOutput,
+                    "the comparison finds nothing to compare in it",
+                );
+                let failure = Failure { actual: Some(output.clone()), ..failure };
+                let problem = "gives an output that any other would match";
+                Err(self
+                    .refusal(index, problem, &failure)
+                    .with_hint("correct `extract`, or narrow the variables"))
+            }
+        }
+    }
+
+    fn refusal(&self, index: usize, problem: &str, failure: &Failure) -> Error {
+        let message = format!(
+            "test `{}`, case {}: the reference {problem}: {}",
+            self.test.name,
+            index + 1,
+            failure.cause
+        );
+        Error::check(message)
+            .in_file(self.runner.shop.lab.spec_path())
+            .with_detail(evidence(failure))
+    }
+
+    fn derive(&self, input: &Input) -> std::result::Result<Vec<u8>, String> {
+        let Runner { shop, build, behaviour, .. } = &self.runner;
+        let programs =
+            input.stages.iter().map(|stage| shop.program(build, &stage.program, Variant::Plain));
+        let programs = programs
+            .collect::<std::result::Result<Vec<_>, _>>()
+            .map_err(|failure| failure.cause)?;
+        let seen =
+            run::run_pipeline(shop, &programs, input, &[], behaviour.limits, Mode::default());
+        match seen.map_err(|error| error.to_string())? {
+            Observation { ending: Ending::Exited(0), stdout, .. } => Ok(stdout),
+            Observation { stderr, .. } => {
+                let said = String::from_utf8_lossy(&stderr[..stderr.len().min(300)]);
+                Err(format!("the reference's `{}` did not succeed. {}", input.line(), said.trim()))
+            }
+        }
+    }
+}
+
+pub(super) fn test_error(shop: &Workshop, test: &Test, cause: &str) -> Error {
+    Error::input(format!("test `{}`: {cause}", test.name))
+        .in_file(shop.lab.spec_path())
+        .with_hint("correct the test's `vars` or its templates")
+}
+
+/// The lines under a refusal: the case, and what came of it.
+fn evidence(failure: &Failure) -> String {
+    let quoted = |blob: &Blob| {
+        let mut start = blob.clone();
+        let more = if start.truncate(400) { " ..." } else { "" };
+        start.as_text().map_or(format!("hex {}", to_hex(&start)), |text| format!("{text:?}")) + more
+    };
+    let mut lines = failure.notes.clone();
+    lines.extend(
+        failure
+            .command
+            .iter()
+            .filter(|line| !line.is_empty())
+            .map(|line| format!("command:   {line}")),
+    );
+    lines.extend(
+        failure.call.iter().flat_map(|call| call.lines()).map(|line| format!("call:      {line}")),
+    );
+    let streams = [
+        ("input:    ", &failure.stdin),
+        ("expected: ", &failure.expected),
+        ("reference:", &failure.actual),
+    ];
+    lines.extend(
+        streams
+            .iter()
+            .filter_map(|(label, blob)| Some(format!("{label} {}", quoted(blob.as_ref()?)))),
+    );
+    let places = failure.findings.iter().filter(|_| failure.stderr.is_none());
+    lines.extend(
+        places.filter_map(|at| Some(format!("{}:{}: {}", at.file.as_ref()?, at.line?, at.message))),
+    );
+    let said = failure.stderr.iter().map(|stderr| String::from_utf8_lossy(stderr).into_owned());
+    let said: String = said.chain(failure.staff_note.clone()).collect();
+    lines.extend(said.lines().take(20).map(String::from));
+    lines.iter().map(|line| format!("  {line}\n")).collect()
+}
+
+/// Unlike collecting in parallel, this gives the same error every time.
+fn first_error<T>(results: Vec<Result<T>>) -> Result<Vec<T>> {
+    results.into_iter().collect()
+}
+
+fn full_answer(behaviour: &Behaviour, seen: &Observation) -> Answer {
+    let judging = &behaviour.judging;
+    let output =
+        |((name, how), file): ((&String, &crate::spec::comparison::Comparison), &Collected)| {
+            let Collected::File { content, mode } = file else { return None };
+            let content = if how.is_judged() { content[..].into() } else { Blob::default() };
+            Some((
+                name.clone(),
+                OutputFile {
+                    content,
+                    mode: judging.modes.then(|| format!("{:03o}", mode & 0o777)),
+                },
+            ))
+        };
+    Answer {
+        stages: seen.earlier.iter().map(|printed| printed[..].into()).collect(),
+        values: seen.values[..].into(),
+        stdout: seen.stdout[..].into(),
+        stderr: seen.stderr[..].into(),
+        outputs: judging.files.iter().zip(&seen.files).filter_map(output).collect(),
+        exit: if let Ending::Exited(code) = seen.ending { code } else { 0 },
+    }
+}
+
+/// What is not judged is not stored, so it may vary freely.
+fn judged_part(behaviour: &Behaviour, answer: Answer) -> Answer {
+    let judging = &behaviour.judging;
+    let only_if = |judged: bool, stream: Blob| if judged { stream } else { Blob::default() };
+    Answer {
+        values: only_if(judging.values.is_judged(), answer.values),
+        stdout: only_if(judging.needs_stdout(), answer.stdout),
+        stderr: only_if(judging.needs_stderr(), answer.stderr),
+        ..answer
+    }
+}

@@ -1,0 +1,176 @@
+//! Runs the reference on every test, and works out how the stored record would change.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use super::file::{self, FORMAT, HEADING, RecordFile};
+use super::load::Origin;
+use super::{FOLDER, ORIGIN_FILE, Oracle, fingerprint, pins, record_path};
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::build::Workshop;
+use crate::cases::Example;
+use crate::spec::behaviour::Behaviour;
+use crate::spec::{Test, TestKind};
+
+/// A whole new record, not yet written.
+pub(crate) struct Recording {
+    lab_folder: PathBuf,
+    /// One for each test that has a record, then one for each record that has lost its test.
+    pub changes: Vec<Change>,
+    origin: String,
+}
+
+pub(crate) struct Change {
+    /// Relative to the lab.
+    pub path: PathBuf,
+    pub cases: usize,
+    pub difference: Difference,
+}
+
+/// With the file's text before and after.
+pub(crate) enum Difference {
+    None,
+    Added(String),
+    Changed { old: String, new: String },
+    Removed,
+}
+
+impl Recording {
+    /// `progress` is told of each test when it is done.
+    pub fn make(shop: &Workshop, progress: &dyn Fn()) -> Result<Self> {
+        let lab = shop.lab;
+        if lab.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld)) {
+            return Err(Error::input(
+                "this is a student's copy of the lab, which has no reference",
+            )
+            .in_file(lab.spec_path())
+            .with_hint("record in the instructor's own lab"));
+        }
+        let mut old = stored_files(&lab.folder)?;
+        let tests = lab.tests.iter().filter_map(|test| Some((test, test.behaviour()?)));
+        let tests = tests
+            .filter(|(_, behaviour)| lab.reference.is_some() || !pins::suffice(lab, behaviour));
+        let mut first_runs = Vec::new();
+        for (test, behaviour) in tests {
+            let oracle = Oracle::new(shop, test, behaviour, None)?;
+            first_runs.push((test, behaviour, oracle.examples()?, oracle));
+            progress();
+        }
+        wait_for_the_clock(shop);
+        let mut changes = Vec::new();
+        for (test, behaviour, examples, oracle) in &first_runs {
+            let hint = "make it give the same result every time, or judge only the part that is \
+                        stable, with `extract` or a checker";
+            oracle.confirm(examples, "varies between runs", hint)?;
+            if !pins::suffice(lab, behaviour) {
+                let path = record_path(test);
+                let difference =
+                    difference(shop, (test, behaviour), oracle, examples, old.remove(&path));
+                changes.push(Change { path, cases: examples.len(), difference });
+            }
+            progress();
+        }
+        changes.extend(old.into_keys().map(|path| Change {
+            path,
+            cases: 0,
+            difference: Difference::Removed,
+        }));
+        let origin = Origin {
+            format: FORMAT,
+            reference: fingerprint::of_reference(shop).unwrap_or_default(),
+        };
+        let origin = HEADING.to_owned() + &toml::to_string(&origin).expect("two plain keys");
+        Ok(Self { lab_folder: lab.folder.clone(), changes, origin })
+    }
+
+    pub fn write(&self) -> Result<()> {
+        for change in &self.changes {
+            let path = self.lab_folder.join(&change.path);
+            match &change.difference {
+                Difference::None => {}
+                Difference::Added(new) | Difference::Changed { new, .. } => {
+                    files::write_atomically(&path, new.as_bytes())?
+                }
+                Difference::Removed => {
+                    std::fs::remove_file(&path).map_err(|cause| Error::unwritable(&path, cause))?;
+                    // Succeeds only if the item's folder is now empty.
+                    let _ = path.parent().map(std::fs::remove_dir);
+                }
+            }
+        }
+        let path = self.lab_folder.join(FOLDER).join(ORIGIN_FILE);
+        if self.changes.is_empty() || file::read_text(&path).is_ok_and(|old| old == self.origin) {
+            return Ok(());
+        }
+        files::write_atomically(&path, self.origin.as_bytes())
+    }
+}
+
+fn difference(
+    shop: &Workshop,
+    (test, behaviour): (&Test, &Behaviour),
+    oracle: &Oracle,
+    examples: &[Example],
+    old: Option<String>,
+) -> Difference {
+    let record =
+        RecordFile::new(&test.name, fingerprint::of_test(shop, behaviour), behaviour, examples);
+    let new = record.text();
+    let Some(old) = old else { return Difference::Added(new) };
+    // A reference may vary in ways that are not judged, as in the order of its lines under `any_order`.
+    let varies_harmlessly = || {
+        let stored = RecordFile::read(&shop.lab.folder.join(record_path(test)), "").ok()?;
+        let is_same_reference = super::Expected::load(shop, |_| false, None).ok()?.has_reference;
+        let with_old_answer = |(example, stored): (&Example, file::StoredCase)| Example {
+            case: example.case.clone(),
+            answer: stored.answer,
+        };
+        (is_same_reference && stored.fingerprint == record.fingerprint).then_some(())?;
+        let inputs_alike = stored.cases.iter().zip(&record.cases).all(|(a, b)| a.has_input_of(b));
+        let examples: Vec<Example> =
+            examples.iter().zip(stored.cases).map(with_old_answer).collect();
+        oracle.confirm(&examples, "", "").ok().filter(|()| inputs_alike)
+    };
+    if old == new || varies_harmlessly().is_some() {
+        Difference::None
+    } else {
+        Difference::Changed { old, new }
+    }
+}
+
+/// The text of each record that is there now. Files that labgrade did not write are left alone.
+fn stored_files(lab_folder: &Path) -> Result<BTreeMap<PathBuf, String>> {
+    let mut stored = BTreeMap::new();
+    let entries = walkdir::WalkDir::new(lab_folder.join(FOLDER)).min_depth(2).max_depth(2);
+    for entry in entries.into_iter().flatten().filter(|entry| entry.file_type().is_file()) {
+        let text = file::read_text(entry.path()).unwrap_or_default();
+        if text.contains(HEADING) {
+            file::refuse_newer(entry.path(), &text)?;
+            stored
+                .insert(entry.path().strip_prefix(lab_folder).unwrap_or(entry.path()).into(), text);
+        }
+    }
+    Ok(stored)
+}
+
+/// A reference that calls `srand(time(NULL))` agrees with itself until the second changes.
+fn wait_for_the_clock(shop: &Workshop) {
+    let Ok(reference) = shop.reference() else { return };
+    let reads_clock = regex::bytes::Regex::new(
+        r"(?i)time\s*\(|localtime|timeofday|\bdate\b|\bnow\b|SECONDS|\btime\b\s*[;)]",
+    );
+    let reads_clock = reads_clock.expect("the pattern is valid");
+    let texts =
+        reference.files.0.values().map(|file| &file.content[..]).filter(|text| !text.contains(&0));
+    let commands =
+        shop.lab.reference.iter().flat_map(|own| own.run.values()).map(|run| run.0.as_bytes());
+    if texts.chain(commands).any(|text| reads_clock.is_match(text)) {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        // `time` reads a coarse clock, which lags by up to a tick.
+        std::thread::sleep(
+            Duration::from_millis(1020) - Duration::from_nanos(now.subsec_nanos().into()),
+        );
+    }
+}

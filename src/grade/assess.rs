@@ -1,0 +1,224 @@
+//! Runs tests and rules on one submission, and sums up each.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::grader::{Grader, Progress};
+use super::patience::{self, Job, Trial};
+use super::{diagnose, shrinking};
+use crate::base::digest;
+use crate::build::{Build, Built};
+use crate::check::Inspector;
+use crate::intake::Submission;
+use crate::results::{Failure, Verdict, is_default};
+use crate::run::{Mode, Runner};
+use crate::spec::TestKind;
+use crate::spec::judging::Tool;
+
+/// The inputs and outputs of a test's failing cases are stored until they add up to this.
+const BULK_KEPT: usize = 256 << 10;
+/// What a stored failure takes besides those.
+const BULK_OF_WORDS: usize = 300;
+
+/// What one test found, before scoring.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Assessment {
+    pub item: String,
+    pub name: String,
+    /// See [`super::keys`].
+    pub key: String,
+    pub cases: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub failed: BTreeMap<Verdict, usize>,
+    /// The numbers of the cases that failed, from 1. Empty if the test failed as a whole.
+    #[serde(skip_serializing_if = "is_default")]
+    pub failed_cases: Vec<usize>,
+    /// How many of them never got their full time.
+    #[serde(skip_serializing_if = "is_default")]
+    pub cut_short: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub signature: Option<String>,
+    /// The smallest known.
+    #[serde(skip_serializing_if = "is_default")]
+    pub failure: Option<Failure>,
+    /// The failing cases as they are recorded, as many as are kept.
+    #[serde(skip_serializing_if = "is_default")]
+    pub failures: Vec<Failure>,
+}
+
+impl Assessment {
+    pub fn is_fault(&self) -> bool {
+        self.failed.contains_key(&Verdict::GraderError)
+    }
+
+    /// Every case fails for one reason, or none does.
+    pub fn whole(cases: usize, outcome: Built<()>) -> Self {
+        let Err(failure) = outcome else { return Self { cases, ..Self::default() } };
+        let mistake = match failure.verdict {
+            Verdict::BuildFailed => {
+                failure.findings.first().map_or(&*failure.cause, |first| &first.message)
+            }
+            // Which file is lacking shows in the tests that fail, and a rule's name says all.
+            _ => "",
+        };
+        let signature = Some(digest::of(&(failure.verdict, mistake)));
+        Self {
+            cases,
+            failed: [(failure.verdict, cases)].into(),
+            signature,
+            failure: Some(*failure),
+            ..Self::default()
+        }
+    }
+}
+
+impl Grader<'_> {
+    /// One assessment for each of `tests`, which are places in the lab.
+    pub(super) fn assess(
+        &self,
+        submission: &Submission,
+        tests: &[usize],
+        progress: Progress,
+    ) -> Vec<Assessment> {
+        let lab = self.shop.lab;
+        let build = self.shop.build_of(&submission.files, &submission.missing);
+        let needs_units = tests
+            .iter()
+            .any(|t| matches!(&lab.tests[*t].kind, TestKind::Rule(rule) if rule.needs_compiling()));
+        let (inspector, prepared) = rayon::join(
+            || Inspector::new(&self.shop, &build, needs_units),
+            || tests.par_iter().map(|index| self.job(&build, *index)).collect::<Vec<_>>(),
+        );
+        let checks_memory = |job: &Job| job.runner.mode.memcheck.is_some();
+        let any_memcheck = prepared.iter().flatten().flatten().any(checks_memory);
+        let hiding = if any_memcheck { inspector.check_not_hiding() } else { Ok(()) };
+        let mut assessments = BTreeMap::new();
+        let (mut jobs, mut places) = (Vec::new(), Vec::new());
+        for (&index, job) in tests.iter().zip(prepared) {
+            let outcome = match (job, &lab.tests[index].kind) {
+                (Some(Ok(job)), _) if checks_memory(&job) && hiding.is_err() => hiding.clone(),
+                (Some(Ok(job)), _) => {
+                    jobs.push(job);
+                    places.push(index);
+                    continue;
+                }
+                (Some(Err(failure)), _) => Err(failure),
+                (None, TestKind::Rule(rule)) => inspector.check(rule),
+                (None, _) => Ok(()),
+            };
+            assessments
+                .insert(index, Assessment::whole(self.examples(index).len().max(1), outcome));
+        }
+        let trials = patience::run_all(&jobs, self.patient, progress);
+        // Explaining a hang takes time, and one explanation is enough.
+        let first_hang =
+            trials.iter().position(|trials| trials.iter().any(|trial| trial.timed_out));
+        let summed = jobs.par_iter().zip(trials).zip(places).enumerate();
+        assessments.par_extend(summed.map(|(place, ((job, trials), index))| {
+            (index, self.sum_up(index, job, trials, first_hang == Some(place)))
+        }));
+        let named = |(index, assessment): (usize, Assessment)| Assessment {
+            item: lab.tests[index].item.clone(),
+            name: lab.tests[index].name.clone(),
+            key: self.keys[index].clone().unwrap_or_default(),
+            ..assessment
+        };
+        assessments.into_iter().map(named).collect()
+    }
+
+    pub(super) fn examples(&self, index: usize) -> &[crate::cases::Example] {
+        let all = &self.expected.examples[index];
+        self.scope.case.and_then(|case| all.get(case - 1..case)).unwrap_or(all)
+    }
+
+    /// Builds what the test needs. `None` for a rule.
+    pub(super) fn job<'s>(&'s self, build: &'s Build, index: usize) -> Option<Built<Job<'s>>> {
+        let test = &self.shop.lab.tests[index];
+        let behaviour = test.behaviour()?;
+        let mode = Mode { memcheck: behaviour.memcheck, ..Mode::default() };
+        Some(Runner::new(&self.shop, build, test, behaviour, mode).and_then(|runner| {
+            if mode.memcheck.is_some_and(|check| check.tool == Tool::Sanitizer) {
+                let stages = behaviour.programs().zip(&runner.executables);
+                let mut own =
+                    stages.filter(|(name, _)| self.shop.lab.programs[*name].dir.is_none());
+                own.try_for_each(|(_, executable)| Inspector::check_is_sanitized(executable))?;
+            }
+            Ok(Job { runner, examples: self.examples(index) })
+        }))
+    }
+
+    fn sum_up(
+        &self,
+        index: usize,
+        job: &Job,
+        mut trials: Vec<Trial>,
+        explains_hang: bool,
+    ) -> Assessment {
+        let first_number = self.scope.case.unwrap_or(1);
+        for (place, trial) in trials.iter_mut().enumerate() {
+            trial.failure.iter_mut().for_each(|failure| failure.case = Some(first_number + place));
+        }
+        let failing = || {
+            trials
+                .iter()
+                .enumerate()
+                .filter_map(|(place, trial)| Some((place, trial, trial.failure.as_deref()?)))
+        };
+        let is_cut = |trial: &Trial| trial.timed_out && !trial.had_full_time;
+        let smallest = failing().min_by_key(|(place, trial, failure)| {
+            (
+                failure.verdict != Verdict::GraderError,
+                is_cut(trial),
+                job.examples[*place].case.size(),
+            )
+        });
+        let mut assessment = Assessment { cases: trials.len(), ..Assessment::default() };
+        let Some((place, trial, smallest)) = smallest else { return assessment };
+        let (mut example, mut failure) = (job.examples[place].clone(), smallest.clone());
+        if failure.verdict != Verdict::GraderError
+            && !is_cut(trial)
+            && (explains_hang || !trial.timed_out)
+        {
+            if let Some(smaller) =
+                shrinking::shrink(self, index, &job.runner, &example, &failure, trial)
+            {
+                (example, failure) = smaller;
+            }
+            diagnose::explain(&job.runner, &self.shop.lab.tests[index], &example, &mut failure);
+        }
+        assessment.failure = Some(failure);
+        assessment.signature = Some(digest::of(
+            &failing().map(|(place, _, one)| (place, wrong_result(one))).collect::<Vec<_>>(),
+        ));
+        assessment.cut_short = trials.iter().filter(|trial| is_cut(trial)).count();
+        let mut bulk = 0;
+        for (place, _, failure) in failing() {
+            *assessment.failed.entry(failure.verdict).or_default() += 1;
+            assessment.failed_cases.push(first_number + place);
+            if bulk < BULK_KEPT {
+                bulk += failure.bulk() + BULK_OF_WORDS;
+                assessment.failures.push(failure.clone());
+            }
+        }
+        assessment
+    }
+}
+
+/// What tells one mistake from another, without what two students with one mistake differ in.
+fn wrong_result(failure: &Failure) -> impl Serialize {
+    let (cause, output, notes) = match failure.verdict {
+        Verdict::TimedOut => ("", None, &[][..]),
+        Verdict::WrongOutput if failure.no_diff && failure.actual.is_some() => {
+            (&*failure.cause, None, &failure.notes[..])
+        }
+        Verdict::WrongOutput => {
+            let compared = failure.compared.as_ref().map(|compared| &compared.actual);
+            (&*failure.cause, compared.or(failure.actual.as_ref()), &[][..])
+        }
+        _ => (&*failure.cause, None, &[][..]),
+    };
+    (failure.verdict, cause, output, notes)
+}

@@ -1,0 +1,192 @@
+//! Grades a class, running only what the results folder does not already know.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::assess::Assessment;
+use super::store::Store;
+use super::{Grader, Options, Scope, groups, keys};
+use crate::base::digest;
+use crate::base::error::{Error, Result};
+use crate::intake::{self, Entry, Submission, Wanted};
+use crate::results::class::FORMAT;
+use crate::results::{Failure, Results, SubmissionResult, Verdict};
+use crate::spec::{Lab, TestKind};
+
+pub(crate) enum Event {
+    /// Another run is using the results folder.
+    Waiting,
+    Started {
+        submissions: usize,
+    },
+    Graded,
+}
+
+pub(crate) struct Graded {
+    pub results: Results,
+    /// How many submissions had any test run.
+    pub run: usize,
+    /// Whether the grader failed on any test, even if an earlier result stands in for it.
+    pub has_fault: bool,
+}
+
+struct One {
+    result: SubmissionResult,
+    was_run: bool,
+    has_fault: bool,
+}
+
+pub(crate) fn grade_class_with(
+    lab: &Lab,
+    class: &Path,
+    out: &Path,
+    options: &Options,
+    on_event: &(dyn Fn(Event) + Sync),
+) -> Result<Graded> {
+    if lab.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld)) {
+        return Err(Error::input(
+            "this is a student's copy of the lab, which lacks the hidden tests",
+        )
+        .in_file(lab.spec_path())
+        .with_hint("grade with the instructor's own lab; `labgrade test` works on this one"));
+    }
+    options.in_pool(|| {
+        let grader = Grader::new(lab, options, Scope::everything(), &[class, out])?;
+        grader.require_isolation(options)?;
+        let exclude = [grader.excluded(), vec![out.into()]].concat();
+        let wanted = Wanted { required: &lab.required, exclude: &exclude };
+        let class = intake::open_class(class, &wanted, grader.shop.scratch())?;
+        let store = Store::open(out, || on_event(Event::Waiting))?;
+        let previous = previous_results(&store, lab)?;
+        let earlier: HashMap<&str, &SubmissionResult> =
+            previous.iter().flat_map(|r| &r.submissions).map(|s| (&*s.id, s)).collect();
+        on_event(Event::Started { submissions: class.entries.len() });
+        let grade = |entry: &Entry| {
+            let one = match entry.load(&wanted) {
+                Ok(submission) => {
+                    grader.regrade(&store, entry, &submission, earlier.get(&*entry.id).copied())
+                }
+                Err(unreadable) => Ok(grader.unreadable(entry, unreadable.cause)),
+            };
+            on_event(Event::Graded);
+            one
+        };
+        let graded: Vec<One> =
+            class.entries.par_iter().with_max_len(1).map(grade).collect::<Result<_>>()?;
+        let (run, has_fault) = (
+            graded.iter().filter(|one| one.was_run).count(),
+            graded.iter().any(|one| one.has_fault),
+        );
+        let submissions: Vec<SubmissionResult> = graded.into_iter().map(|one| one.result).collect();
+        let results = Results {
+            format: FORMAT,
+            lab: lab.name.clone(),
+            title: lab.title.clone(),
+            spec: digest::of(&(&lab.source, &grader.expected.digests)),
+            source: class.source.into(),
+            protections: grader.shop.sandbox.protections(),
+            warnings: [grader.expected.warnings.clone(), groups::suspect_tests(&submissions)]
+                .concat(),
+            ignored: class.ignored,
+            groups: groups::groups(&submissions),
+            submissions,
+        };
+        store.save(&results)?;
+        Ok(Graded { results, run, has_fault })
+    })
+}
+
+fn previous_results(store: &Store, lab: &Lab) -> Result<Option<Results>> {
+    match store.results()? {
+        Some(other) if other.lab != lab.name => {
+            Err(Error::input(format!("it holds the results of another lab, `{}`", other.lab))
+                .in_file(&store.folder)
+                .with_hint("name another folder with `--out`"))
+        }
+        previous => Ok(previous),
+    }
+}
+
+impl Grader<'_> {
+    fn regrade(
+        &self,
+        store: &Store,
+        entry: &Entry,
+        submission: &Submission,
+        earlier: Option<&SubmissionResult>,
+    ) -> Result<One> {
+        let digest = keys::of_submission(submission);
+        let name = digest::of(&(&digest, &self.keys));
+        let earlier_name = earlier
+            .filter(|earlier| earlier.digest == digest)
+            .and_then(|earlier| earlier.details.as_ref());
+        let mut known = store.recall(&name);
+        let is_stored = !known.is_empty();
+        known.extend(
+            earlier_name
+                .filter(|earlier| **earlier != name)
+                .map(|earlier| store.recall(earlier))
+                .unwrap_or_default(),
+        );
+        known.retain(|assessment| !assessment.is_fault());
+        let reuse =
+            |key: &Option<String>| known.iter().find(|one| Some(&one.key) == key.as_ref()).cloned();
+        let mut assessments: Vec<Option<Assessment>> = self.keys.iter().map(reuse).collect();
+        // How much time a case gets depends on the time-outs in other tests.
+        let has_hung =
+            assessments.iter().flatten().any(|one| one.failed.contains_key(&Verdict::TimedOut));
+        let is_whole = assessments.iter().all(Option::is_some);
+        let due: Vec<usize> = (0..assessments.len())
+            .filter(|i| assessments[*i].is_none() || (has_hung && !is_whole))
+            .collect();
+        let mut faults = indexmap::IndexSet::new();
+        let fresh =
+            if due.is_empty() { Vec::new() } else { self.assess(submission, &due, &|_| {}) };
+        let has_fault = fresh.iter().any(Assessment::is_fault);
+        for (&index, fresh) in due.iter().zip(fresh) {
+            let stand_in = known.iter().find(|old| {
+                fresh.is_fault() && (&old.item, &old.name) == (&fresh.item, &fresh.name)
+            });
+            faults.extend(stand_in.and(fresh.failure.as_ref()).map(|fault| fault.cause.clone()));
+            assessments[index] = Some(stand_in.cloned().unwrap_or(fresh));
+        }
+        let mut result = self.result(entry, submission, &assessments);
+        result.attention.extend(
+            faults
+                .iter()
+                .map(|cause| format!("the grader failed, so earlier results stand: {cause}")),
+        );
+        for test in &mut result.tests {
+            test.failure = test.failure.as_ref().map(Failure::clipped);
+        }
+        let tests = self.shop.lab.tests.iter().zip(assessments.into_iter().flatten());
+        if !(is_stored && due.is_empty()) {
+            let renamed = |(test, one): (&crate::spec::Test, Assessment)| Assessment {
+                item: test.item.clone(),
+                name: test.name.clone(),
+                ..one
+            };
+            store.remember(&name, tests.map(renamed).collect())?;
+        }
+        result.details = Some(name);
+        Ok(One { result, was_run: !due.is_empty(), has_fault })
+    }
+
+    /// Its score is unknown, not zero: the work may be fine, in a form that only a person can open.
+    fn unreadable(&self, entry: &Entry, cause: String) -> One {
+        let unknown = |index| {
+            let failure = Failure::new(
+                Verdict::GraderError,
+                format!("the submission cannot be opened: {cause}"),
+            );
+            Some(Assessment::whole(self.examples(index).len().max(1), Err(failure.into())))
+        };
+        let assessments: Vec<_> = (0..self.keys.len()).map(unknown).collect();
+        let mut result = self.result(entry, &Submission::default(), &assessments);
+        result.attention = vec![format!("it cannot be opened: {cause}")];
+        result.unreadable = Some(cause);
+        One { result, was_run: false, has_fault: false }
+    }
+}

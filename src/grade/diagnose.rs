@@ -1,0 +1,80 @@
+//! Runs a failed case again in ways that tell more. The verdict stays whatever they find.
+
+use std::time::Duration;
+
+use crate::cases::Example;
+use crate::check;
+use crate::results::{Failure, Verdict};
+use crate::run::{Mode, Runner};
+use crate::spec::Test;
+use crate::spec::judging::{Memcheck, Tool};
+use crate::spec::program::Recipe;
+
+/// A program that hangs has long since printed what it is going to.
+const TIME_TO_PRINT: Duration = Duration::from_millis(250);
+const UNFLUSHED_KEPT: usize = 4 << 10;
+
+pub(super) fn explain(runner: &Runner, test: &Test, example: &Example, failure: &mut Failure) {
+    let rerun = |mode: Mode, most: Duration| {
+        let runner = Runner::new(runner.shop, runner.build, test, runner.behaviour, mode).ok()?;
+        let seen = runner.run(&example.case, runner.limits().shortened(most)).ok()?;
+        check::judge(&runner, example, &seen)
+    };
+    if failure.verdict == Verdict::MemoryError && failure.findings.is_empty() {
+        let found = rerun(Mode { with_lines: true, ..runner.mode }, Duration::MAX);
+        failure.findings = found.map(|found| found.findings).unwrap_or_default();
+    }
+    if runner.mode.memcheck.is_some() {
+        return;
+    }
+    let was_ended =
+        matches!(failure.verdict, Verdict::Crashed | Verdict::TimedOut | Verdict::MemoryLimit);
+    let may_lack_output = was_ended || failure.cause.contains("never printed the prompt");
+    if may_lack_output
+        && runner.behaviour.call().is_none()
+        && runner.shop.sandbox.find_tool("stdbuf").is_some()
+    {
+        let most = if failure.verdict == Verdict::Crashed { Duration::MAX } else { TIME_TO_PRINT };
+        if let Some(found) = rerun(Mode { unbuffered: true, ..Mode::default() }, most) {
+            add_unflushed(failure, &found);
+        }
+    }
+    if failure.verdict == Verdict::Crashed && is_compiled(runner) {
+        let memcheck = Memcheck { tool: Tool::Sanitizer, leaks: false, undefined: false };
+        let found = rerun(
+            Mode { memcheck: Some(memcheck), with_lines: true, unbuffered: false },
+            Duration::MAX,
+        );
+        if let Some(found) = found
+            .filter(|found| found.verdict == Verdict::MemoryError && !found.findings.is_empty())
+        {
+            // It is more to the point than the general advice on this signal.
+            failure.notes.retain(|note| failure.stage.is_some() && note.contains("stage"));
+            failure.notes.push(found.cause);
+            failure.findings = found.findings;
+        }
+    }
+}
+
+fn add_unflushed(failure: &mut Failure, unbuffered: &Failure) {
+    let (Some(flushed), Some(all)) = (&failure.actual, &unbuffered.actual) else { return };
+    let is_same_failure =
+        unbuffered.stage == failure.stage && unbuffered.subject == failure.subject;
+    if let Some(rest) =
+        all.strip_prefix(&flushed[..]).filter(|rest| !rest.is_empty() && is_same_failure)
+    {
+        let mut rest = crate::base::blob::Blob::from(rest);
+        rest.truncate(UNFLUSHED_KEPT);
+        failure.unflushed = Some(rest);
+    }
+}
+
+/// Whether a sanitizer's flags could reach a compiler.
+fn is_compiled(runner: &Runner) -> bool {
+    let is_c = |path: &std::path::Path| {
+        path.extension().is_some_and(|e| ["c", "cc", "cpp", "cxx"].iter().any(|c| e == *c))
+    };
+    let has_build = |name: &str| !matches!(runner.shop.lab.programs[name].build, Recipe::Nothing);
+    runner.build.files.paths().any(is_c)
+        && (runner.behaviour.call().is_some() || runner.behaviour.programs().any(has_build))
+}

@@ -1,0 +1,264 @@
+//! A lab that is ready to grade, and the result of one submission.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::assess::Assessment;
+use super::{Options, keys};
+use crate::base::error::{Error, Result};
+use crate::base::memo::Memo;
+use crate::base::text;
+use crate::build::Workshop;
+use crate::cases::{Example, Pick};
+use crate::expected::Expected;
+use crate::intake::{self, Entry, Submission, Wanted};
+use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict};
+use crate::sandbox::Layer;
+use crate::score;
+use crate::spec::{Lab, Test, TestKind};
+
+/// Which of a lab's tests and cases are run.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Scope {
+    pub hidden: bool,
+    /// Item ids, or names of tests or parts of them. Empty for all.
+    pub only: Vec<String>,
+    /// From 1.
+    pub case: Option<usize>,
+    pub fresh_seed: Option<u64>,
+}
+
+impl Scope {
+    pub fn everything() -> Self {
+        Self { hidden: true, ..Self::default() }
+    }
+
+    /// For each test of the lab, whether it is run.
+    fn select(&self, lab: &Lab) -> Result<Vec<bool>> {
+        let is_open = |test: &Test| {
+            (self.hidden || !test.terms.hidden) && !matches!(test.kind, TestKind::Withheld)
+        };
+        let mut chosen: Vec<bool> =
+            lab.tests.iter().map(|test| self.only.is_empty() && is_open(test)).collect();
+        let open = || lab.tests.iter().enumerate().filter(|(_, test)| is_open(test));
+        for wanted in &self.only {
+            for index in choose(
+                open().map(|(index, test)| (index, &*test.item, &*test.name)).collect(),
+                wanted,
+            )? {
+                chosen[index] = true;
+            }
+        }
+        Ok(chosen)
+    }
+}
+
+/// Of `(index, item, name)`: an item's tests, the test `NAME` or `ITEM/NAME`, or else those whose
+/// name holds `wanted`.
+pub(crate) fn choose(tests: Vec<(usize, &str, &str)>, wanted: &str) -> Result<Vec<usize>> {
+    let matching = |matches: &dyn Fn(&str, &str) -> bool| {
+        let found: Vec<usize> =
+            tests.iter().filter(|(_, item, name)| matches(item, name)).map(|t| t.0).collect();
+        Some(found).filter(|found| !found.is_empty())
+    };
+    matching(&|item, name| item == wanted || name == wanted || format!("{item}/{name}") == wanted)
+        .or_else(|| matching(&|_, name| name.to_lowercase().contains(&wanted.to_lowercase())))
+        .ok_or_else(|| {
+            let names: indexmap::IndexSet<&str> =
+                tests.iter().flat_map(|(_, item, name)| [*item, *name]).collect();
+            Error::input(format!("no test or item is named `{wanted}`"))
+                .with_hint(text::suggest(wanted, names))
+        })
+}
+
+/// A candidate of shrinking as it fits its domains, with the reference's answer.
+pub(super) type Answered = Option<Arc<(Vec<Pick>, Example)>>;
+
+pub(crate) struct Grader<'a> {
+    pub shop: Workshop<'a>,
+    pub expected: Expected,
+    pub(super) scope: Scope,
+    /// For each test of the lab: `None` if it is not run, else a digest of all its result depends on.
+    pub(super) keys: Vec<Option<String>>,
+    pub(super) patient: bool,
+    /// Students' mistakes are alike, so the reference is asked the same things again and again.
+    pub(super) answers: Memo<(usize, Vec<Pick>), Answered>,
+}
+
+/// How many cases are done, of how many.
+pub(crate) type Progress<'a> = &'a (dyn Fn((usize, usize)) + Sync);
+
+impl<'a> Grader<'a> {
+    /// `private` are folders besides the lab's that students' programs must not read.
+    pub fn new(lab: &'a Lab, options: &Options, scope: Scope, private: &[&Path]) -> Result<Self> {
+        let chosen = scope.select(lab)?;
+        let shop = Workshop::new(lab, &options.isolation(private))?;
+        let is_chosen = |test: &Test| {
+            lab.tests.iter().zip(&chosen).any(|(t, yes)| *yes && std::ptr::eq(t, test))
+        };
+        let expected = Expected::load(&shop, is_chosen, scope.fresh_seed)?;
+        let counts: Vec<usize> =
+            expected.examples.iter().map(Vec::len).filter(|count| *count > 0).collect();
+        match (scope.case, &counts[..]) {
+            (None, _) => {}
+            (Some(case), [count]) if (1..=*count).contains(&case) => {}
+            (Some(case), [count]) => {
+                return Err(Error::input(format!("there is no case {case}"))
+                    .with_hint(format!("give 1 to {count}")));
+            }
+            _ => {
+                return Err(Error::input("a case belongs to one test")
+                    .with_hint("name that test with `--only`"));
+            }
+        }
+        let key = |(index, yes): (usize, &bool)| {
+            yes.then(|| keys::of_test(&shop, &expected, index, options.patient))
+        };
+        let keys = chosen.iter().enumerate().map(key).collect();
+        Ok(Self { shop, expected, scope, keys, patient: options.patient, answers: Memo::default() })
+    }
+
+    /// Other people's code is not run unconfined unless that was asked for.
+    pub fn require_isolation(&self, options: &Options) -> Result<()> {
+        if self.shop.sandbox.layer() != Layer::Limits || options.no_sandbox {
+            return Ok(());
+        }
+        Err(Error::input(
+            "no sandbox is in force, so students' programs could read and change your files",
+        )
+        .with_hint("`labgrade doctor` says why; `--no-sandbox` runs them anyway"))
+    }
+
+    /// The lab's own folders, which are no part of a submission that they lie in.
+    pub(super) fn excluded(&self) -> Vec<PathBuf> {
+        let lab = self.shop.lab;
+        let own = [
+            Some(&lab.folder),
+            lab.reference.as_ref().map(|reference| &reference.dir),
+            lab.starter.as_ref(),
+        ];
+        own.into_iter()
+            .flatten()
+            .cloned()
+            .chain([lab.folder.join(crate::expected::FOLDER)])
+            .collect()
+    }
+
+    pub fn load_path(&self, path: &Path) -> Result<(Entry, Submission)> {
+        let is_the_submission =
+            |folder: &PathBuf| folder.canonicalize().ok() == path.canonicalize().ok();
+        let exclude: Vec<PathBuf> =
+            self.excluded().into_iter().filter(|folder| !is_the_submission(folder)).collect();
+        let wanted = Wanted { required: &self.shop.lab.required, exclude: &exclude };
+        let entry = intake::open_one(path, &wanted)?;
+        let submission = entry.load(&wanted).map_err(|unreadable| {
+            Error::input(unreadable.cause)
+                .in_file(path)
+                .with_hint("hand in a folder, a zip or a tar with just your work")
+        })?;
+        Ok((entry, submission))
+    }
+
+    pub fn grade_path(&self, path: &Path, progress: Progress) -> Result<SubmissionResult> {
+        let (entry, submission) = self.load_path(path)?;
+        let all: Vec<usize> =
+            (0..self.keys.len()).filter(|index| self.keys[*index].is_some()).collect();
+        let mut assessed = self.assess(&submission, &all, progress).into_iter();
+        let assessments = self.keys.iter().map(|key| key.as_ref().and_then(|_| assessed.next()));
+        Ok(self.result(&entry, &submission, &assessments.collect::<Vec<_>>()))
+    }
+
+    /// `assessments` has an element for each test of the lab.
+    pub(super) fn result(
+        &self,
+        entry: &Entry,
+        submission: &Submission,
+        assessments: &[Option<Assessment>],
+    ) -> SubmissionResult {
+        let lab = self.shop.lab;
+        let item = |item: &crate::spec::Item| ItemResult {
+            id: item.id.clone(),
+            title: item.title.clone(),
+            max: item.points.clone(),
+            terms: item.terms.clone(),
+            ..ItemResult::default()
+        };
+        let text = |path: &PathBuf| path.to_string_lossy().into_owned();
+        let mut result = SubmissionResult {
+            id: entry.id.clone(),
+            students: entry.students.clone(),
+            submitted: entry.submitted.clone(),
+            notes: submission.notes.clone(),
+            digest: keys::of_submission(submission),
+            renamed: submission
+                .original_paths
+                .iter()
+                .map(|(now, was)| (text(now), text(was)))
+                .collect(),
+            rubric: lab.items.iter().map(item).collect(),
+            tests: lab
+                .tests
+                .iter()
+                .zip(assessments)
+                .map(|(test, one)| test_result(test, one.as_ref()))
+                .collect(),
+            ..SubmissionResult::default()
+        };
+        score::score(&mut result);
+        result.attention = attention(&result, assessments);
+        result
+    }
+}
+
+fn test_result(test: &Test, assessment: Option<&Assessment>) -> TestResult {
+    let bare = TestResult {
+        name: test.name.clone(),
+        rubric: test.item.clone(),
+        rule: matches!(test.kind, TestKind::Rule(_)),
+        terms: test.terms.clone(),
+        ..TestResult::default()
+    };
+    let Some(assessment) = assessment else { return bare };
+    let was_judged =
+        |failure: &Failure| !matches!(failure.verdict, Verdict::GraderError | Verdict::MissingFile);
+    let is_advisable = |failure: &&Failure| {
+        was_judged(failure) && (bare.rule || failure.verdict != Verdict::BuildFailed)
+    };
+    TestResult {
+        cases: assessment.cases,
+        passed: assessment.cases - assessment.failed.values().sum::<usize>(),
+        hint: assessment.failure.as_ref().filter(is_advisable).and(test.hint.clone()),
+        failure: assessment.failure.clone(),
+        failed: assessment.failed.clone(),
+        signature: assessment.signature.clone(),
+        ..bare
+    }
+}
+
+fn attention(result: &SubmissionResult, assessments: &[Option<Assessment>]) -> Vec<String> {
+    let mut lines = indexmap::IndexSet::new();
+    for (test, failure) in
+        result.tests.iter().filter_map(|test| Some((test, test.failure.as_ref()?)))
+    {
+        if failure.verdict == Verdict::GraderError {
+            lines.insert(format!("the grader failed: {}", failure.cause));
+        } else if failure.verdict == Verdict::RuleBroken && (test.terms.flag || !test.rule) {
+            let detail =
+                failure.findings.first().map_or(&failure.cause, |finding| &finding.message);
+            lines.insert(format!("{}: {detail}", test.name));
+        }
+    }
+    // A test that timed out with its full time as well is in no doubt.
+    let doubtful = assessments
+        .iter()
+        .flatten()
+        .filter(|one| one.cut_short == one.failed.values().sum::<usize>());
+    match doubtful.map(|one| one.cut_short).sum() {
+        0 => {}
+        cases => drop(lines.insert(format!(
+            "after repeated time-outs, {} in tests that never got the full time were cut short; `--patient` gives it",
+            text::count(cases, "case"),
+        ))),
+    }
+    lines.into_iter().collect()
+}

@@ -1,0 +1,62 @@
+//! Finds submissions that fail alike, and tests that nearly everyone fails alike.
+
+use indexmap::IndexMap;
+
+use crate::results::{Failure, Group, SubmissionResult, TestResult, Verdict};
+
+/// Groups of two or more, largest first.
+pub(crate) fn groups(submissions: &[SubmissionResult]) -> Vec<Group> {
+    let mut alike: IndexMap<Vec<_>, Vec<&SubmissionResult>> = IndexMap::new();
+    for submission in submissions.iter().filter(|submission| !submission.has_fault()) {
+        let mistakes = telling_tests(submission)
+            .into_iter()
+            .map(|test| (&test.rubric, &test.name, &test.signature));
+        alike.entry(mistakes.collect()).or_default().push(submission);
+    }
+    alike.retain(|mistakes, members| !mistakes.is_empty() && members.len() > 1);
+    alike.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
+    let group = |members: Vec<&SubmissionResult>| {
+        let mut tests = telling_tests(members[0]);
+        tests.sort_by_key(|test| test.failure.as_ref().map(Failure::bulk));
+        Group {
+            members: members.iter().map(|member| member.id.clone()).collect(),
+            example: tests[0].failure.clone(),
+            tests: tests.iter().map(|test| test.name.clone()).collect(),
+        }
+    };
+    alike.into_values().map(group).collect()
+}
+
+/// The failed tests of behaviour; broken rules only if there are none. A missing read-me does not
+/// make a bug another bug.
+fn telling_tests(submission: &SubmissionResult) -> Vec<&TestResult> {
+    let failed = submission.tests.iter().filter(|test| test.failure.is_some() && !test.terms.flag);
+    let (rules, behaviour): (Vec<_>, Vec<_>) = failed.partition(|test| test.rule);
+    if behaviour.is_empty() { rules } else { behaviour }
+}
+
+/// A warning for each test that three in four of those who could run it fail with the same result.
+pub(crate) fn suspect_tests(submissions: &[SubmissionResult]) -> Vec<String> {
+    const FEWEST: usize = 3;
+    let tests = submissions.iter().map(|submission| submission.tests.len()).min().unwrap_or(0);
+    let warning = |index: usize| {
+        let results = submissions.iter().map(|submission| &submission.tests[index]);
+        let did_not_run = [Verdict::BuildFailed, Verdict::MissingFile, Verdict::GraderError];
+        let ran: Vec<&TestResult> =
+            results.filter(|test| !did_not_run.contains(&test.outcome())).collect();
+        let mut counts: IndexMap<&String, usize> = IndexMap::new();
+        for signature in ran.iter().filter_map(|test| test.signature.as_ref()) {
+            *counts.entry(signature).or_default() += 1;
+        }
+        let most = counts
+            .into_values()
+            .max()
+            .filter(|most| *most >= FEWEST && most * 4 >= ran.len() * 3)?;
+        Some(format!(
+            "{most} of {} submissions fail the test `{}` with the same answer; the spec or the reference may be wrong",
+            ran.len(),
+            ran[0].name,
+        ))
+    };
+    (0..tests).filter_map(warning).collect()
+}

@@ -1,0 +1,86 @@
+//! Schedules the work for one submission or a class, and stores the results. It emits events and
+//! never prints.
+
+mod assess;
+mod class;
+mod diagnose;
+mod grader;
+mod groups;
+mod keys;
+mod patience;
+mod shrinking;
+pub(crate) mod store;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use crate::base::error::{Error, Result};
+use crate::build::Isolation;
+use crate::results::{Results, SubmissionResult};
+use crate::sandbox::Layer;
+use crate::spec::Lab;
+pub(crate) use class::{Event, grade_class_with};
+pub(crate) use grader::{Grader, Scope, choose};
+
+/// How to grade. Start from `Options::default()`.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many programs run at once. The default is one for each processor.
+    pub jobs: Option<NonZeroUsize>,
+    /// Run programs under limits only, with access to whatever the caller has.
+    pub no_sandbox: bool,
+    /// Further folders that programs may read, such as a toolchain's.
+    pub allow_read: Vec<PathBuf>,
+    /// Give every case its full time, however many have timed out.
+    pub patient: bool,
+    pub(crate) layer: Option<Layer>,
+}
+
+impl Options {
+    pub(crate) fn isolation(&self, deny: &[&Path]) -> Isolation {
+        Isolation {
+            layer: if self.no_sandbox { Some(Layer::Limits) } else { self.layer },
+            allow: self.allow_read.clone(),
+            deny: deny.iter().map(|path| path.to_path_buf()).collect(),
+        }
+    }
+
+    /// Does `work` with as many threads as there are jobs.
+    pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let jobs =
+            self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        // Syntax trees are walked recursively, and a student's may be deep.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(16 << 20).build();
+        let pool = pool.map_err(|cause| {
+            Error::grader(format!("cannot start {jobs} threads: {cause}"))
+                .with_hint("lower `--jobs`")
+        })?;
+        pool.install(work)
+    }
+}
+
+/// Grades one folder, archive or file on every test of `lab`, hidden ones included.
+pub fn grade_submission(
+    lab: &Lab,
+    submission: impl AsRef<Path>,
+    options: &Options,
+) -> Result<SubmissionResult> {
+    let submission = submission.as_ref();
+    options.in_pool(|| {
+        let grader = Grader::new(lab, options, Scope::everything(), &[submission])?;
+        grader.require_isolation(options)?;
+        grader.grade_path(submission, &|_| {})
+    })
+}
+
+/// Grades a folder or LMS download of submissions and stores the results in the folder `out`.
+/// Whatever that folder shows to be unchanged is not run again.
+pub fn grade_class(
+    lab: &Lab,
+    class: impl AsRef<Path>,
+    out: impl AsRef<Path>,
+    options: &Options,
+) -> Result<Results> {
+    Ok(grade_class_with(lab, class.as_ref(), out.as_ref(), options, &|_| {})?.results)
+}

@@ -1,0 +1,128 @@
+//! The results folder. Every file in it is replaced whole or not at all.
+//!
+//! - `results.json`: the current results.
+//! - `details/`: every failure in full, a file for each submission, named after what was graded
+//!   and how. They are written as grading goes, so they also let a run resume or skip.
+//! - `history/`: each earlier `results.json`.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use super::assess::Assessment;
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::results::class::{FILE_NAME, FORMAT, read_versioned};
+use crate::results::{Results, SubmissionResult};
+
+const DETAILS: &str = "details";
+const HISTORY: &str = "history";
+
+#[derive(Serialize, Deserialize)]
+struct Details {
+    format: u32,
+    tests: Vec<Assessment>,
+}
+
+/// A results folder that no other run writes to.
+pub(crate) struct Store {
+    pub folder: PathBuf,
+    _lock: File,
+}
+
+impl Store {
+    /// If another run holds the folder, calls `on_wait` and waits for it.
+    pub fn open(folder: &Path, on_wait: impl FnOnce()) -> Result<Self> {
+        let unwritable = |cause| Error::unwritable(folder, cause);
+        if folder.exists() && !folder.is_dir() {
+            return Err(Error::input("it is a file, not a folder")
+                .in_file(folder)
+                .with_hint("name a folder with `--out`"));
+        }
+        fs::create_dir_all(folder.join(DETAILS)).map_err(unwritable)?;
+        let lock = File::options()
+            .create(true)
+            .append(true)
+            .open(folder.join(".lock"))
+            .map_err(unwritable)?;
+        match lock.try_lock() {
+            Err(TryLockError::WouldBlock) => {
+                on_wait();
+                lock.lock().map_err(unwritable)?;
+            }
+            // Some network file systems have no locks. Replacing files whole is safe without.
+            Ok(()) | Err(TryLockError::Error(_)) => {}
+        }
+        Ok(Self { folder: folder.into(), _lock: lock })
+    }
+
+    pub fn results(&self) -> Result<Option<Results>> {
+        self.folder.join(FILE_NAME).exists().then(|| Results::read(&self.folder)).transpose()
+    }
+
+    /// Empty if there is no such file, or it is damaged: the tests are then run again.
+    pub fn recall(&self, name: &str) -> Vec<Assessment> {
+        read_details(&self.folder, name).unwrap_or_default()
+    }
+
+    /// Not synced to disk, since a file that a power cut loses only costs running it again.
+    pub fn remember(&self, name: &str, tests: Vec<Assessment>) -> Result<()> {
+        let path = details_path(&self.folder, name);
+        let json =
+            serde_json::to_vec(&Details { format: FORMAT, tests }).expect("plain data serialises");
+        let draft =
+            path.with_extension(format!("draft-{}", rayon::current_thread_index().unwrap_or(0)));
+        fs::write(&draft, json).and_then(|()| fs::rename(&draft, &path)).map_err(|cause| {
+            let _ = fs::remove_file(&draft);
+            Error::unwritable(&path, cause)
+        })
+    }
+
+    /// Replaces `results.json`, first keeping the old one in the history. Says whether it changed.
+    pub fn save(&self, results: &Results) -> Result<bool> {
+        let path = self.folder.join(FILE_NAME);
+        let mut json = serde_json::to_vec_pretty(results).expect("plain data serialises");
+        json.push(b'\n');
+        if let Ok(old) = fs::read(&path) {
+            if old == json {
+                return Ok(false);
+            }
+            let now = jiff::Timestamp::now().strftime("%Y-%m-%dT%H-%M-%S%.6fZ");
+            files::write_atomically(&self.folder.join(HISTORY).join(format!("{now}.json")), &old)?;
+        }
+        files::write_atomically(&path, &json).map(|()| true)
+    }
+}
+
+fn details_path(folder: &Path, name: &str) -> PathBuf {
+    let name: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
+    folder.join(DETAILS).join(format!("{name}.json"))
+}
+
+fn read_details(folder: &Path, name: &str) -> Result<Vec<Assessment>> {
+    read_versioned::<Details>(&details_path(folder, name)).map(|details| details.tests)
+}
+
+/// The results folder that `given` is or lies in: itself, its `results.json`, or a file of its history.
+pub(crate) fn folder_of(given: &Path) -> PathBuf {
+    given.ancestors().take(3).find(|folder| folder.join(DETAILS).is_dir()).unwrap_or(given).into()
+}
+
+/// The stored assessments of a submission, one for each of its tests.
+pub(crate) fn assessments(folder: &Path, result: &SubmissionResult) -> Result<Vec<Assessment>> {
+    result.details.as_ref().map_or(Ok(Vec::new()), |name| read_details(folder, name))
+}
+
+/// `result` with its failures whole, where `results.json` has them clipped and the details are there.
+pub(crate) fn in_full(folder: &Path, result: &SubmissionResult) -> SubmissionResult {
+    let mut full = result.clone();
+    if result.tests.iter().filter_map(|test| test.failure.as_ref()).any(|failure| failure.clipped) {
+        for (test, stored) in
+            full.tests.iter_mut().zip(assessments(folder, result).unwrap_or_default())
+        {
+            test.failure = stored.failure.or(test.failure.take());
+        }
+    }
+    full
+}

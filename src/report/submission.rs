@@ -1,0 +1,158 @@
+//! One submission for a terminal: each rubric item with its points, and each failure once.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::escape::Size;
+use super::page::{BAD, FAINT, GOOD, NOTICE, PLAIN, Page, STRONG, padded, paint, safe};
+use super::{failure, words};
+use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict};
+
+/// More failures than this at once help nobody.
+const EXPLAINED_IN_BRIEF: usize = 5;
+
+pub(crate) struct View<'a> {
+    pub lab: &'a str,
+    pub size: Size,
+    /// Only some tests were chosen, so there is no score.
+    pub is_partial: bool,
+    /// The labgrade command that shows one test's failure in full.
+    pub command_for: &'a dyn Fn(&TestResult) -> Option<String>,
+}
+
+pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
+    let mut page = Page::default();
+    page.sentence(STRONG, "", &format!("{}: {}", view.lab, result.id));
+    for note in &result.notes {
+        page.sentence(NOTICE, "note: ", note);
+    }
+    page.gap();
+    let is_shown =
+        |item: &&ItemResult| !view.is_partial || result.tests_of(&item.id).any(TestResult::was_run);
+    let width =
+        result.rubric.iter().map(|item| safe(item.label()).width()).max().unwrap_or(0).min(64);
+    let mut explained = Vec::new();
+    for item in result.rubric.iter().filter(is_shown) {
+        let (mark, style) = mark(item, result);
+        let score = if view.is_partial { String::new() } else { words::item_score(item, result) };
+        page.line(format!(
+            "{} {}  {}",
+            paint(style, mark),
+            padded(&safe(item.label()), width),
+            paint(style, &score)
+        ));
+        page.indented(4, |page| tests(page, item, result, view, &mut explained));
+    }
+    page.gap();
+    if view.is_partial {
+        let run = || result.tests.iter().filter(|test| test.was_run());
+        let passed = run().filter(|test| test.outcome() == Verdict::Passed).count();
+        page.sentence(
+            STRONG,
+            "",
+            &format!("{passed} of the {} chosen tests passed.", run().count()),
+        );
+    } else {
+        for (index, line) in words::total(result).iter().enumerate() {
+            page.sentence(if index == 0 { STRONG } else { PLAIN }, "", line);
+        }
+    }
+    for line in &result.attention {
+        page.sentence(NOTICE, "look at: ", line);
+    }
+    page.finish()
+}
+
+fn mark(item: &ItemResult, result: &SubmissionResult) -> (&'static str, anstyle::Style) {
+    let tests = || result.tests_of(&item.id);
+    if tests().any(|test| test.has_failed() && !test.terms.flag) || !item.blocked_by.is_empty() {
+        if item.score.is_none() { ("?", NOTICE) } else { ("✗", BAD) }
+    } else if tests().any(TestResult::has_failed) {
+        ("!", NOTICE)
+    } else if item.pending || (!item.terms.manual && !tests().any(TestResult::was_run)) {
+        ("-", FAINT)
+    } else {
+        ("✓", GOOD)
+    }
+}
+
+fn tests<'r>(
+    page: &mut Page,
+    item: &'r ItemResult,
+    result: &'r SubmissionResult,
+    view: &View,
+    explained: &mut Vec<&'r TestResult>,
+) {
+    if !item.blocked_by.is_empty() {
+        return page.sentence(PLAIN, "", &words::blocked(item));
+    }
+    for test in result.tests_of(&item.id).filter(|test| test.was_run()) {
+        let heading = format!("{}: {}", test.name, words::test_outcome(test));
+        let Some(failure) = &test.failure else {
+            if view.size == Size::Full {
+                page.sentence(GOOD, "✓ ", &heading);
+            }
+            continue;
+        };
+        let is_like = |other: &&&TestResult| {
+            other.failure.as_ref().is_some_and(|shown| is_repeat(failure, shown, view.size))
+        };
+        let (lead, style) = if test.terms.flag { ("! ", NOTICE) } else { ("✗ ", BAD) };
+        if let Some(first) = explained.iter().find(is_like) {
+            page.sentence(style, lead, &format!("{heading}, as in \"{}\" above", first.name));
+        } else if view.size == Size::Brief && explained.len() >= EXPLAINED_IN_BRIEF {
+            page.sentence(style, lead, &heading);
+            page.sentence(PLAIN, "  ", &words::capitalised(&failure.cause));
+            page.indented(2, |page| commands(page, "to see it", [(view.command_for)(test)]));
+        } else {
+            page.sentence(style, lead, &heading);
+            page.indented(2, |page| explain(page, test, failure, view));
+            page.gap();
+            explained.push(test);
+        }
+    }
+    if item.terms.all_or_nothing
+        && result.tests_of(&item.id).any(|test| test.has_failed() && !test.terms.flag)
+    {
+        page.sentence(FAINT, "", "This item earns its points only when all of it passes.");
+    }
+}
+
+fn explain(page: &mut Page, test: &TestResult, failure: &Failure, view: &View) {
+    failure::write(page, failure, view.size);
+    if let Some(hint) = &test.hint {
+        page.sentence(NOTICE, "hint: ", hint);
+    }
+    if test.terms.all_or_nothing && test.passed > 0 {
+        page.sentence(FAINT, "", "This test earns its points only when every case passes.");
+    }
+    commands(page, "to repeat it", [failure.repeat.clone(), (view.command_for)(test)]);
+}
+
+fn commands<const N: usize>(page: &mut Page, heading: &str, commands: [Option<String>; N]) {
+    let lines: Vec<String> =
+        commands.iter().flatten().flat_map(|command| command.lines()).map(safe).collect();
+    if !lines.is_empty() {
+        page.section(heading, lines);
+    }
+}
+
+/// Whether `failure` would tell a reader of `shown` nothing new.
+fn is_repeat(failure: &Failure, shown: &Failure, size: Size) -> bool {
+    let same_words = (failure.verdict, &failure.cause, &failure.findings)
+        == (shown.verdict, &shown.cause, &shown.findings);
+    let same_output = (&failure.expected, &failure.actual, &failure.stderr)
+        == (&shown.expected, &shown.actual, &shown.stderr);
+    let program = |failure: &Failure| {
+        failure.command.as_ref().and_then(|line| line.split(' ').next().map(String::from))
+    };
+    let same_diagnosis = !failure.notes.is_empty()
+        && failure.notes == shown.notes
+        && program(failure) == program(shown);
+    let same_place = failure.verdict == shown.verdict
+        && !failure.findings.is_empty()
+        && failure.findings.first() == shown.findings.first();
+    match size {
+        Size::Full => same_words && same_output && failure.case.is_none(),
+        Size::Brief => (same_words && (same_output || same_diagnosis)) || same_place,
+    }
+}

@@ -1,0 +1,211 @@
+//! One submission's results. They carry the terms that they are scored on, so that they can be
+//! scored again, or redacted, without the lab.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Failure, Student, Submitted, Verdict, is_default};
+use crate::base::points::Points;
+
+/// What one submission earned, and why.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SubmissionResult {
+    /// Its folder or archive name without the ending, or the student's id in an LMS download.
+    pub id: String,
+    /// The points so far. `None` while a grader fault leaves them unknown.
+    pub score: Option<Points>,
+    /// The points of all items, except extra credit.
+    pub max: Points,
+    /// The sum of the items, before gates, penalties and overrides.
+    pub earned: Option<Points>,
+    /// Whether it passed every gate. If not, `score` is 0.
+    pub accepted: bool,
+    /// The ids of manual items that have no mark yet.
+    #[serde(default)]
+    pub pending: Vec<String>,
+    /// The points of those items.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pending_points: Points,
+    /// In a student's view, the points of hidden tests, which `score` leaves out.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hidden_points: Points,
+    /// Guesses made while reading it, such as a file taken under another name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: Vec<String>,
+    /// What a person should look at.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub attention: Vec<String>,
+    /// Why it could not be opened. Its score is then unknown.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unreadable: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) students: Vec<Student>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) submitted: Option<Submitted>,
+    /// Changes whenever the submission's files do.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) digest: String,
+    /// From a file's path as graded to its path as handed in, where they differ.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) renamed: BTreeMap<String, String>,
+    /// The file in the results folder that holds every failure in full.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) details: Option<String>,
+    /// The points of each rubric item.
+    pub rubric: Vec<ItemResult>,
+    /// Each test and rule, in the order of the rubric.
+    pub tests: Vec<TestResult>,
+}
+
+/// What one rubric item earned.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ItemResult {
+    /// The item's `id` in the spec.
+    pub id: String,
+    /// The item's `title` in the spec.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub title: Option<String>,
+    /// `None` while it is pending, or while a grader fault leaves it unknown.
+    pub score: Option<Points>,
+    /// The item's points.
+    pub max: Points,
+    /// It is a manual item without a mark.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pending: bool,
+    /// In a student's view, the part of `max` that hidden tests decide.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hidden_points: Points,
+    /// The prerequisites that it was skipped for.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub blocked_by: Vec<String>,
+    #[serde(flatten)]
+    pub(crate) terms: ItemTerms,
+}
+
+/// How an item counts. The spec's `[[rubric]]` explains each field.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ItemTerms {
+    #[serde(skip_serializing_if = "is_default")]
+    pub manual: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub extra: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub gate: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub all_or_nothing: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub requires: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub requires_some: Vec<String>,
+}
+
+/// How one test or rule ended.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TestResult {
+    /// The test's name.
+    pub name: String,
+    /// The id of its rubric item.
+    pub rubric: String,
+    /// `Passed`, or the verdict of its smallest failing case.
+    pub verdict: Verdict,
+    /// How many cases it has. A rule has one.
+    pub cases: usize,
+    /// How many of them passed.
+    pub passed: usize,
+    /// Its part of the item's score. `None` while a grader fault leaves it unknown.
+    pub score: Option<Points>,
+    /// Its share of the item's points.
+    pub max: Points,
+    /// The instructor's advice, if it failed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hint: Option<String>,
+    /// The smallest failing case known.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub failure: Option<Failure>,
+    /// How many cases failed in each way.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub failed: BTreeMap<Verdict, usize>,
+    /// Equal for two submissions that fail the same cases with the same results.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) signature: Option<String>,
+    /// It is a rule on the source.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) rule: bool,
+    #[serde(flatten)]
+    pub(crate) terms: TestTerms,
+}
+
+/// How a test counts within its item.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct TestTerms {
+    #[serde(skip_serializing_if = "is_default")]
+    pub weight: Option<Points>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub all_or_nothing: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub hidden: bool,
+    /// A failure only calls for a person's attention.
+    #[serde(skip_serializing_if = "is_default")]
+    pub flag: bool,
+}
+
+impl TestTerms {
+    pub fn weight(&self) -> Points {
+        if self.flag { Points::zero() } else { self.weight.clone().unwrap_or(Points::whole(1)) }
+    }
+}
+
+impl SubmissionResult {
+    pub(crate) fn tests_of<'a>(&'a self, item: &'a str) -> impl Iterator<Item = &'a TestResult> {
+        self.tests.iter().filter(move |test| test.rubric == item)
+    }
+
+    /// What names this test and no other on a command line.
+    pub(crate) fn selector_of(&self, test: &TestResult) -> String {
+        let namesakes =
+            self.tests.iter().filter(|other| other.name == test.name || other.rubric == test.name);
+        if namesakes.count() > 1 || test.name.starts_with('-') {
+            format!("{}/{}", test.rubric, test.name)
+        } else {
+            test.name.clone()
+        }
+    }
+
+    /// Whether the grader failed on any test.
+    pub(crate) fn has_fault(&self) -> bool {
+        self.tests.iter().any(|test| test.outcome() == Verdict::GraderError)
+    }
+}
+
+impl TestResult {
+    /// The verdict that running it gave, even if a prerequisite has it skipped.
+    pub(crate) fn outcome(&self) -> Verdict {
+        match &self.failure {
+            Some(failure) => failure.verdict,
+            None if self.was_run() => Verdict::Passed,
+            None => Verdict::Skipped,
+        }
+    }
+
+    /// False for a test that was left out or redacted.
+    pub(crate) fn was_run(&self) -> bool {
+        self.cases > 0
+    }
+
+    /// Whether it failed, and the failure counts or calls for attention.
+    pub(crate) fn has_failed(&self) -> bool {
+        !matches!(self.verdict, Verdict::Passed | Verdict::Skipped)
+    }
+}
+
+impl ItemResult {
+    pub(crate) fn label(&self) -> &str {
+        self.title.as_deref().unwrap_or(&self.id)
+    }
+}

@@ -1,0 +1,158 @@
+//! Runs a batch of function cases through their driver. `build/driver/runtime.c` describes the
+//! bytes that pass between the two.
+
+use std::time::Duration;
+
+use super::{MEMORY_ERROR_EXIT, Observation, Runner};
+use crate::base::error::{Error, Result};
+use crate::build::sandbox_limits;
+use crate::cases::Case;
+use crate::sandbox::{self, Ending, Folder, Limit, Request, Stdin};
+use crate::spec::call::{Call, Element, Shape};
+use crate::spec::judging::Tool;
+use crate::spec::limits::Limits;
+use crate::spec::value::Value;
+
+/// What is kept of debug output that is not judged.
+const DEBUG_OUTPUT_KEPT: u64 = 1024;
+const DRIVER_FAULT: i32 = 125;
+
+/// At least the first case is observed. If the whole driver dies, as for a memory limit, the cases
+/// before are good, and a case is blamed only if it was the first: then it ran alone.
+pub(super) fn run_batch(
+    runner: &Runner,
+    cases: &[&Case],
+    limits: Limits,
+    stop_when_late: bool,
+) -> Result<Vec<Observation>> {
+    let executable = &runner.executables[0];
+    let mut argv = runner.mode.prefix();
+    argv.extend(executable.argv.iter().cloned());
+    let request = request_bytes(runner, cases, &limits, stop_when_late)?;
+    // The driver times each case. These only stop a driver that the student's code has stopped.
+    let all_cases =
+        |one: Duration| one * cases.len() as u32 + runner.least_time() * 4 + Duration::from_secs(2);
+    let outcome = runner.shop.sandbox.run(&Request {
+        argv: &argv,
+        env: &runner.mode.environment(),
+        folder: Folder::Fresh(&executable.folder),
+        files: &[],
+        stdin: Stdin::Bytes(&request),
+        collect: &[],
+        readable: &[],
+        limits: sandbox::Limits {
+            cpu: all_cases(limits.time).min(limits.time * 4 + Duration::from_secs(10)),
+            wall: all_cases(limits.wall()).min(limits.wall() * 4 + Duration::from_secs(10)),
+            output: limits.output + (4 << 20),
+            processes: limits.processes + 1,
+            ..sandbox_limits(&limits)
+        },
+    })?;
+    let mut records = &outcome.stdout[..];
+    let mut seen: Vec<Observation> =
+        std::iter::from_fn(|| read_record(&mut records, limits)).take(cases.len()).collect();
+    if runner.mode.memcheck.is_some_and(|check| check.tool == Tool::Valgrind) {
+        // Valgrind keeps to the stderr that it started with, which is why its batches hold one case.
+        seen.iter_mut().for_each(|case| case.stderr.extend(&outcome.stderr));
+    }
+    match (&outcome.ending, seen.is_empty()) {
+        (_, false) => Ok(seen),
+        (Ending::Exited(DRIVER_FAULT) | Ending::NotStarted(_), _) => {
+            Err(Error::grader("the driver of a function test could not start"))
+        }
+        _ => {
+            let during = Some("the test".into());
+            Ok(vec![Observation { stdout: Vec::new(), during, ..Observation::of(outcome, limits) }])
+        }
+    }
+}
+
+fn request_bytes(
+    runner: &Runner,
+    cases: &[&Case],
+    limits: &Limits,
+    stop_when_late: bool,
+) -> Result<Vec<u8>> {
+    let mut body = Vec::new();
+    for case in cases {
+        let (Case::Call(vars), Some(Call { shapes, .. })) = (case, runner.behaviour.call()) else {
+            return Err(Error::grader("a case does not fit its test"));
+        };
+        let mut encoded = Vec::new();
+        for (name, shape) in shapes {
+            vars.get(name).and_then(|value| put_value(&mut encoded, value, *shape)).ok_or_else(|| {
+                Error::input(format!("the variable `{name}` cannot be passed to C"))
+                    .with_hint("in a function test `value` must give a whole number; work out the rest in C")
+            })?;
+        }
+        put(&mut body, encoded.len() as u64);
+        body.extend(encoded);
+    }
+    let keep =
+        if runner.behaviour.judging.needs_stdout() { limits.output } else { DEBUG_OUTPUT_KEPT };
+    let [cpu, wall] = [limits.time, limits.wall()].map(|time| time.as_micros() as u64);
+    let [script, count, length] = [runner.script, cases.len(), body.len()].map(|n| n as u64);
+    let head = [script, count, cpu, wall, limits.output, keep, stop_when_late.into(), length];
+    Ok(head.into_iter().flat_map(u64::to_ne_bytes).chain(body).collect())
+}
+
+fn put(bytes: &mut Vec<u8>, number: u64) {
+    bytes.extend(number.to_ne_bytes());
+}
+
+fn put_value(bytes: &mut Vec<u8>, value: &Value, shape: Shape) -> Option<()> {
+    match (shape, value) {
+        (Shape::One(Element::Double), Value::Decimal(x)) => put(bytes, x.to_bits()),
+        (Shape::One(Element::Double), Value::Int(n)) => put(bytes, (*n as f64).to_bits()),
+        (Shape::One(Element::Int | Element::Long), Value::Int(n)) => put(bytes, *n as u64),
+        (Shape::One(Element::String), Value::Text(text)) => {
+            put(bytes, text.len() as u64);
+            bytes.extend(text.bytes());
+        }
+        (Shape::Many(Element::Byte), Value::Bytes(all)) => {
+            put(bytes, all.len() as u64);
+            all.iter().for_each(|byte| put(bytes, (*byte).into()));
+        }
+        (Shape::Many(element), Value::List(items)) => {
+            put(bytes, items.len() as u64);
+            items.iter().try_for_each(|item| put_value(bytes, item, Shape::One(element)))?;
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+fn read_record(records: &mut &[u8], limits: Limits) -> Option<Observation> {
+    let mut head = [0; 7];
+    for number in &mut head {
+        *number = u64::from_ne_bytes(records.split_off(..8)?.try_into().ok()?);
+    }
+    let [how, code, microseconds, lengths @ ..] = head;
+    let [step, values, stdout, stderr] =
+        lengths.map(|n| Some(records.split_off(..n as usize)?.to_vec()));
+    let (step, code) = (String::from_utf8_lossy(&step?).into_owned(), code as i32);
+    let ending = match how {
+        0 | 1 | 6 => Ending::Exited(code),
+        2 if code == libc::SIGXFSZ => Ending::Exceeded(Limit::Output),
+        2 => Ending::Signalled(code),
+        3 => Ending::Exceeded(Limit::Cpu),
+        4 => Ending::Exceeded(Limit::Wall),
+        5 => Ending::Exceeded(Limit::Output),
+        _ => return None,
+    };
+    let finished = how == 0 && [0, MEMORY_ERROR_EXIT].contains(&code);
+    Some(Observation {
+        ending,
+        earlier: Vec::new(),
+        stdout: stdout?,
+        stderr: stderr?,
+        files: Vec::new(),
+        values: values?,
+        during: (!finished).then_some(step),
+        reached_undefined: how == 6,
+        steps_done: 0,
+        strained: None,
+        time: Duration::from_micros(microseconds),
+        limits,
+    })
+}

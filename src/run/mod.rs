@@ -1,0 +1,205 @@
+//! Runs cases on what was built, and reports what happened. Judges nothing.
+
+pub(crate) mod checker;
+mod function;
+mod program;
+
+use std::ffi::OsString;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::base::error::Result;
+use crate::build::{Build, Built, Executable, Variant, Workshop, driver};
+use crate::cases::Case;
+use crate::sandbox::{Collected, Ending, Limit};
+use crate::spec::Test;
+use crate::spec::behaviour::Behaviour;
+use crate::spec::judging::{Memcheck, Tool};
+use crate::spec::limits::Limits;
+pub(crate) use program::run_pipeline;
+
+/// The exit code that memory checkers are told to give on finding an error.
+pub(crate) const MEMORY_ERROR_EXIT: i32 = 213;
+
+/// What one case did.
+#[derive(Debug, Clone)]
+pub(crate) struct Observation {
+    /// Of the last stage that ran. A pipeline stops at a stage that does not exit by itself.
+    pub ending: Ending,
+    /// What the stages before that one printed.
+    pub earlier: Vec<Vec<u8>>,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    /// One for each output file of the test.
+    pub files: Vec<Collected>,
+    pub values: Vec<u8>,
+    /// In a function test, the statement that did not finish.
+    pub during: Option<String>,
+    /// A function test reached a function that is defined nowhere.
+    pub reached_undefined: bool,
+    pub steps_done: usize,
+    pub strained: Option<Limit>,
+    /// Of the slowest stage.
+    pub time: Duration,
+    /// The limits that it ran under.
+    pub limits: Limits,
+}
+
+impl Observation {
+    pub fn ran_out_of_time(&self) -> bool {
+        matches!(self.ending, Ending::Exceeded(Limit::Cpu | Limit::Wall))
+    }
+}
+
+/// How a program is watched.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Mode {
+    pub memcheck: Option<Memcheck>,
+    /// Memory errors come with file and line, which takes longer.
+    pub with_lines: bool,
+    /// Output is not held back in a buffer.
+    pub unbuffered: bool,
+}
+
+/// One test, ready to run on one build.
+pub(crate) struct Runner<'a> {
+    pub shop: &'a Workshop<'a>,
+    pub build: &'a Build,
+    pub behaviour: &'a Behaviour,
+    pub mode: Mode,
+    /// One for each stage, or the driver of a function test.
+    pub executables: Vec<Arc<Executable>>,
+    script: usize,
+}
+
+impl<'a> Runner<'a> {
+    /// Builds whatever the test needs.
+    pub fn new(
+        shop: &'a Workshop<'a>,
+        build: &'a Build,
+        test: &'a Test,
+        behaviour: &'a Behaviour,
+        mode: Mode,
+    ) -> Built<Self> {
+        let variant = match mode.memcheck.map(|check| check.tool) {
+            None => Variant::Plain,
+            Some(Tool::Sanitizer) => Variant::Sanitized,
+            Some(Tool::Valgrind) => {
+                shop.require_tools(&["valgrind".into()])?;
+                Variant::Debug
+            }
+        };
+        let programs = behaviour.programs().map(|name| shop.program(build, name, variant));
+        let mut executables = programs.collect::<Built<Vec<_>>>()?;
+        let mut script = 0;
+        if let Some(call) = behaviour.call() {
+            executables.push(shop.driver(build, call, test.terms.hidden, variant)?);
+            script = driver::script_number(shop.lab, test, call);
+        }
+        Ok(Self { shop, build, behaviour, mode, executables, script })
+    }
+
+    /// The test's limits, scaled for a memory checker.
+    pub fn limits(&self) -> Limits {
+        match self.mode.memcheck.map(|check| check.tool) {
+            None => self.behaviour.limits,
+            Some(Tool::Sanitizer) => self.behaviour.limits.relaxed(3, Duration::from_secs(1), 3),
+            Some(Tool::Valgrind) => self.behaviour.limits.relaxed(15, Duration::from_secs(5), 3),
+        }
+    }
+
+    /// About the least time in which a case can be expected to finish.
+    pub fn least_time(&self) -> Duration {
+        Duration::from_millis(
+            match (self.mode.memcheck.map(|check| check.tool), self.behaviour.call()) {
+                (Some(Tool::Valgrind), _) => 1500,
+                (Some(Tool::Sanitizer), _) => 60,
+                (None, None) => 8,
+                (None, Some(_)) => 2,
+            },
+        )
+    }
+
+    /// How many cases are best run in one go.
+    pub fn batch_size(&self) -> usize {
+        match (self.behaviour.call(), self.mode.memcheck.map(|check| check.tool)) {
+            (None, _) | (_, Some(Tool::Valgrind)) => 1,
+            (_, Some(Tool::Sanitizer)) => 16,
+            (_, None) => 256,
+        }
+    }
+
+    /// Runs the first of `cases` and as many more as one go allows. If `stop_when_late`, none runs
+    /// after one that runs out of time.
+    pub fn run_some(
+        &self,
+        cases: &[&Case],
+        limits: Limits,
+        stop_when_late: bool,
+    ) -> Result<Vec<Observation>> {
+        match cases[0] {
+            Case::Run(_) => Ok(vec![self.run(cases[0], limits)?]),
+            Case::Call(_) => function::run_batch(
+                self,
+                &cases[..cases.len().min(self.batch_size())],
+                limits,
+                stop_when_late,
+            ),
+        }
+    }
+
+    pub fn run(&self, case: &Case, limits: Limits) -> Result<Observation> {
+        match case {
+            Case::Call(_) => Ok(self.run_some(&[case], limits, true)?.swap_remove(0)),
+            Case::Run(input) => {
+                let outputs: Vec<String> = self.behaviour.judging.files.keys().cloned().collect();
+                run_pipeline(self.shop, &self.executables, input, &outputs, limits, self.mode)
+            }
+        }
+    }
+}
+
+impl Mode {
+    /// The words that go before a command.
+    fn prefix(&self) -> Vec<OsString> {
+        let mut words = Vec::new();
+        if self.unbuffered {
+            words.extend(["stdbuf", "-o0"].map(String::from));
+        }
+        if let Some(check @ Memcheck { tool: Tool::Valgrind, .. }) = self.memcheck {
+            let yes = |on| if on { "yes" } else { "no" };
+            words.extend(["valgrind", "-q", "--vgdb=no", "--fullpath-after="].map(String::from));
+            words.push(format!("--error-exitcode={MEMORY_ERROR_EXIT}"));
+            words.push(format!("--undef-value-errors={}", yes(check.undefined)));
+            words.push(format!("--leak-check={}", yes(check.leaks)));
+            words.extend(
+                ["--show-leak-kinds=definite", "--errors-for-leak-kinds=definite"]
+                    .map(String::from),
+            );
+            // Otherwise a .valgrindrc in the submission could switch checks off.
+            words.push("--command-line-only=yes".into());
+        }
+        words.into_iter().map(Into::into).collect()
+    }
+
+    fn environment(&self) -> Vec<(String, String)> {
+        let mut env = Vec::new();
+        if self.unbuffered {
+            env.push(("PYTHONUNBUFFERED".into(), "1".into()));
+        }
+        if let Some(check @ Memcheck { tool: Tool::Sanitizer, .. }) = self.memcheck {
+            let common = format!(
+                "exitcode={MEMORY_ERROR_EXIT}:symbolize={}:allow_addr2line=1",
+                u8::from(self.with_lines)
+            );
+            let address = format!(
+                "{common}:detect_leaks={}:handle_abort=1:handle_sigill=1:allocator_may_return_null=1:\
+                 detect_odr_violation=0:print_legend=0:quarantine_size_mb=64",
+                u8::from(check.leaks),
+            );
+            let undefined = format!("{common}:halt_on_error={}", u8::from(check.undefined));
+            env.extend([("ASAN_OPTIONS".into(), address), ("UBSAN_OPTIONS".into(), undefined)]);
+        }
+        env
+    }
+}

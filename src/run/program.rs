@@ -1,0 +1,131 @@
+//! Runs a program, or a pipeline one stage after another, so that each stage's output and ending
+//! are known and none depends on timing.
+
+use std::ffi::OsString;
+use std::sync::Arc;
+use std::time::Duration;
+
+use regex::bytes::Regex;
+
+use super::{MEMORY_ERROR_EXIT, Mode, Observation};
+use crate::base::error::{Error, Result};
+use crate::build::{Executable, Workshop, sandbox_limits};
+use crate::cases::{Input, Turn};
+use crate::sandbox::{Collected, Ending, Folder, InputFile, Outcome, Request, Stdin, Step};
+use crate::spec::data::parse_mode;
+use crate::spec::limits::Limits;
+
+/// `outputs` are read back after each stage, and later stages find them in place.
+pub(crate) fn run_pipeline(
+    shop: &Workshop,
+    executables: &[Arc<Executable>],
+    input: &Input,
+    outputs: &[String],
+    limits: Limits,
+    mode: Mode,
+) -> Result<Observation> {
+    let steps = input
+        .dialogue
+        .as_ref()
+        .map(|turns| turns.iter().map(step).collect::<Result<Vec<_>>>())
+        .transpose()?;
+    let (mut earlier, mut written): (Vec<Vec<u8>>, Vec<Collected>) = Default::default();
+    let mut time = Duration::ZERO;
+    for (stage, executable) in input.stages.iter().zip(executables) {
+        let is_provided = shop.lab.programs.get(&stage.program).is_some_and(|p| p.dir.is_some());
+        let mode = if is_provided { Mode::default() } else { mode };
+        let mut argv = mode.prefix();
+        argv.extend(executable.argv.iter().cloned().chain(stage.args.iter().map(OsString::from)));
+        let stdin = earlier.last().map_or(&*input.stdin, |printed| printed);
+        let mut outcome = shop.sandbox.run(&Request {
+            argv: &argv,
+            env: &mode.environment(),
+            folder: Folder::Fresh(&executable.folder),
+            files: &files_in_place(input, outputs, &written),
+            stdin: steps.as_deref().map_or(Stdin::Bytes(stdin), Stdin::Dialogue),
+            collect: outputs,
+            readable: &[],
+            limits: sandbox_limits(&limits),
+        })?;
+        see_through_shell(executable, &mut outcome);
+        time = time.max(outcome.time);
+        let goes_on = match outcome.ending {
+            Ending::Exited(code) => mode.memcheck.is_none() || code != MEMORY_ERROR_EXIT,
+            _ => false,
+        };
+        if !goes_on || earlier.len() + 1 == input.stages.len() {
+            return Ok(Observation { earlier, time, ..Observation::of(outcome, limits) });
+        }
+        earlier.push(outcome.stdout);
+        written = outcome.files;
+    }
+    Err(Error::grader("a case has no program to run"))
+}
+
+fn files_in_place<'a>(
+    input: &'a Input,
+    outputs: &'a [String],
+    written: &'a [Collected],
+) -> Vec<InputFile<'a>> {
+    let mut files: Vec<InputFile> = Vec::new();
+    for (name, file) in outputs.iter().zip(written) {
+        if let Collected::File { content, mode } = file {
+            files.push(InputFile { name, content, mode: *mode });
+        }
+    }
+    for file in &input.files {
+        let mode = file.mode.as_ref().and_then(|mode| parse_mode(mode.as_bytes()).ok());
+        if files.iter().all(|placed| placed.name != file.name) {
+            files.push(InputFile {
+                name: &file.name,
+                content: &file.content,
+                mode: mode.unwrap_or(0o644),
+            });
+        }
+    }
+    files
+}
+
+/// A shell reports its command's crash as 128 plus the signal, which must not pass for an exit code.
+fn see_through_shell(executable: &Executable, outcome: &mut Outcome) {
+    const CRASHES: [i32; 5] =
+        [libc::SIGILL, libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGSEGV];
+    if let Ending::Exited(code) = outcome.ending
+        && executable.argv[0] == "/bin/sh"
+        && CRASHES.contains(&(code - 128))
+    {
+        outcome.ending = Ending::Signalled(code - 128);
+    }
+}
+
+/// The pattern that a turn waits for, if any.
+fn prompt_pattern(turn: &Turn) -> Option<String> {
+    let literal = turn.wait_for.as_ref().map(|text| format!("(?i){}", regex::escape(text)));
+    literal.or(turn.wait_for_regex.clone())
+}
+
+fn step(turn: &Turn) -> Result<Step> {
+    let wait_for = prompt_pattern(turn).map(|pattern| Regex::new(&pattern)).transpose();
+    let wait_for =
+        wait_for.map_err(|cause| Error::grader(format!("a prompt cannot be matched: {cause}")))?;
+    Ok(Step { wait_for, send: turn.send.to_vec() })
+}
+
+impl Observation {
+    pub(super) fn of(outcome: Outcome, limits: Limits) -> Self {
+        Self {
+            ending: outcome.ending,
+            earlier: Vec::new(),
+            stdout: outcome.stdout,
+            stderr: outcome.stderr,
+            files: outcome.files,
+            values: Vec::new(),
+            during: None,
+            reached_undefined: false,
+            steps_done: outcome.steps_done,
+            strained: outcome.strained,
+            time: outcome.time,
+            limits,
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! What a student may see. Every student-facing report starts from here.
+
+use crate::results::{SubmissionResult, TestResult};
+
+/// The result as it would be had the hidden tests never been run, so that neither a message nor a
+/// total can give them away. With `release_hidden`, only what is meant for staff is taken out.
+pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> SubmissionResult {
+    let mut view = SubmissionResult {
+        attention: Vec::new(),
+        details: None,
+        digest: String::new(),
+        ..result.clone()
+    };
+    let mut hidden = 0;
+    for test in &mut view.tests {
+        test.signature = None;
+        if let Some(failure) = &mut test.failure {
+            failure.staff_note = None;
+        }
+        if test.terms.hidden && !release_hidden {
+            hidden += 1;
+            *test = TestResult {
+                name: format!("hidden test {hidden}"),
+                rubric: test.rubric.clone(),
+                terms: crate::results::TestTerms { all_or_nothing: false, ..test.terms.clone() },
+                ..TestResult::default()
+            };
+        }
+    }
+    super::score(&mut view);
+    view
+}

@@ -1,0 +1,146 @@
+//! `call`: the C statements of a function test, and the C types of its variables.
+
+use indexmap::IndexMap;
+use serde::{Serialize, Serializer};
+
+use super::problem::{At, Checked, Problem};
+use super::program::Library;
+use super::value::Value;
+use super::var::{Bound, Bounds, Domain, Var};
+use crate::base::text;
+use crate::c::declarations::Type;
+use crate::c::script::Script;
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Call {
+    pub library: String,
+    #[serde(serialize_with = "script_text")]
+    pub script: Script,
+    #[serde(skip)]
+    pub shapes: IndexMap<String, Shape>,
+}
+
+/// How a variable reaches C.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Shape {
+    One(Element),
+    /// A pointer, and `NAME_len`.
+    Many(Element),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Element {
+    Byte,
+    Int,
+    Long,
+    Double,
+    String,
+}
+
+impl Element {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Self::Byte => "unsigned char ",
+            Self::Int => "int ",
+            Self::Long => "long long ",
+            Self::Double => "double ",
+            Self::String => "char *",
+        }
+    }
+
+    fn c_type(self) -> Type {
+        match self {
+            Self::Byte => Type::Byte,
+            Self::Int | Self::Long => Type::Number,
+            Self::Double => Type::Real,
+            Self::String => Type::Pointer(Type::Char.into()),
+        }
+    }
+}
+
+pub(super) fn resolve(
+    source: &At<String>,
+    chosen: Option<&At<String>>,
+    libraries: &IndexMap<String, Library>,
+    vars: &IndexMap<String, Var>,
+) -> Checked<Call> {
+    let shapes = vars.iter().map(|(name, var)| Ok((name.clone(), shape(name, var)?)));
+    let shapes: IndexMap<String, Shape> = shapes.collect::<Checked<_>>()?;
+    let mut types = Vec::new();
+    for (name, shape) in &shapes {
+        types.push(match shape {
+            Shape::One(element) => (name.clone(), element.c_type()),
+            Shape::Many(of) => {
+                (name.clone(), Type::Slice(of.c_type().into(), format!("{name}_len")))
+            }
+        });
+    }
+    if let Some(name) = chosen.filter(|name| !libraries.contains_key(&***name)) {
+        let hint = text::suggest(name, libraries.keys().map(String::as_str));
+        return Err(name.problem(format!("there is no library `{}`", **name), hint));
+    }
+    let mut calls = Vec::new();
+    for (name, library) in libraries.iter().filter(|(n, _)| chosen.is_none_or(|c| **c == **n)) {
+        let script = Script::parse(source, &library.declarations, &types).map_err(|line| {
+            let hint = "write C statements; a variable is used by its bare name, without `{{ }}`";
+            source.problem(format!("`{line}` is not valid C"), hint)
+        })?;
+        calls.push(Call { library: name.clone(), script, shapes: shapes.clone() });
+    }
+    choose(calls, libraries).map_err(|problem| problem.at(source))
+}
+
+/// The library that declares the most of what is called; of equals, the first.
+fn choose(calls: Vec<Call>, libraries: &IndexMap<String, Library>) -> Checked<Call> {
+    let Some(call) = calls.into_iter().min_by_key(|call| call.script.undeclared.len()) else {
+        let hint = "add `[library.NAME]` with `sources` and `declare`";
+        return Err(Problem::new("no library declares any function", hint));
+    };
+    if call.script.functions.is_empty() {
+        let declared = libraries.values().flat_map(|library| library.declarations.functions.keys());
+        let called = call.script.undeclared.first().map_or("", |name| name);
+        let hint = text::suggest(called, declared.map(String::as_str));
+        return Err(Problem::new("this calls none of the declared functions", hint));
+    }
+    Ok(call)
+}
+
+fn shape(name: &str, var: &Var) -> Checked<Shape> {
+    let shape = match var {
+        Var::Each(_) | Var::Computed(_) => Some(Shape::One(Element::Long)),
+        Var::Derived { binary: false, .. } => Some(Shape::One(Element::String)),
+        Var::Derived { .. } | Var::Drawn(Domain::Bytes { .. }) => Some(Shape::Many(Element::Byte)),
+        Var::Drawn(Domain::List { element: domain, .. }) => element(domain).map(Shape::Many),
+        Var::Drawn(domain) => element(domain).map(|element| match element {
+            Element::Int => Shape::One(Element::Long),
+            other => Shape::One(other),
+        }),
+    };
+    shape.ok_or_else(|| {
+        let hint = "use a number, text, bytes, or a list of numbers or of text";
+        Problem::new(format!("the variable `{name}` has no type in C"), hint)
+    })
+}
+
+fn element(domain: &Domain) -> Option<Element> {
+    let is_large = |bound: &Bound| matches!(bound, Bound::Fixed(n) if i32::try_from(*n).is_err());
+    match domain {
+        Domain::Int(Bounds(low, high)) if is_large(low) || is_large(high) => Some(Element::Long),
+        Domain::Int(_) => Some(Element::Int),
+        Domain::Decimal { .. } => Some(Element::Double),
+        Domain::Text { .. } => Some(Element::String),
+        Domain::Choice(options) => {
+            let all =
+                |fits: fn(&Value) -> bool, element| options.iter().all(fits).then_some(element);
+            all(|v| matches!(v, Value::Int(n) if i32::try_from(*n).is_ok()), Element::Int)
+                .or(all(|v| matches!(v, Value::Int(_)), Element::Long))
+                .or(all(|v| matches!(v, Value::Int(_) | Value::Decimal(_)), Element::Double))
+                .or(all(|v| matches!(v, Value::Text(_)), Element::String))
+        }
+        Domain::Bytes { .. } | Domain::List { .. } => None,
+    }
+}
+
+fn script_text<S: Serializer>(script: &Script, serializer: S) -> Result<S::Ok, S::Error> {
+    script.source.serialize(serializer)
+}

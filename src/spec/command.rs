@@ -1,0 +1,177 @@
+//! Command lines: a test's `run`, which may be a pipeline, and a program's own.
+
+use serde::Serialize;
+
+use super::problem::{Checked, Problem};
+use super::template::Template;
+use crate::base::text;
+
+/// One program of a pipeline, with its arguments.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(crate) struct StageTemplate {
+    pub program: String,
+    pub args: Vec<Template>,
+}
+
+/// Reads `encode -v | fix "{{ name }}"`. Words are split before variables are filled in, so a
+/// value never becomes syntax.
+pub(super) fn pipeline(
+    line: &str,
+    programs: &[&str],
+    scope: &[&str],
+) -> Checked<Vec<StageTemplate>> {
+    let stage = |words: &Vec<String>| {
+        let (program, args) = words.split_first().ok_or_else(|| {
+            Problem::new("a program's name is missing", "write `NAME ARGS` or `NAME | NAME`")
+        })?;
+        if !programs.contains(&program.as_str()) {
+            let hint = match programs {
+                [] => format!("add a table `[program.{}]`", program.trim_start_matches("./")),
+                _ => text::suggest(program, programs.iter().copied()),
+            };
+            return Err(Problem::new(format!("there is no program `{program}`"), hint));
+        }
+        let args = args.iter().map(|arg| Template::new(arg, scope)).collect::<Checked<_>>()?;
+        Ok(StageTemplate { program: program.clone(), args })
+    };
+    split(line, !scope.is_empty())?.iter().map(stage).collect()
+}
+
+/// Splits into stages and words as a shell would, keeping each `{{ ... }}` whole.
+fn split(line: &str, has_templates: bool) -> Checked<Vec<Vec<String>>> {
+    let unclosed = |what: &str| Problem::new(format!("a {what} is never closed"), "close it");
+    let mut stages = Vec::new();
+    let mut words = Vec::new();
+    let mut word: Option<String> = None;
+    let mut quote = None;
+    let mut rest = line;
+    while let Some(c) = rest.chars().next() {
+        if has_templates && rest.starts_with("{{") {
+            let end = rest.find("}}").ok_or_else(|| unclosed("`{{`"))? + 2;
+            word.get_or_insert_default().push_str(&rest[..end]);
+            rest = &rest[end..];
+            continue;
+        }
+        rest = &rest[c.len_utf8()..];
+        match (quote, c) {
+            (Some(open), _) if c == open => quote = None,
+            (None, '\'' | '"') => {
+                quote = Some(c);
+                word.get_or_insert_default();
+            }
+            (None | Some('"'), '\\') if escapes(quote, rest) => {
+                let mut after = rest.chars();
+                word.get_or_insert_default().extend(after.next());
+                rest = after.as_str();
+            }
+            (None, '|') => {
+                words.extend(word.take());
+                stages.push(std::mem::take(&mut words));
+            }
+            (None, '<' | '>' | ';' | '&') => {
+                return Err(Problem::new(
+                    format!("`{c}` has no meaning here: no shell runs this line"),
+                    "give input with `stdin`, judge files with `outputs`, or put it in quotes",
+                ));
+            }
+            (None, _) if c.is_whitespace() => words.extend(word.take()),
+            _ => word.get_or_insert_default().push(c),
+        }
+    }
+    if quote.is_some() {
+        return Err(unclosed("quotation mark"));
+    }
+    words.extend(word);
+    stages.push(words);
+    Ok(stages)
+}
+
+/// The words of each stage of a line without templates, or `None` if it is malformed.
+pub(crate) fn stages_of(line: &str) -> Option<Vec<Vec<String>>> {
+    split(line, false).ok()
+}
+
+fn escapes(quote: Option<char>, rest: &str) -> bool {
+    quote.is_none() || rest.starts_with(['"', '\\', '$', '`'])
+}
+
+/// A `build` or `run` line of a program. A shell runs it only if it needs one.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(crate) struct Command(pub String);
+
+impl Command {
+    /// The words to execute, to which arguments may be added.
+    pub fn argv(&self) -> Vec<String> {
+        let line = self.0.trim();
+        match self.plain_words() {
+            Some(words) => words,
+            None => ["/bin/sh", "-c", &format!("{line} \"$@\""), "sh"].map(String::from).into(),
+        }
+    }
+
+    /// The words to execute as a script, which stops at its first failing line.
+    pub fn script(&self) -> Vec<String> {
+        self.plain_words().unwrap_or_else(|| ["/bin/sh", "-ec", &self.0].map(String::from).into())
+    }
+
+    fn plain_words(&self) -> Option<Vec<String>> {
+        let line = self.0.trim();
+        let words = shell_words::split(line).ok()?;
+        let needs_shell = line.contains(|c| "|&;<>()$`*?[~#\n".contains(c))
+            || words.first().is_none_or(|first| first.contains('=') || is_shell_word(first));
+        (!needs_shell).then_some(words)
+    }
+
+    /// The installed tools that it starts: the first word of each of its commands.
+    pub fn tools(&self) -> Vec<String> {
+        let first_word = |command: &str| {
+            let mut words = shell_words::split(command).ok()?.into_iter();
+            words.find(|word| !word.contains('=') && !["env", "exec"].contains(&word.as_str()))
+        };
+        let is_tool = |word: &String| {
+            let is_name = word.chars().all(|c| c.is_alphanumeric() || "+-_./".contains(c));
+            let is_installed = word.starts_with('/') || !word.contains('/');
+            is_name && is_installed && word.contains(char::is_alphabetic) && !is_shell_word(word)
+        };
+        self.0.split(['\n', ';', '&', '|']).filter_map(first_word).filter(is_tool).collect()
+    }
+
+    pub fn mentions(&self, file: &str) -> bool {
+        let mut words = self.0.split(|c: char| c.is_whitespace() || "\"';&|<>".contains(c));
+        words.any(|word| word.trim_start_matches("./") == file)
+    }
+}
+
+fn is_shell_word(word: &str) -> bool {
+    const WORDS: &str = "cd set export exec exit if then else elif fi for while until do done case \
+                         esac ulimit umask trap command eval unset read wait : .";
+    WORDS.split(' ').any(|known| known == word)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_bar_inside_quotes_or_a_template_is_no_pipe() {
+        let stages = split(r#"a '|' "" x{{ n | hex }}|b"#, true).unwrap();
+        assert_eq!(stages, [vec!["a", "|", "", "x{{ n | hex }}"], vec!["b"]]);
+    }
+
+    #[test]
+    fn tools_are_the_first_words_of_commands() {
+        let command = Command("cd src && CC=cc make 2>&1; ./configure | /opt/x y".into());
+        assert_eq!(command.tools(), ["make", "/opt/x"]);
+    }
+
+    proptest! {
+        #![proptest_config(crate::base::seeded())]
+
+        #[test]
+        fn quoted_words_come_back_as_they_were(words in prop::collection::vec("[ -~é]{0,6}", 1..5)) {
+            prop_assert_eq!(split(&shell_words::join(&words), false).unwrap(), vec![words]);
+        }
+    }
+}

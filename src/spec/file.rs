@@ -1,0 +1,115 @@
+//! `lab.toml` as it is written. The doc comments here become the JSON Schema's descriptions.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::behaviour::TestTable;
+use super::judging::{CompareTable, MemcheckValue};
+use super::limits::LimitsTable;
+use super::problem::At;
+use super::program::{CTable, LibraryTable, ProgramTable, ReferenceTable};
+use super::rule::Rule;
+use super::shorthand::OneOrMany;
+use crate::base::points::Points;
+
+/// A labgrade lab: how to build and run a submission, and what earns points.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "lab.toml")]
+pub(crate) struct LabFile {
+    /// The version of this file's format: 1.
+    #[serde(rename = "format")]
+    #[schemars(with = "u32", range(min = 1, max = 1))]
+    _format: serde::de::IgnoredAny,
+    /// A short name, used in results.
+    pub name: At<String>,
+    /// A title for reports.
+    pub title: Option<String>,
+    /// A secret that hidden tests' cases are drawn from, so that nobody can draw them again.
+    pub seed: Option<String>,
+    #[serde(default)]
+    pub submission: SubmissionTable,
+    pub reference: Option<At<ReferenceTable>>,
+    /// How `sources` are compiled, unless a program or library says otherwise.
+    #[serde(default)]
+    pub c: CTable,
+    /// Programs that tests run, by name.
+    #[serde(default)]
+    pub program: IndexMap<String, At<ProgramTable>>,
+    /// C files whose functions tests call, by name.
+    #[serde(default)]
+    pub library: IndexMap<String, At<LibraryTable>>,
+    /// Limits on each run.
+    #[serde(default)]
+    pub limits: LimitsTable,
+    /// Limits on each build command.
+    #[serde(default)]
+    pub build_limits: LimitsTable,
+    /// What is judged, unless an item or a test says otherwise.
+    #[serde(default)]
+    pub compare: CompareTable,
+    /// The rubric's items, in the order that reports show them.
+    pub rubric: At<Vec<At<ItemTable>>>,
+}
+
+/// What a student hands in.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SubmissionTable {
+    /// Files that must be there. A missing one costs only the tests that need it.
+    #[serde(default)]
+    pub required: Vec<At<String>>,
+    /// A folder whose files are laid over the student's.
+    pub provided: Option<At<String>>,
+    /// The folder that students start from. The default is `starter`, if it exists.
+    pub starter: Option<At<String>>,
+}
+
+/// One line of the rubric.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ItemTable {
+    /// A short name, unique in the lab.
+    pub id: At<String>,
+    /// What reports call it.
+    pub title: Option<String>,
+    /// Shared among its tests and rules. A gate or an item that only flags may have none.
+    #[schemars(with = "Option<f64>")]
+    pub points: Option<At<Points>>,
+    /// A person marks it. It is pending until then.
+    #[serde(default)]
+    pub manual: bool,
+    /// Extra credit: its points do not count towards the maximum.
+    #[serde(default)]
+    pub extra: bool,
+    /// A submission that fails any of it is not accepted.
+    #[serde(default)]
+    pub gate: bool,
+    /// It earns its points only if every test passes.
+    #[serde(default)]
+    pub all_or_nothing: bool,
+    /// Earlier items that must each pass in full; otherwise this one is skipped.
+    pub requires: Option<At<OneOrMany<String>>>,
+    /// Earlier items of which at least one must pass a whole test; otherwise this one is skipped.
+    pub requires_some: Option<At<OneOrMany<String>>>,
+    /// Hides all of its tests and rules from students.
+    #[serde(default)]
+    pub hidden: bool,
+    /// The default `hint` of its tests and rules.
+    pub hint: Option<String>,
+    /// The default `run` of its tests.
+    pub run: Option<At<String>>,
+    /// The default `memcheck` of its tests.
+    pub memcheck: Option<MemcheckValue>,
+    #[serde(default)]
+    pub compare: CompareTable,
+    #[serde(default)]
+    pub limits: LimitsTable,
+    /// Tests of behaviour.
+    #[serde(default)]
+    pub test: Vec<At<TestTable>>,
+    /// Rules on the source.
+    #[serde(default)]
+    pub rule: Vec<At<Rule>>,
+}

@@ -1,0 +1,117 @@
+//! A lab that has been checked: every name in it refers to something.
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+
+use super::behaviour::Behaviour;
+use super::limits::Limits;
+use super::program::{Library, Program, Recipe, Reference};
+use super::rule::Rule;
+use crate::results::{ItemTerms, TestTerms};
+
+/// A validated `lab.toml`.
+#[derive(Debug, Clone)]
+pub struct Lab {
+    pub(crate) name: String,
+    pub(crate) title: Option<String>,
+    pub(crate) folder: PathBuf,
+    /// The text of `lab.toml`.
+    pub(crate) source: String,
+    pub(crate) required: Vec<String>,
+    pub(crate) provided: Option<PathBuf>,
+    pub(crate) starter: Option<PathBuf>,
+    pub(crate) reference: Option<Reference>,
+    pub(crate) programs: IndexMap<String, Program>,
+    pub(crate) libraries: IndexMap<String, Library>,
+    pub(crate) build_limits: Limits,
+    pub(crate) items: Vec<Item>,
+    /// The tests and rules of all items, in the order of the rubric.
+    pub(crate) tests: Vec<Test>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Item {
+    pub id: String,
+    pub title: Option<String>,
+    pub points: crate::base::points::Points,
+    pub terms: ItemTerms,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Test {
+    /// The id of its item.
+    pub item: String,
+    pub name: String,
+    pub hint: Option<String>,
+    pub terms: TestTerms,
+    pub kind: TestKind,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum TestKind {
+    Behaviour(Box<Behaviour>),
+    Rule(Box<Rule>),
+    /// A hidden test that a student's copy of the lab leaves out.
+    Withheld,
+}
+
+impl Test {
+    pub fn behaviour(&self) -> Option<&Behaviour> {
+        match &self.kind {
+            TestKind::Behaviour(behaviour) => Some(behaviour),
+            _ => None,
+        }
+    }
+}
+
+impl Lab {
+    /// The lab's `name`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The folder that holds `lab.toml`.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub(crate) fn spec_path(&self) -> PathBuf {
+        self.folder.join(super::FILE_NAME)
+    }
+
+    /// The installed tools that building and running need, the reference's included.
+    pub(crate) fn tools(&self) -> Vec<String> {
+        let mut tools: Vec<String> = self.programs.values().flat_map(Program::tools).collect();
+        tools.extend(self.libraries.values().map(|library| library.sources.compiler.clone()));
+        if let Some(reference) = &self.reference {
+            tools.extend(
+                reference.build.iter().chain(reference.run.values()).flat_map(|c| c.tools()),
+            );
+        }
+        tools.sort();
+        tools.dedup();
+        tools
+    }
+
+    pub(super) fn instructors_programs(&self) -> Vec<&str> {
+        self.programs.iter().filter(|(_, p)| p.dir.is_some()).map(|(name, _)| &**name).collect()
+    }
+
+    pub(super) fn reference_programs(&self) -> Vec<&str> {
+        let own = self.reference.iter().flat_map(|reference| reference.run.keys());
+        self.programs.keys().chain(own).map(String::as_str).collect()
+    }
+}
+
+impl Program {
+    pub fn tools(&self) -> Vec<String> {
+        let mut tools = match &self.build {
+            Recipe::Nothing => Vec::new(),
+            Recipe::Command(command) => command.tools(),
+            Recipe::Sources(sources) => vec![sources.compiler.clone()],
+        };
+        tools.extend(self.run.tools());
+        tools
+    }
+}

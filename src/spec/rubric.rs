@@ -1,0 +1,148 @@
+//! Checks `[[rubric]]` items and flattens their tests and rules.
+
+use super::behaviour::TestTable;
+use super::file::{ItemTable, LabFile};
+use super::lab::{Item, Lab, Test, TestKind};
+use super::problem::{At, Checked};
+use super::rule::Rule;
+use super::shorthand::OneOrMany;
+use crate::base::points::Points;
+use crate::base::text;
+use crate::results::{ItemTerms, TestTerms};
+
+/// Adds the item and its tests to `lab`.
+pub(super) fn add(table: &ItemTable, file: &LabFile, lab: &mut Lab) -> Checked<()> {
+    let item = item(table, lab)?;
+    let first = lab.tests.len();
+    for written in &table.test {
+        let test = behaviour_test(written, table, file, lab).map_err(|p| p.at(&written.name))?;
+        check_name(&test, &lab.tests[first..], &written.name)?;
+        lab.tests.push(test);
+    }
+    for written in &table.rule {
+        let test = rule_test(written, table, lab)?;
+        check_name(&test, &lab.tests[first..], written)?;
+        lab.tests.push(test);
+    }
+    check_points(table, &item, &lab.tests[first..])?;
+    lab.items.push(item);
+    Ok(())
+}
+
+fn item(table: &ItemTable, lab: &Lab) -> Checked<Item> {
+    let id = &table.id;
+    if id.trim().is_empty() || id.len() > 64 || id.contains(char::is_control) {
+        return Err(id.problem("this cannot be an item's id", "use a short word, such as `basics`"));
+    }
+    if lab.items.iter().any(|other| other.id.to_lowercase() == id.to_lowercase()) {
+        return Err(id.problem(format!("two items have the id `{}`", **id), "rename one"));
+    }
+    Ok(Item {
+        id: id.to_string(),
+        title: table.title.clone(),
+        points: amount(table.points.as_ref())?.unwrap_or_default(),
+        terms: ItemTerms {
+            manual: table.manual,
+            extra: table.extra,
+            gate: table.gate,
+            all_or_nothing: table.all_or_nothing,
+            requires: prerequisites(table.requires.as_ref(), lab)?,
+            requires_some: prerequisites(table.requires_some.as_ref(), lab)?,
+        },
+    })
+}
+
+fn amount(written: Option<&At<Points>>) -> Checked<Option<Points>> {
+    match written {
+        Some(amount) if amount.is_negative() || **amount > Points::whole(1_000_000) => {
+            Err(amount.problem("this number is out of range", "give one from 0 to 1000000"))
+        }
+        _ => Ok(written.map(|amount| (**amount).clone())),
+    }
+}
+
+fn prerequisites(written: Option<&At<OneOrMany<String>>>, lab: &Lab) -> Checked<Vec<String>> {
+    let Some(ids) = written else { return Ok(Vec::new()) };
+    let earlier = || lab.items.iter().filter(|item| !item.terms.manual).map(|item| &*item.id);
+    match ids.iter().find(|id| !earlier().any(|known| known == *id)) {
+        Some(id) => Err(ids.problem(
+            format!("no automatic item `{id}` stands above this one"),
+            text::suggest(id, earlier()),
+        )),
+        None => Ok(ids.to_vec()),
+    }
+}
+
+fn behaviour_test(table: &TestTable, item: &ItemTable, file: &LabFile, lab: &Lab) -> Checked<Test> {
+    Ok(Test {
+        item: item.id.to_string(),
+        name: table.name.to_string(),
+        hint: table.hint.clone().or(item.hint.clone()),
+        terms: TestTerms {
+            weight: amount(table.weight.as_ref())?,
+            all_or_nothing: table.all_or_nothing,
+            hidden: table.hidden || item.hidden || table.withheld,
+            flag: false,
+        },
+        kind: match table.withheld {
+            true => TestKind::Withheld,
+            false => TestKind::Behaviour(table.resolve(item, file, lab)?.into()),
+        },
+    })
+}
+
+fn rule_test(rule: &At<Rule>, item: &ItemTable, lab: &Lab) -> Checked<Test> {
+    if rule.needs_starter() && lab.starter.is_none() {
+        let hint = "put it in the folder `starter`, or name its folder in `[submission]`";
+        return Err(rule.problem("this rule compares with the starter, and there is none", hint));
+    }
+    Ok(Test {
+        item: item.id.to_string(),
+        name: rule.title(),
+        hint: rule.hint.clone().or(item.hint.clone()),
+        terms: TestTerms {
+            weight: rule.weight.clone(),
+            all_or_nothing: false,
+            hidden: rule.hidden || item.hidden,
+            flag: rule.flag,
+        },
+        kind: TestKind::Rule((**rule).clone().into()),
+    })
+}
+
+fn check_name<T>(test: &Test, siblings: &[Test], at: &At<T>) -> Checked<()> {
+    if test.name.trim().is_empty() || test.name.contains(char::is_control) {
+        return Err(at.problem("this cannot be a test's name", "give it a few words on one line"));
+    }
+    if siblings.iter().any(|other| other.name == test.name) {
+        let message = format!("the item `{}` has two tests named `{}`", test.item, test.name);
+        return Err(at.problem(message, "give one another `name`"));
+    }
+    Ok(())
+}
+
+/// Refuses an item whose points nobody could earn, or lose.
+fn check_points(table: &ItemTable, item: &Item, tests: &[Test]) -> Checked<()> {
+    let terms = &item.terms;
+    let scored = tests.iter().any(|test| !test.terms.flag);
+    let weight: Points = tests.iter().map(|test| test.terms.weight()).sum();
+    let is_conditional = !(terms.requires.is_empty() && terms.requires_some.is_empty());
+    let (message, hint) = if terms.manual && (scored || terms.gate || is_conditional) {
+        (
+            "a manual item cannot have tests, prerequisites or `gate`",
+            "move them to an item of their own; only rules with `flag = true` may stay",
+        )
+    } else if !terms.manual && tests.is_empty() {
+        ("this item has no tests", "add a `[[rubric.test]]` under it, or set `manual = true`")
+    } else if table.points.is_none() && !terms.gate && (scored || terms.manual) {
+        (
+            "this item has no `points`",
+            "add `points = 10`, or `points = 0` if it is to count nothing",
+        )
+    } else if !terms.manual && !item.points.is_zero() && weight.is_zero() {
+        ("no test of this item carries any weight", "give a test a `weight`, or remove `points`")
+    } else {
+        return Ok(());
+    };
+    Err(table.id.problem(message, hint))
+}
