@@ -94,13 +94,11 @@ fn finding(file: Option<&Path>, line: Option<usize>, message: String) -> Finding
     Finding { file, line, message, source: None }
 }
 
-/// Sorts the findings, drops repeats and all but the first hundred, and quotes each one's line.
+/// Sorts the findings, drops repeats and quotes each one's line.
 fn with_sources(mut findings: Vec<Finding>, files: &Tree) -> Vec<Finding> {
-    const MOST: usize = 100;
     const WIDEST: usize = 200;
     findings.sort();
     findings.dedup();
-    findings.truncate(MOST);
     for group in findings.chunk_by_mut(|a, b| a.file == b.file) {
         let named = |path: &&Path| Some(&*path.to_string_lossy()) == group[0].file.as_deref();
         let content = files.paths().find(named).and_then(|path| files.get(path));
