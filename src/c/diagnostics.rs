@@ -1,4 +1,4 @@
-//! Errors and warnings out of what gcc, clang and the linkers print in the C locale.
+//! Errors and warnings out of what gcc, clang and the linkers print in English.
 
 use std::sync::LazyLock;
 

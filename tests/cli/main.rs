@@ -3,3 +3,4 @@
 mod support;
 
 mod grading;
+mod rules;
