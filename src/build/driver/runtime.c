@@ -299,13 +299,13 @@ int __wrap_main(void) {
     lg_read_all(cases, size);
     lg_shared = lg_map(sizeof *lg_shared, MAP_SHARED);
     char *record = lg_map(2 * LG_VALUES + lg_batch.keep, MAP_PRIVATE);
-    int out = lg_syscall(SYS_memfd_create, "stdout", 0), err = lg_syscall(SYS_memfd_create, "stderr", 0);
-    if (out < 0 || err < 0) lg_exit(LG_DRIVER_FAULT);
+    FILE *out = tmpfile(), *err = tmpfile();
+    if (!out || !err) lg_exit(LG_DRIVER_FAULT);
     lg_syscall(SYS_rt_sigprocmask, SIG_BLOCK, &child_ended, NULL, sizeof child_ended);
     setvbuf(stdout, NULL, _IONBF, 0);
     for (lg_cursor = cases; lg_batch.cases-- > 0; lg_cursor += size) {
         size = lg_read_int();
-        if (lg_run_case(out, err, record) && lg_batch.stop) break;
+        if (lg_run_case(fileno(out), fileno(err), record) && lg_batch.stop) break;
     }
     lg_exit(0);
     return 0;
