@@ -2,5 +2,7 @@
 
 mod support;
 
+mod downloads;
 mod grading;
+mod intake;
 mod rules;
