@@ -16,6 +16,8 @@ mod base;
 
 mod results;
 
+mod late;
+
 mod sheet;
 
 mod c;

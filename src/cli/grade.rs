@@ -49,7 +49,7 @@ impl Args {
             );
         drop(bar);
         let graded = graded?;
-        let results = &graded.results;
+        let results = &graded.finished.results;
         console::print(&report::class::render(results, Size::Brief))?;
         results.warnings.iter().for_each(|warning| console::warn(warning));
         if !results.protections.missing.is_empty() {

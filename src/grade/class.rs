@@ -6,8 +6,9 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::assess::Assessment;
+use super::finish::{Finished, finish};
 use super::store::Store;
-use super::{Grader, Options, Scope, groups, keys};
+use super::{Grader, Options, Scope, keys};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::intake::{self, Entry, Submission, Wanted};
@@ -25,7 +26,7 @@ pub(crate) enum Event {
 }
 
 pub(crate) struct Graded {
-    pub results: Results,
+    pub finished: Finished,
     /// How many submissions had any test run.
     pub run: usize,
     /// Whether the grader failed on any test, even if an earlier result stands in for it.
@@ -59,7 +60,7 @@ pub(crate) fn grade_class_with(
         let wanted = Wanted { required: &lab.required, exclude: &exclude };
         let class = intake::open_class(class, &wanted, grader.shop.scratch())?;
         let store = Store::open(out, || on_event(Event::Waiting))?;
-        let previous = previous_results(&store, lab)?;
+        let previous = store.results_of(&lab.name)?;
         let earlier: HashMap<&str, &SubmissionResult> =
             previous.iter().flat_map(|r| &r.submissions).map(|s| (&*s.id, s)).collect();
         on_event(Event::Started { submissions: class.entries.len() });
@@ -87,26 +88,15 @@ pub(crate) fn grade_class_with(
             spec: digest::of(&(&lab.source, &grader.expected.digests)),
             source: class.source.into(),
             protections: grader.shop.sandbox.protections(),
-            warnings: [grader.expected.warnings.clone(), groups::suspect_tests(&submissions)]
-                .concat(),
+            lab_warnings: grader.expected.warnings.clone(),
+            late: lab.late.clone(),
             ignored: class.ignored,
-            groups: groups::groups(&submissions),
             submissions,
+            ..Results::default()
         };
-        store.save(&results)?;
-        Ok(Graded { results, run, has_fault })
+        let finished = finish(&store, results, previous.as_ref())?;
+        Ok(Graded { finished, run, has_fault })
     })
-}
-
-fn previous_results(store: &Store, lab: &Lab) -> Result<Option<Results>> {
-    match store.results()? {
-        Some(other) if other.lab != lab.name => {
-            Err(Error::input(format!("it holds the results of another lab, `{}`", other.lab))
-                .in_file(&store.folder)
-                .with_hint("name another folder with `--out`"))
-        }
-        previous => Ok(previous),
-    }
 }
 
 impl Grader<'_> {

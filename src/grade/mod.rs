@@ -4,6 +4,7 @@
 mod assess;
 mod class;
 mod diagnose;
+pub(crate) mod finish;
 mod grader;
 mod groups;
 mod keys;
@@ -82,5 +83,5 @@ pub fn grade_class(
     out: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Results> {
-    Ok(grade_class_with(lab, class.as_ref(), out.as_ref(), options, &|_| {})?.results)
+    Ok(grade_class_with(lab, class.as_ref(), out.as_ref(), options, &|_| {})?.finished.results)
 }

@@ -57,8 +57,17 @@ impl Store {
         Ok(Self { folder: folder.into(), _lock: lock })
     }
 
-    pub fn results(&self) -> Result<Option<Results>> {
-        self.folder.join(FILE_NAME).exists().then(|| Results::read(&self.folder)).transpose()
+    /// The results so far, which must be those of the lab with this name.
+    pub fn results_of(&self, lab: &str) -> Result<Option<Results>> {
+        let has_results = self.folder.join(FILE_NAME).exists();
+        match has_results.then(|| Results::read(&self.folder)).transpose()? {
+            Some(other) if other.lab != lab => {
+                Err(Error::input(format!("it holds the results of another lab, `{}`", other.lab))
+                    .in_file(&self.folder)
+                    .with_hint("name another folder with `--out`"))
+            }
+            results => Ok(results),
+        }
     }
 
     /// Empty if there is no such file, or it is damaged: the tests are then run again.

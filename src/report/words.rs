@@ -2,7 +2,9 @@
 
 use crate::base::points::Points;
 use crate::base::text::{count, quoted_list};
-use crate::results::{Finding, ItemResult, SubmissionResult, TestResult, Verdict};
+use crate::results::{
+    Finding, ItemResult, Lateness, Penalty, SubmissionResult, TestResult, Verdict,
+};
 
 /// A score, rounded once, or `?` if it is unknown.
 pub(crate) fn points(score: Option<&Points>, max: &Points) -> String {
@@ -11,6 +13,9 @@ pub(crate) fn points(score: Option<&Points>, max: &Points) -> String {
 
 /// What a student can have seen of the maximum: all but hidden and unmarked points.
 pub(crate) fn judged_max(result: &SubmissionResult) -> Points {
+    if result.overridden.is_some() {
+        return result.max.clone();
+    }
     &(&result.max - &result.hidden_points) - &result.pending_points
 }
 
@@ -69,6 +74,11 @@ pub(crate) fn blocked(item: &ItemResult) -> String {
 /// The total, and then whatever qualifies it.
 pub(crate) fn total(result: &SubmissionResult) -> Vec<String> {
     let judged = judged_max(result);
+    if let Some(overridden) = &result.overridden {
+        let score = format!("Score: {} of {judged} points", points(result.score.as_ref(), &judged));
+        let reason = format!("The instructor set this score: {}", overridden.reason);
+        return [score, reason].into_iter().chain(comments(result)).collect();
+    }
     let kind = match (result.hidden_points.is_zero(), result.pending_points.is_zero()) {
         (false, _) => "public points",
         (true, false) => "automatic points",
@@ -99,13 +109,53 @@ pub(crate) fn total(result: &SubmissionResult) -> Vec<String> {
                 .into(),
         );
     }
+    lines.extend(lateness(result));
     if !result.hidden_points.is_zero() {
         lines.push(format!("Hidden tests decide another {}.", with_unit(&result.hidden_points)));
     }
     if !result.pending_points.is_zero() {
         lines.push(format!("A person marks another {}.", with_unit(&result.pending_points)));
     }
+    lines.extend(comments(result));
     lines
+}
+
+fn comments(result: &SubmissionResult) -> impl Iterator<Item = String> {
+    let line = |item: &ItemResult| {
+        Some(format!("Comment on {}: {}", item.label(), item.comment.as_ref()?))
+    };
+    result.rubric.iter().filter_map(line)
+}
+
+/// How late it is, and what that cost.
+pub(crate) fn lateness(result: &SubmissionResult) -> Option<String> {
+    let (seconds, penalty) = match result.late.as_ref()? {
+        Lateness::By { seconds, penalty } => (*seconds, penalty),
+        Lateness::Undecided(why) => {
+            return Some(format!("It may be late: {why}. No penalty has been applied yet."));
+        }
+    };
+    let taken = with_unit(&result.late_penalty);
+    let cost = match penalty {
+        Penalty::Everything => "that is past the cut-off, so it earns nothing".into(),
+        Penalty::Points(points) if points.is_zero() => "there is no penalty".into(),
+        Penalty::Points(points) => format!("the penalty is {}", with_unit(points)),
+        Penalty::PercentOfMax(rate) => {
+            format!("the penalty is {rate}% of the maximum, here {taken}")
+        }
+        Penalty::PercentOfScore(rate) => {
+            format!("the penalty is {rate}% of the score, here {taken}")
+        }
+    };
+    Some(format!("Late by {}: {cost}.", delay(seconds)))
+}
+
+/// "1 day 2 hours 5 minutes", rounded up to minutes.
+pub(crate) fn delay(seconds: i64) -> String {
+    let minutes = (seconds.max(1) as usize).div_ceil(60);
+    let parts = [(minutes / 1440, "day"), (minutes / 60 % 24, "hour"), (minutes % 60, "minute")];
+    let parts = parts.iter().filter(|(n, _)| *n > 0).map(|(n, unit)| count(*n, unit));
+    parts.collect::<Vec<_>>().join(" ")
 }
 
 fn with_unit(points: &Points) -> String {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Failure, Ignored, Protections, SubmissionResult, is_default};
+use super::{Failure, Ignored, LatePolicy, Protections, SubmissionResult, is_default};
 use crate::base::error::{Error, Result};
 use crate::base::{files, text};
 
@@ -34,6 +34,11 @@ pub struct Results {
     /// What the instructor should know of the lab or the class as a whole.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// Those of `warnings` that do not follow from the submissions or the marks.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) lab_warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) late: Option<LatePolicy>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) ignored: Vec<Ignored>,
     /// Sorted by id.

@@ -1,11 +1,13 @@
 //! What grading found, as plain data: the shape of `results.json`.
 
+mod adjustments;
 pub(crate) mod class;
 mod failure;
 mod protections;
 mod student;
 mod submission;
 
+pub(crate) use adjustments::{Deadline, Delay, LatePolicy, Lateness, Override, Penalty, Period};
 pub use class::{Group, Results};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};

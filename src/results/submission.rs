@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Failure, Student, Submitted, Verdict, is_default};
+use super::{Failure, Lateness, Override, Student, Submitted, Verdict, is_default};
 use crate::base::points::Points;
 
 /// What one submission earned, and why.
@@ -31,6 +31,16 @@ pub struct SubmissionResult {
     /// In a student's view, the points of hidden tests, which `score` leaves out.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hidden_points: Points,
+    /// What lateness took off. `score` is without it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub late_penalty: Points,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) late: Option<Lateness>,
+    #[serde(rename = "override", default, skip_serializing_if = "is_default")]
+    pub(crate) overridden: Option<Override>,
+    /// Its files have changed since a person marked it. The marks still count.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stale_marks: bool,
     /// Guesses made while reading it, such as a file taken under another name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notes: Vec<String>,
@@ -75,6 +85,9 @@ pub struct ItemResult {
     /// It is a manual item without a mark.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pending: bool,
+    /// What the person who marked it wrote for the student.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub comment: Option<String>,
     /// In a student's view, the part of `max` that hidden tests decide.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hidden_points: Points,

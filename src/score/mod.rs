@@ -6,7 +6,7 @@ mod tests;
 mod view;
 
 use crate::base::points::Points;
-use crate::results::SubmissionResult;
+use crate::results::{Lateness, SubmissionResult};
 use items::Standing;
 pub(crate) use view::student_view;
 
@@ -30,6 +30,19 @@ pub(crate) fn score(result: &mut SubmissionResult) {
         _ if gates().any(|gate| gate == Standing::Unknown) => None,
         earned => earned,
     };
+    adjust(result);
+}
+
+/// Takes the late penalty off, unless a person has set the score.
+fn adjust(result: &mut SubmissionResult) {
+    result.late_penalty = Points::zero();
+    if let Some(overridden) = &result.overridden {
+        result.score = Some(overridden.score.clone());
+    } else if let (Some(Lateness::By { penalty, .. }), Some(score)) = (&result.late, &result.score)
+    {
+        result.late_penalty = penalty.points(score, &result.max);
+        result.score = Some(score - &result.late_penalty);
+    }
 }
 
 /// Whether a test that was run cost points, or failed a gate. Extra credit is never lost.

@@ -7,6 +7,7 @@ use crate::results::{SubmissionResult, TestResult};
 pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> SubmissionResult {
     let mut view = SubmissionResult {
         attention: Vec::new(),
+        stale_marks: false,
         details: None,
         digest: String::new(),
         ..result.clone()
@@ -26,6 +27,10 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
                 ..TestResult::default()
             };
         }
+    }
+    if hidden > 0 {
+        // A final score, less the public points, is what the hidden tests earned.
+        view.overridden = None;
     }
     super::score(&mut view);
     view

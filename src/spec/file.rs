@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::behaviour::TestTable;
 use super::judging::{CompareTable, MemcheckValue};
+use super::late::LateTable;
 use super::limits::LimitsTable;
 use super::problem::At;
 use super::program::{CTable, LibraryTable, ProgramTable, ReferenceTable};
@@ -49,6 +50,8 @@ pub(crate) struct LabFile {
     /// What is judged, unless an item or a test says otherwise.
     #[serde(default)]
     pub compare: CompareTable,
+    /// When work is due, and what being late costs.
+    pub late: Option<At<LateTable>>,
     /// The rubric's items, in the order that reports show them.
     pub rubric: At<Vec<At<ItemTable>>>,
 }

@@ -8,7 +8,7 @@ use super::behaviour::Behaviour;
 use super::limits::Limits;
 use super::program::{Library, Program, Recipe, Reference};
 use super::rule::Rule;
-use crate::results::{ItemTerms, TestTerms};
+use crate::results::{ItemTerms, LatePolicy, TestTerms};
 
 /// A validated `lab.toml`.
 #[derive(Debug, Clone)]
@@ -25,6 +25,7 @@ pub struct Lab {
     pub(crate) programs: IndexMap<String, Program>,
     pub(crate) libraries: IndexMap<String, Library>,
     pub(crate) build_limits: Limits,
+    pub(crate) late: Option<LatePolicy>,
     pub(crate) items: Vec<Item>,
     /// The tests and rules of all items, in the order of the rubric.
     pub(crate) tests: Vec<Test>,

@@ -9,6 +9,7 @@ pub(crate) mod data;
 mod file;
 pub(crate) mod judging;
 mod lab;
+mod late;
 pub(crate) mod limits;
 mod paths;
 mod problem;
@@ -129,6 +130,11 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
         starter: existing(&file.submission.starter)?.or(usual_starter),
         reference: file.reference.as_ref().map(|table| table.resolve(&folder)),
         build_limits: Limits::BUILD.with(&file.build_limits),
+        late: file
+            .late
+            .as_ref()
+            .map(|table| table.resolve().map_err(|p| p.at(table)))
+            .transpose()?,
         programs: Default::default(),
         libraries: Default::default(),
         items: Vec::new(),
