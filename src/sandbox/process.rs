@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::io::Errno;
-use rustix::process::Pid;
+use rustix::process::{Pid, WaitId, WaitIdOptions};
 
 /// Runs `child` in a copy of this process, which ends when `child` does.
 ///
@@ -152,6 +152,12 @@ pub(super) fn reap() -> Reaped {
         None if pid == 0 => Reaped::StillRunning,
         None => Reaped::NoChildren,
     }
+}
+
+/// Leaves the child to be reaped.
+pub(super) fn has_ended(child: Pid) -> bool {
+    let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+    rustix::process::waitid(WaitId::Pid(child), options).is_ok_and(|status| status.is_some())
 }
 
 /// The most memory that this process has held.

@@ -97,13 +97,19 @@ impl Calls {
 fn load(program: &BpfProgram, flags: libc::c_ulong) -> io::Result<i64> {
     let header =
         libc::sock_fprog { len: program.len() as u16, filter: program.as_ptr().cast_mut().cast() };
-    // Before 5.16 a filter turned on a mitigation that slows programs down and protects only them.
-    let flags = flags | libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW;
-    // SAFETY: the header describes `program`, whose layout is the kernel's, and is only read.
-    let done = unsafe {
-        libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &raw const header)
+    let load = |flags: libc::c_ulong| {
+        // SAFETY: the header describes `program`, whose layout is the kernel's, and is only read.
+        checked(unsafe {
+            libc::syscall(
+                libc::SYS_seccomp,
+                libc::SECCOMP_SET_MODE_FILTER,
+                flags,
+                &raw const header,
+            )
+        })
     };
-    checked(done)
+    // Before 5.16 a filter turned on a mitigation that slows programs down and protects only them.
+    load(flags | libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW).or_else(|_| load(flags))
 }
 
 pub(super) fn has_bits(argument: u8, mask: c_int, bits: c_int) -> Test {

@@ -94,9 +94,11 @@ impl View {
             mount::mount_bind(self.data.join(name), under(&self.root, inside))?;
         }
         self.show(&plan.wrappers(), Path::new(WRAPPERS))?;
-        let system = DEVICES.iter().chain(&["/proc"]).map(Path::new).filter(|path| path.exists());
+        let system = DEVICES.iter().chain(&["/proc"]).map(Path::new);
         for path in system.chain(plan.visible.paths.iter().map(PathBuf::as_path)) {
-            self.show(path, path)?;
+            // A package manager may have removed it since the plan was made.
+            self.show(path, path)
+                .or_else(|cause| if path.exists() { Err(cause) } else { Ok(()) })?;
         }
         let streams = STREAM_LINKS.map(|(link, target)| (Path::new(link), Path::new(target)));
         let aliases = plan.visible.links.iter().map(|(link, target)| (&**link, &**target));

@@ -15,6 +15,10 @@ use crate::base::error::{Error, Result};
 use crate::sandbox::erase::set_mode;
 use crate::sandbox::os;
 
+/// To close one of these, or a folder above it, would break the machine for its other users.
+const ALWAYS_OPEN: [&str; 8] =
+    ["/usr/bin", "/usr/lib", "/usr/local/bin", "/etc", "/home", "/tmp", "/var/tmp", "/dev/shm"];
+
 /// A change to what "others" may do, for as long as the sandbox lasts.
 #[derive(Debug, Clone)]
 pub(in crate::sandbox) enum ModeChange {
@@ -31,7 +35,10 @@ pub(super) fn arrange(plan: &mut Plan, toolchains: &Toolchains, denied: &[PathBu
             .with_hint("set `TMPDIR` to a folder that every user can enter, such as `/tmp`"));
     }
     let allowed: Vec<_> = toolchains.allowed.iter().map(|path| real_path(path)).collect();
-    let needed = |path: &Path| allowed.iter().chain([&plan.scratch]).any(|it| it.starts_with(path));
+    let always_needed = ALWAYS_OPEN.map(|path| real_path(Path::new(path)));
+    let needed = |path: &Path| {
+        allowed.iter().chain(&always_needed).chain([&plan.scratch]).any(|it| it.starts_with(path))
+    };
     let (open, closed): (Vec<_>, Vec<_>) = denied.iter().cloned().partition(|path| needed(path));
     let passages: Vec<_> = allowed.iter().flat_map(|path| barriers(path)).collect();
     let mut tools = Vec::new();
@@ -47,7 +54,10 @@ pub(super) fn arrange(plan: &mut Plan, toolchains: &Toolchains, denied: &[PathBu
     }
     plan.path = toolchains.path_for(&tools);
     plan.exposed = !open.is_empty();
-    plan.mode_changes.extend(closed.into_iter().map(ModeChange::Close));
+    let holds_tools = |home: &Path| tools.iter().any(|it| real_path(&it.program).starts_with(home));
+    let home = std::env::home_dir().map(|home| real_path(&home));
+    let home = home.filter(|home| !needed(home) && !holds_tools(home) && barriers(home).is_empty());
+    plan.mode_changes.extend(closed.into_iter().chain(home).map(ModeChange::Close));
     plan.mode_changes.extend(passages.into_iter().map(ModeChange::LetThrough));
     os::make_new_files_private(&plan.scratch);
     open_passage(&plan.scratch)

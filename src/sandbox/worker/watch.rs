@@ -12,7 +12,7 @@ use rustix::process::Pid;
 use super::meter::Meter;
 use super::streams::Streams;
 use super::usage::{self, Moment};
-use super::{Activity, Places};
+use super::{Activity, Places, Sample};
 use crate::sandbox::process::{self, ChildBell, Reaped};
 use crate::sandbox::wire::Channel;
 use crate::sandbox::{Ending, Limit, Limits, Outcome, os};
@@ -139,7 +139,7 @@ impl<'a> Watch<'a> {
         let interval = self.sampled.elapsed();
         self.sampled += interval;
         let mut sample = os::sample(&self.limits, check_disk);
-        if sample.activity == Activity::Asleep && streams.is_backed_up() {
+        if sample.activity == Activity::Asleep && !self.is_really_asleep(&sample, streams) {
             sample.activity = Activity::Runnable;
         }
         self.peak_memory = self.peak_memory.max(sample.memory);
@@ -162,6 +162,14 @@ impl<'a> Watch<'a> {
         } else {
             self.meter.exceeded(&self.limits).or(starved.then_some(Limit::Wall))
         }
+    }
+
+    /// A command only seems asleep when it has just ended, when it waits for the worker, or when
+    /// one of its threads woke another while they were being read.
+    fn is_really_asleep(&self, sample: &Sample, streams: &Streams) -> bool {
+        let again = (sample.threads > 1).then(|| os::sample(&self.limits, false));
+        let stirred = again.is_some_and(|it| it.activity > sample.activity || it.cpu != sample.cpu);
+        !stirred && !streams.is_backed_up() && !process::has_ended(self.leader)
     }
 
     fn plan_sample(&mut self, threads: u32) {
