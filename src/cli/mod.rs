@@ -1,6 +1,7 @@
 //! The command line: one file for each subcommand. Only this module prints.
 
 mod console;
+mod doctor;
 mod flags;
 mod grade;
 mod record;
@@ -34,6 +35,7 @@ enum Command {
     Grade(grade::Args),
     Show(show::Args),
     Schema(schema::Args),
+    Doctor(doctor::Args),
 }
 
 /// How a command that ran to its end went.
@@ -54,6 +56,7 @@ impl Command {
             Self::Grade(args) => args.run(),
             Self::Show(args) => args.run(),
             Self::Schema(args) => args.run(),
+            Self::Doctor(args) => args.run(),
         }
     }
 }

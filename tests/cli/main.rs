@@ -6,3 +6,4 @@ mod downloads;
 mod grading;
 mod intake;
 mod rules;
+mod sandbox;
