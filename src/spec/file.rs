@@ -29,6 +29,8 @@ pub(crate) struct LabFile {
     pub title: Option<String>,
     /// A secret that hidden tests' cases are drawn from, so that nobody can draw them again.
     pub seed: Option<String>,
+    /// With `false`, every test is `all_or_nothing`. By default each case that passes earns its share.
+    pub partial_credit: Option<bool>,
     #[serde(default)]
     pub submission: SubmissionTable,
     pub reference: Option<At<ReferenceTable>>,

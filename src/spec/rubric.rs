@@ -80,7 +80,7 @@ fn behaviour_test(table: &TestTable, item: &ItemTable, file: &LabFile, lab: &Lab
         hint: table.hint.clone().or(item.hint.clone()),
         terms: TestTerms {
             weight: amount(table.weight.as_ref())?,
-            all_or_nothing: table.all_or_nothing,
+            all_or_nothing: table.all_or_nothing || file.partial_credit == Some(false),
             hidden: table.hidden || item.hidden || table.withheld,
             flag: false,
         },
