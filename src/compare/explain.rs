@@ -80,6 +80,9 @@ fn misplaced(
 /// What the output lacks, where there is no diff to show it.
 fn unmet(how: &Comparison, expected: &[u8], actual: &[u8]) -> Vec<String> {
     let lack = match (&how.matches, how.method) {
+        (Some(pattern), _) if how.is_negated => pattern
+            .find(actual)
+            .map(|found| format!("your output must not hold {}", quote(found.as_bytes()))),
         (Some(pattern), _) => {
             Some(format!("nothing in your output matches the pattern `{}`", pattern.as_str()))
         }

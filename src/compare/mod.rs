@@ -21,7 +21,7 @@ use crate::spec::comparison::{Comparison, Method};
 /// Whether `actual` is right. A checker is the caller's to run: here it counts as exact.
 pub(crate) fn same(how: &Comparison, expected: &[u8], actual: &[u8]) -> bool {
     if let Some(pattern) = &how.matches {
-        return pattern.is_match(&clean(how, actual));
+        return pattern.is_match(&clean(how, actual)) != how.is_negated;
     }
     let cleaned = |compare: fn(&Comparison, &[u8], &[u8]) -> bool| {
         expected == actual || compare(how, &clean(how, expected), &clean(how, actual))
@@ -40,7 +40,7 @@ pub(crate) fn same(how: &Comparison, expected: &[u8], actual: &[u8]) -> bool {
 pub(crate) fn vacuous(how: &Comparison, expected: &[u8]) -> bool {
     if let Some(pattern) = &how.matches {
         let unrelated: [&[u8]; 4] = [b"", b"\x01?", b"x y\n", b"0"];
-        return unrelated.iter().all(|output| pattern.is_match(output));
+        return !how.is_negated && unrelated.iter().all(|output| pattern.is_match(output));
     }
     let expected = clean(how, expected);
     match (how.method, &how.extract) {

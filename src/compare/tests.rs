@@ -22,6 +22,7 @@ fn each_method_judges_what_it_says() {
     check("'contains'", "hi\n", &["say: hi\nbye"], &["hi", "h i\n"]);
     check("'nonempty'", "", &["x"], &["", " \n"]);
     check("'any'", "a", &["", "b"], &[]);
+    check("{lacks='^usage',ignore='case'}", "x", &["", "no usage"], &["no\nUsage: x"]);
     check("{matches='^usage',ignore='case'}", "x", &["no\nUsage: x"], &["x", "no usage"]);
 }
 

@@ -19,6 +19,8 @@ pub(crate) struct Comparison {
     pub any_order: bool,
     pub extract: Option<Regex>,
     pub matches: Option<Regex>,
+    /// The pattern of `matches` was given as `lacks`, and must not be found.
+    pub is_negated: bool,
     checker: Option<String>,
 }
 
@@ -93,6 +95,9 @@ struct Table {
     /// A regular expression that must be found in the output, whatever the reference printed.
     #[serde(skip_serializing_if = "Option::is_none")]
     matches: Option<String>,
+    /// A regular expression that must not be found in the output.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lacks: Option<String>,
     /// A program of the lab, with arguments, that exits with 42 to accept and 43 to reject.
     #[serde(skip_serializing_if = "Option::is_none")]
     checker: Option<String>,
@@ -124,6 +129,7 @@ impl Table {
         let (leader, allowed): (&str, &[&str]) = match self.method {
             _ if self.checker.is_some() => ("checker", &["checker"]),
             _ if self.matches.is_some() => ("matches", &["matches", "ignore"]),
+            _ if self.lacks.is_some() => ("lacks", &["lacks", "ignore"]),
             Some(Method::Any) => ("as = \"any\"", &["as"]),
             Some(Method::Nonempty) => ("as = \"nonempty\"", &["as", "ignore"]),
             Some(Method::Contains) => ("as = \"contains\"", &["as", "ignore", "extract"]),
@@ -137,6 +143,7 @@ impl Table {
             ("any_order", self.any_order),
             ("extract", self.extract.is_some()),
             ("matches", self.matches.is_some()),
+            ("lacks", self.lacks.is_some()),
         ];
         match keys.iter().find(|(key, given)| *given && !allowed.contains(key)) {
             Some((key, _)) => {
@@ -160,12 +167,16 @@ impl TryFrom<Either<Method, Table>> for Comparison {
         let ignore: BTreeSet<Ignore> = table.ignore.iter().map(respell).collect();
         let any_case = ignore.contains(&Ignore::Case);
         let implied = if table.tolerance.is_some() { Method::Tokens } else { Method::Exact };
+        let is_negated = table.lacks.is_some();
+        let key = if is_negated { "lacks" } else { "matches" };
+        let sought = table.matches.or(table.lacks);
         Ok(Self {
             method: table.method.unwrap_or(implied),
             tolerance: table.tolerance.map(tolerance).transpose()?,
             any_order: table.any_order,
             extract: table.extract.map(|text| pattern("extract", &text, any_case)).transpose()?,
-            matches: table.matches.map(|text| pattern("matches", &text, any_case)).transpose()?,
+            matches: sought.map(|text| pattern(key, &text, any_case)).transpose()?,
+            is_negated,
             checker: table.checker.map(checker).transpose()?,
             ignore,
         })
@@ -175,13 +186,15 @@ impl TryFrom<Either<Method, Table>> for Comparison {
 /// One form for all spellings of a comparison, since it is hashed.
 impl From<Comparison> for Table {
     fn from(how: Comparison) -> Self {
+        let sought = how.matches.as_ref().map(|pattern| pattern.as_str().to_owned());
         Self {
             method: (how.checker.is_none() && how.matches.is_none()).then_some(how.method),
             ignore: OneOrMany(how.ignore.into_iter().collect()),
             tolerance: how.tolerance.map(Either::Table),
             any_order: how.any_order,
             extract: how.extract.map(|pattern| pattern.as_str().into()),
-            matches: how.matches.map(|pattern| pattern.as_str().into()),
+            matches: sought.clone().filter(|_| !how.is_negated),
+            lacks: sought.filter(|_| how.is_negated),
             checker: how.checker,
         }
     }
