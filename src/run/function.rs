@@ -82,7 +82,7 @@ fn request_bytes(
         for (name, shape) in shapes {
             vars.get(name).and_then(|value| put_value(&mut encoded, value, *shape)).ok_or_else(|| {
                 Error::input(format!("the variable `{name}` cannot be passed to C"))
-                    .with_hint("in a function test `value` must give a whole number; work out the rest in C")
+                    .with_hint("in a function test `value` must give a whole number, or end in `| string` or `| bytes`")
             })?;
         }
         put(&mut body, encoded.len() as u64);

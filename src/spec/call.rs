@@ -64,8 +64,10 @@ pub(super) fn resolve(
     libraries: &IndexMap<String, Library>,
     vars: &IndexMap<String, Var>,
 ) -> Checked<Call> {
-    let shapes = vars.iter().map(|(name, var)| Ok((name.clone(), shape(name, var)?)));
-    let shapes: IndexMap<String, Shape> = shapes.collect::<Checked<_>>()?;
+    let mut shapes = IndexMap::new();
+    for (name, var) in vars {
+        shapes.insert(name.clone(), shape(name, var, &shapes)?);
+    }
     let mut types = Vec::new();
     for (name, shape) in &shapes {
         types.push(match shape {
@@ -105,9 +107,10 @@ fn choose(calls: Vec<Call>, libraries: &IndexMap<String, Library>) -> Checked<Ca
     Ok(call)
 }
 
-fn shape(name: &str, var: &Var) -> Checked<Shape> {
+fn shape(name: &str, var: &Var, earlier: &IndexMap<String, Shape>) -> Checked<Shape> {
     let shape = match var {
-        Var::Each(_) | Var::Computed(_) => Some(Shape::One(Element::Long)),
+        Var::Each(_) => Some(Shape::One(Element::Long)),
+        Var::Computed(expression) => Some(computed_shape(expression.source(), earlier)),
         Var::Derived { binary: false, .. } => Some(Shape::One(Element::String)),
         Var::Derived { .. } | Var::Drawn(Domain::Bytes { .. }) => Some(Shape::Many(Element::Byte)),
         Var::Drawn(Domain::List { element: domain, .. }) => element(domain).map(Shape::Many),
@@ -120,6 +123,27 @@ fn shape(name: &str, var: &Var) -> Checked<Shape> {
         let hint = "use a number, text, bytes, or a list of numbers or of text";
         Problem::new(format!("the variable `{name}` has no type in C"), hint)
     })
+}
+
+/// The driver is written before any case is known, so the expression's last filter decides.
+fn computed_shape(expression: &str, earlier: &IndexMap<String, Shape>) -> Shape {
+    let number = Shape::One(Element::Long);
+    let mut depth = 0;
+    let last_bar = expression.rfind(|c| {
+        depth += i32::from(")]".contains(c)) - i32::from("([".contains(c));
+        c == '|' && depth == 0
+    });
+    let Some(bar) = last_bar else {
+        return earlier.get(expression.trim()).copied().unwrap_or(number);
+    };
+    match expression[bar + 1..].split('(').next().unwrap_or_default().trim() {
+        "flip" | "xor" => computed_shape(&expression[..bar], earlier),
+        "bytes" | "unhex" => Shape::Many(Element::Byte),
+        "hex" | "bin" | "chr" | "string" | "join" | "upper" | "lower" | "trim" | "replace" => {
+            Shape::One(Element::String)
+        }
+        _ => number,
+    }
 }
 
 fn element(domain: &Domain) -> Option<Element> {

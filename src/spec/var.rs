@@ -34,7 +34,8 @@ pub(crate) struct VarTable {
     len: Option<OneOrMany<BoundValue>>,
     /// Every whole number of `[lowest, highest]`, each in a case of its own.
     each: Option<[BoundValue; 2]>,
-    /// An expression over earlier variables.
+    /// An expression over earlier variables. In `call` it is a whole number, unless its last filter
+    /// makes text or bytes; `flip` and `xor` keep a variable's type.
     value: Option<String>,
     /// What this program or pipeline of the reference prints.
     run: Option<String>,

@@ -84,6 +84,10 @@ impl Expression {
         Ok(Self(source.into()))
     }
 
+    pub fn source(&self) -> &str {
+        &self.0
+    }
+
     pub fn evaluate(&self, vars: &Vars) -> Result<Value, String> {
         ENGINE
             .compile_expression(&self.0)
