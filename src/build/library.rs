@@ -36,6 +36,11 @@ impl Workshop<'_> {
         if absent.is_empty() {
             return Ok(linked);
         }
+        if !build.is_reference {
+            let sources = &self.lab.libraries[&call.library].sources;
+            let names = absent.iter().copied().cloned().collect();
+            self.check_none_is_broken(build, &self.select(build, sources, variant, &[])?, &names)?;
+        }
         let verb = if absent.len() == 1 { "is" } else { "are" };
         let mut failure = Failure::new(
             Verdict::BuildFailed,
@@ -171,7 +176,10 @@ impl Workshop<'_> {
         }
         let codes: Vec<&[u8]> = objects.iter().map(|code| &code[..]).chain([driver]).collect();
         loop {
-            self.check_none_is_broken(build, &selection, &undefined)?;
+            // A broken file that the others do without costs only the tests of its own functions.
+            let used = selection.objects.iter().flat_map(|object| &object.symbols.undefined);
+            let missed = used.filter(|name| undefined.contains(*name)).cloned().collect();
+            self.check_none_is_broken(build, &selection, &missed)?;
             let stubs =
                 undefined.iter().map(|name| format!("-Wl,--defsym={name}={}", driver::STUB));
             let options: Vec<String> = options.iter().cloned().chain(stubs).collect();

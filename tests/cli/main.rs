@@ -3,6 +3,7 @@
 mod support;
 
 mod downloads;
+mod format;
 mod grading;
 mod intake;
 mod rules;
