@@ -176,3 +176,13 @@ fn bad_arguments_get_a_message_and_a_failure() {
         assert!(String::from_utf8_lossy(&output.stderr).contains(message), "{output:?}");
     }
 }
+
+#[test]
+fn word_prints_a_code_word_alone() {
+    assert_eq!(text("12-8-short", "word 78", ""), "2550");
+    assert_eq!(text("12-8-text", "word 65", ""), "100010010001");
+    assert_eq!(text("29-24", "word", "CUt"), 0x0E8A_549C.to_string());
+    let code = bytes("72-64", "word", [0x62, 0x4e, 0xf9, 0xfe, 0x7a, 0xcc, 0xe5, 0x7b]);
+    assert_eq!(code, [0x30, 0xcc, 0x53, 0xbe, 0x7f, 0x3d, 0xe6, 0xf2, 0x7b]);
+    assert!(!run("72-64 word", "short").status.success());
+}
