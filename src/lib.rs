@@ -44,6 +44,8 @@ mod score;
 
 mod grade;
 
+mod audit;
+
 mod report;
 
 mod cli;

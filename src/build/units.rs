@@ -27,7 +27,17 @@ impl Workshop<'_> {
     /// Compiles, with `flags` added, each of the student's C files that is part of a program or
     /// library. The flags must keep the preprocessed text beside the object.
     pub fn units(&self, build: &Build, flags: &[&str]) -> Built<Vec<Unit>> {
-        let used: Vec<_> = self.used_files(build)?.into_iter().take(MOST_UNITS).collect();
+        self.units_among(build, flags, |_| true)
+    }
+
+    pub fn units_among(
+        &self,
+        build: &Build,
+        flags: &[&str],
+        is_wanted: impl Fn(&Path) -> bool,
+    ) -> Built<Vec<Unit>> {
+        let used = self.used_files(build)?.into_iter().filter(|(path, _)| is_wanted(path));
+        let used: Vec<_> = used.take(MOST_UNITS).collect();
         let unit = |(path, sources): (PathBuf, Sources)| {
             self.require_tools(std::slice::from_ref(&sources.compiler))?;
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();

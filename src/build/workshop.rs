@@ -84,6 +84,11 @@ impl<'a> Workshop<'a> {
         Ok(shop)
     }
 
+    /// Keeps the objects of these files, for builds that differ from each other in one file.
+    pub fn share_objects_of(&mut self, files: &Tree) {
+        self.common_files = files.under(&self.provided);
+    }
+
     pub fn scratch(&self) -> &Path {
         self.scratch.path()
     }

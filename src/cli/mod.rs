@@ -1,5 +1,6 @@
 //! The command line: one file for each subcommand. Only this module prints.
 
+mod audit;
 mod console;
 mod doctor;
 mod flags;
@@ -34,6 +35,7 @@ enum Command {
     Test(test::Args),
     Grade(grade::Args),
     Show(show::Args),
+    Audit(audit::Args),
     Schema(schema::Args),
     Doctor(doctor::Args),
 }
@@ -55,6 +57,7 @@ impl Command {
             Self::Test(args) => args.run(),
             Self::Grade(args) => args.run(),
             Self::Show(args) => args.run(),
+            Self::Audit(args) => args.run(),
             Self::Schema(args) => args.run(),
             Self::Doctor(args) => args.run(),
         }

@@ -6,7 +6,7 @@ mod load;
 mod oracle;
 mod pins;
 mod record;
-mod toml_text;
+pub(crate) mod toml_text;
 
 pub(crate) use load::Expected;
 pub(crate) use oracle::Oracle;

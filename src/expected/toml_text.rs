@@ -7,7 +7,7 @@ use toml::{Table, Value};
 const HEX_A_LINE: usize = 32 * 3;
 
 /// Nested tables become dotted keys.
-pub(super) fn write_table(text: &mut String, prefix: &str, table: &Table) {
+pub(crate) fn write_table(text: &mut String, prefix: &str, table: &Table) {
     for (name, value) in table {
         let path = format!("{prefix}{}", key(name));
         let written = match value {

@@ -10,7 +10,9 @@ use super::patience::{self, Job, Trial};
 use super::{diagnose, shrinking};
 use crate::base::digest;
 use crate::build::{Build, Built};
+use crate::cases::Example;
 use crate::check::Inspector;
+use crate::expected::Oracle;
 use crate::intake::Submission;
 use crate::results::{Failure, Verdict, is_default};
 use crate::run::{Mode, Runner};
@@ -129,13 +131,13 @@ impl Grader<'_> {
         assessments.into_iter().map(named).collect()
     }
 
-    pub(super) fn examples(&self, index: usize) -> &[crate::cases::Example] {
+    pub(super) fn examples(&self, index: usize) -> &[Example] {
         let all = &self.expected.examples[index];
         self.scope.case.and_then(|case| all.get(case - 1..case)).unwrap_or(all)
     }
 
     /// Builds what the test needs. `None` for a rule.
-    pub(super) fn job<'s>(&'s self, build: &'s Build, index: usize) -> Option<Built<Job<'s>>> {
+    pub(crate) fn job<'s>(&'s self, build: &'s Build, index: usize) -> Option<Built<Job<'s>>> {
         let test = &self.shop.lab.tests[index];
         let behaviour = test.behaviour()?;
         let mode = Mode { memcheck: behaviour.memcheck, ..Mode::default() };
@@ -148,6 +150,27 @@ impl Grader<'_> {
             }
             Ok(Job { runner, examples: self.examples(index) })
         }))
+    }
+
+    /// Needs the very reference that was recorded, and carries on without it.
+    fn smaller_failure(
+        &self,
+        index: usize,
+        job: &Job,
+        case: usize,
+        trial: &Trial,
+    ) -> Option<(Example, Failure)> {
+        let behaviour = job.runner.behaviour;
+        if behaviour.vars.is_empty() || !self.expected.has_reference || self.scope.case.is_some() {
+            return None;
+        }
+        let oracle = Oracle::new(
+            &self.shop,
+            &self.shop.lab.tests[index],
+            behaviour,
+            self.expected.fresh_seed,
+        );
+        shrinking::shrink(&oracle.ok()?, &self.answers[index], &job.runner, case, trial)
     }
 
     fn sum_up(
@@ -182,9 +205,7 @@ impl Grader<'_> {
             && !is_cut(trial)
             && (explains_hang || !trial.timed_out)
         {
-            if let Some(smaller) =
-                shrinking::shrink(self, index, &job.runner, &example, &failure, trial)
-            {
+            if let Some(smaller) = self.smaller_failure(index, job, place, trial) {
                 (example, failure) = smaller;
             }
             diagnose::explain(&job.runner, &self.shop.lab.tests[index], &example, &mut failure);

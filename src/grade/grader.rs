@@ -1,15 +1,13 @@
 //! A lab that is ready to grade, and the result of one submission.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::assess::Assessment;
+use super::shrinking::Answers;
 use super::{Options, keys};
 use crate::base::error::{Error, Result};
-use crate::base::memo::Memo;
 use crate::base::text;
 use crate::build::Workshop;
-use crate::cases::{Example, Pick};
 use crate::expected::Expected;
 use crate::intake::{self, Entry, Submission, Wanted};
 use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict};
@@ -71,9 +69,6 @@ pub(crate) fn choose(tests: Vec<(usize, &str, &str)>, wanted: &str) -> Result<Ve
         })
 }
 
-/// A candidate of shrinking as it fits its domains, with the reference's answer.
-pub(super) type Answered = Option<Arc<(Vec<Pick>, Example)>>;
-
 pub(crate) struct Grader<'a> {
     pub shop: Workshop<'a>,
     pub expected: Expected,
@@ -81,8 +76,8 @@ pub(crate) struct Grader<'a> {
     /// For each test of the lab: `None` if it is not run, else a digest of all its result depends on.
     pub(super) keys: Vec<Option<String>>,
     pub(super) patient: bool,
-    /// Students' mistakes are alike, so the reference is asked the same things again and again.
-    pub(super) answers: Memo<(usize, Vec<Pick>), Answered>,
+    /// For each test of the lab.
+    pub(super) answers: Vec<Answers>,
 }
 
 /// How many cases are done, of how many.
@@ -115,7 +110,8 @@ impl<'a> Grader<'a> {
             yes.then(|| keys::of_test(&shop, &expected, index, options.patient))
         };
         let keys = chosen.iter().enumerate().map(key).collect();
-        Ok(Self { shop, expected, scope, keys, patient: options.patient, answers: Memo::default() })
+        let answers = lab.tests.iter().map(|_| Answers::default()).collect();
+        Ok(Self { shop, expected, scope, keys, patient: options.patient, answers })
     }
 
     /// Other people's code is not run unconfined unless that was asked for.

@@ -9,7 +9,7 @@ mod grader;
 mod groups;
 mod keys;
 mod patience;
-mod shrinking;
+pub(crate) mod shrinking;
 pub(crate) mod store;
 
 use std::num::NonZeroUsize;
@@ -22,6 +22,7 @@ use crate::sandbox::Layer;
 use crate::spec::Lab;
 pub(crate) use class::{Event, grade_class_with};
 pub(crate) use grader::{Grader, Scope, choose};
+pub(crate) use patience::Job;
 
 /// How to grade. Start from `Options::default()`.
 #[derive(Debug, Clone, Default)]

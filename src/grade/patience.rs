@@ -14,7 +14,7 @@ use crate::cases::Example;
 use crate::check;
 use crate::results::Failure;
 use crate::run::Runner;
-use crate::spec::limits::Time;
+use crate::spec::limits::{Limits, Time};
 
 /// Retries that may run out of time before a submission has used up its chances.
 const CHANCES: usize = 4;
@@ -22,12 +22,12 @@ const CHANCES: usize = 4;
 const FIRST_TRIES: usize = 8;
 
 /// The cases of one test.
-pub(super) struct Job<'a> {
+pub(crate) struct Job<'a> {
     pub runner: Runner<'a>,
     pub examples: &'a [Example],
 }
 
-pub(super) struct Trial {
+pub(crate) struct Trial {
     pub failure: Option<Box<Failure>>,
     pub time: Duration,
     pub timed_out: bool,
@@ -89,6 +89,22 @@ pub(super) fn run_all(jobs: &[Job], patient: bool, progress: Progress) -> Vec<Ve
 }
 
 impl Job<'_> {
+    /// The first case that fails within `time`, and how; else the time of the slowest.
+    pub fn first_failure(&self, time: Duration) -> Result<Duration, (usize, Trial)> {
+        let (mut done, mut slowest) = (0, Duration::ZERO);
+        while done < self.examples.len() {
+            // Most wrong programs fail one of the first few cases.
+            let batch = &self.examples[done..self.examples.len().min(done * 4 + 4)];
+            for trial in self.run_and_judge(batch, self.runner.limits().shortened(time), true) {
+                if trial.failure.is_some() {
+                    return Err((done, trial));
+                }
+                (done, slowest) = (done + 1, slowest.max(trial.time));
+            }
+        }
+        Ok(slowest)
+    }
+
     /// All cases together get about twice the limit.
     fn short_time(&self, all_cases: usize) -> Duration {
         let limit = self.runner.behaviour.limits.time;
@@ -100,8 +116,17 @@ impl Job<'_> {
     fn try_some(&self, examples: &[Example], short_time: Option<Duration>) -> Vec<Trial> {
         let limits =
             short_time.map_or(self.runner.limits(), |most| self.runner.limits().shortened(most));
-        let cases: Vec<_> = examples.iter().map(|example| &example.case).collect();
-        let had_full_time = short_time.is_none();
+        self.run_and_judge(examples, limits, short_time.is_none())
+    }
+
+    fn run_and_judge(
+        &self,
+        examples: &[Example],
+        limits: Limits,
+        had_full_time: bool,
+    ) -> Vec<Trial> {
+        let cases: Vec<_> =
+            examples.iter().take(self.runner.batch_size()).map(|example| &example.case).collect();
         match self.runner.run_some(&cases, limits, had_full_time) {
             Ok(seen) => {
                 let trial = |(example, seen)| Trial {

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Grader;
 use super::patience::Trial;
+use crate::base::memo::Memo;
 use crate::cases::shrink::{self, Trial as Tried};
 use crate::cases::{Example, Pick};
 use crate::check;
@@ -18,25 +18,22 @@ use crate::spec::judging::Tool;
 /// The budget, in runs of the student's program. A run that hangs counts as several.
 const RUNS: usize = 400;
 const COST_OF_A_HANG: usize = 12;
-const ANSWERS_KEPT: usize = 4000;
+const ANSWERS_KEPT: usize = 1000;
 
-/// `None` if nothing smaller fails, or the reference cannot be had.
-pub(super) fn shrink(
-    grader: &Grader,
-    index: usize,
+/// For each candidate of one test, its picks as they fit and the reference's answer. Students'
+/// mistakes are alike, so the reference is asked the same things again and again.
+pub(crate) type Answers = Memo<Vec<Pick>, Option<Arc<(Vec<Pick>, Example)>>>;
+
+/// Starts from `trial`, a failure of the oracle's case `index`. `None` if nothing smaller fails.
+pub(crate) fn shrink(
+    oracle: &Oracle,
+    answers: &Answers,
     runner: &Runner,
-    example: &Example,
-    failure: &Failure,
+    index: usize,
     trial: &Trial,
 ) -> Option<(Example, Failure)> {
-    let behaviour = runner.behaviour;
-    if behaviour.vars.is_empty() || !grader.expected.has_reference || grader.scope.case.is_some() {
-        return None;
-    }
-    let test = &grader.shop.lab.tests[index];
-    let oracle = Oracle::new(&grader.shop, test, behaviour, grader.expected.fresh_seed).ok()?;
-    let start =
-        oracle.generate(failure.case? - 1).ok().filter(|start| start.case == example.case)?.picks;
+    let (start, failure) = (oracle.generate(index).ok()?, trial.failure.as_deref()?);
+    let size = start.case.size().0;
     let patience = match trial.timed_out {
         true => runner.least_time() * 3,
         false => {
@@ -44,16 +41,17 @@ pub(super) fn shrink(
         }
     };
     let limits = runner.limits().shortened(patience);
-    let mut budget = RUNS / cost_of_a_run(runner, example);
-    let mut tried: HashSet<Vec<Pick>> = [start.clone()].into();
+    let mut budget = RUNS / cost_of_a_run(runner, size);
+    let mut tried: HashSet<Vec<Pick>> = [start.picks.clone()].into();
     let mut best = None;
-    grader.answers.keep_under(if example.case.size().0 < 4096 { ANSWERS_KEPT } else { 0 });
-    shrink::shrink(start, &mut |candidate| {
+    shrink::shrink(start.picks, &mut |candidate| {
         if budget == 0 {
             return Tried::Stop;
         }
-        let answer = || oracle.answer_to(candidate).map(Arc::new);
-        let Some(answered) = grader.answers.get((index, candidate.to_vec()), answer) else {
+        answers.keep_under(if size < 1024 { ANSWERS_KEPT } else { 0 });
+        let Some(answered) =
+            answers.get(candidate.to_vec(), || oracle.answer_to(candidate).map(Arc::new))
+        else {
             budget -= 1;
             return Tried::Passes;
         };
@@ -81,14 +79,13 @@ pub(super) fn shrink(
 }
 
 /// Slow kinds of run get fewer of them.
-fn cost_of_a_run(runner: &Runner, example: &Example) -> usize {
+fn cost_of_a_run(runner: &Runner, input_size: usize) -> usize {
     let by_tool = match runner.mode.memcheck.map(|check| check.tool) {
         None => 1,
         Some(Tool::Sanitizer) => 10,
         Some(Tool::Valgrind) => 80,
     };
-    let is_slow =
-        runner.behaviour.limits.time > Duration::from_secs(5) || example.case.size().0 > 100_000;
+    let is_slow = runner.behaviour.limits.time > Duration::from_secs(5) || input_size > 100_000;
     by_tool.max(if is_slow { 8 } else { 1 })
 }
 

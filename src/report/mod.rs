@@ -1,5 +1,6 @@
 //! Views of results, one file for each. They return text and never print.
 
+pub(crate) mod audit;
 pub(crate) mod class;
 pub(crate) mod diff;
 pub(crate) mod escape;

@@ -12,7 +12,7 @@ mod lab;
 mod late;
 pub(crate) mod limits;
 mod paths;
-mod problem;
+pub(crate) mod problem;
 pub(crate) mod program;
 mod rubric;
 pub(crate) mod rule;
@@ -93,7 +93,7 @@ fn parse(source: &str, folder: PathBuf) -> Checked<Lab> {
 }
 
 /// Reads the version alone first, since a newer format may have keys that this one lacks.
-fn check_format(source: &str) -> Checked<()> {
+pub(crate) fn check_format(source: &str) -> Checked<()> {
     #[derive(Deserialize)]
     struct Versioned {
         format: Option<At<toml::Value>>,

@@ -1,0 +1,250 @@
+//! Decides one mutant's fate, running as little as it takes.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use super::paste::{self, Catch};
+use crate::base::error::{Error, Result};
+use crate::base::tree::Tree;
+use crate::build::{Build, Built};
+use crate::c::mutate::Mutant;
+use crate::c::object::code_digest;
+use crate::cases::Example;
+use crate::expected::Oracle;
+use crate::grade::{Grader, Job, shrinking};
+use crate::results::{Failure, Verdict};
+use crate::spec::behaviour::Behaviour;
+use crate::spec::{Lab, Test};
+
+/// A mutant that needs this many times the solution's slowest case is taken to hang.
+const SLOWDOWN: u32 = 20;
+const LEAST_PATIENCE: Duration = Duration::from_millis(200);
+/// Shared among the tests that draw their cases. A function's case is much cheaper than a run.
+const FRESH_RUNS: usize = 400;
+const FRESH_CALLS: usize = 2000;
+const FRESH_SEED: u64 = 1;
+
+pub(super) enum Fate {
+    NotCompiling,
+    SameCode,
+    Killed,
+    Survived(Option<Catch>),
+}
+
+/// A test of behaviour that can cost points, and how the solution did on it.
+struct Snare {
+    index: usize,
+    code: Option<Vec<String>>,
+    patience: Duration,
+    /// The same test with more cases, and those cases.
+    fresh: Option<(Behaviour, Vec<Example>)>,
+}
+
+/// A mutant's file and function.
+type Place = (PathBuf, Option<String>);
+
+pub(super) struct Hunt<'a> {
+    grader: &'a Grader<'a>,
+    solution: &'a Tree,
+    snares: Vec<Snare>,
+    /// The optimised code of each C file that the lab builds.
+    optimised: HashMap<PathBuf, Option<String>>,
+    /// How often each test has killed at each place. It only decides which is tried first.
+    kills: Mutex<HashMap<(Place, usize), usize>>,
+}
+
+impl<'a> Hunt<'a> {
+    pub fn new(grader: &'a Grader<'a>, solution: &'a Tree) -> Result<Self> {
+        let lab = grader.shop.lab;
+        let build = grader.shop.build_of(solution, &[].into());
+        let snare = |index: usize| {
+            let job =
+                grader.job(&build, index).filter(|_| can_cost(lab, &lab.tests[index]))?.ok()?;
+            let slowest = job.first_failure(Duration::MAX).unwrap_or(Duration::MAX);
+            let patience = slowest.saturating_mul(SLOWDOWN).max(LEAST_PATIENCE);
+            Some(Snare {
+                index,
+                code: code_of(&job),
+                patience,
+                fresh: fresh_cases(grader, &lab.tests[index]),
+            })
+        };
+        Ok(Self {
+            grader,
+            solution,
+            snares: (0..lab.tests.len()).into_par_iter().filter_map(snare).collect(),
+            optimised: optimised_code(grader, &build, |_| true)
+                .map_err(|failure| fault(&failure))?,
+            kills: Mutex::default(),
+        })
+    }
+
+    /// The solution's own C files and headers.
+    pub fn sources(&self) -> impl Iterator<Item = (&'a Path, &'a [u8])> {
+        let is_source = |path: &Path| match is_header(path) {
+            true => self.grader.shop.provided.get(path).is_none() && !self.optimised.is_empty(),
+            false => self.optimised.contains_key(path),
+        };
+        let files = self.solution.0.iter().filter(move |(path, _)| is_source(path));
+        files.map(|(path, file)| (path.as_path(), &*file.content))
+    }
+
+    /// Rules never kill: that a change draws a warning says nothing of the tests.
+    pub fn fate_of(&self, path: &Path, mutant: &Mutant, seeks_catch: bool) -> Result<Fate> {
+        let mut files = self.solution.clone();
+        files.insert(path, mutant.source.clone());
+        let build = self.grader.shop.build_of(&files, &[].into());
+        let place = (path.to_path_buf(), mutant.function.clone());
+        let (memory_checks, plain): (Vec<&Snare>, Vec<&Snare>) = self
+            .likeliest_first(&place)
+            .into_iter()
+            .partition(|snare| self.behaviour(snare).memcheck.is_some());
+        if let Some(fate) = self.first_to_catch(&plain, &build, &place)? {
+            return Ok(fate);
+        }
+        let changed = optimised_code(self.grader, &build, |file| file == path || is_header(path));
+        let changed = changed.map_err(|failure| fault(&failure))?;
+        if changed
+            .iter()
+            .all(|(file, code)| code.is_some() && self.optimised.get(file) == Some(code))
+        {
+            return Ok(Fate::SameCode);
+        }
+        Ok(match self.first_to_catch(&memory_checks, &build, &place)? {
+            Some(fate) => fate,
+            None => Fate::Survived(
+                self.snares
+                    .iter()
+                    .filter(|_| seeks_catch)
+                    .find_map(|snare| self.catch(snare, &build)),
+            ),
+        })
+    }
+
+    fn likeliest_first(&self, place: &Place) -> Vec<&Snare> {
+        let kills = self.kills.lock().unwrap_or_else(PoisonError::into_inner);
+        let score = |snare: &Snare| {
+            let own =
+                kills.iter().filter(|((at, index), _)| *index == snare.index && at.0 == place.0);
+            own.map(|((at, _), count)| count * if at == place { 1000 } else { 1 }).sum::<usize>()
+        };
+        let mut snares: Vec<&Snare> = self.snares.iter().collect();
+        snares.sort_by_cached_key(|snare| std::cmp::Reverse(score(snare)));
+        snares
+    }
+
+    fn first_to_catch(
+        &self,
+        snares: &[&Snare],
+        build: &Build,
+        place: &Place,
+    ) -> Result<Option<Fate>> {
+        for snare in snares {
+            let failure = match self.job(snare, build) {
+                Ok(None) => continue,
+                Err(failure) if failure.verdict == Verdict::BuildFailed => {
+                    return Ok(Some(Fate::NotCompiling));
+                }
+                Err(failure) => Some(failure),
+                Ok(Some(job)) => {
+                    job.first_failure(snare.patience).err().and_then(|(_, trial)| trial.failure)
+                }
+            };
+            match failure {
+                None => {}
+                Some(failure) if failure.verdict == Verdict::GraderError => {
+                    return Err(fault(&failure));
+                }
+                Some(_) => {
+                    let mut kills = self.kills.lock().unwrap_or_else(PoisonError::into_inner);
+                    *kills.entry((place.clone(), snare.index)).or_default() += 1;
+                    return Ok(Some(Fate::Killed));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// `None` if the test runs the very code of the solution.
+    fn job<'s>(&'s self, snare: &Snare, build: &'s Build) -> Built<Option<Job<'s>>> {
+        let job = self.grader.job(build, snare.index).transpose()?;
+        Ok(job.filter(|job| snare.code.is_none() || code_of(job) != snare.code))
+    }
+
+    fn catch(&self, snare: &Snare, build: &Build) -> Option<Catch> {
+        let (behaviour, examples) = snare.fresh.as_ref()?;
+        let job = Job { examples, ..self.job(snare, build).ok()?? };
+        let (index, trial) = job.first_failure(snare.patience).err()?;
+        let (shop, test) = (&self.grader.shop, self.test(snare));
+        let oracle = Oracle::new(shop, test, behaviour, Some(FRESH_SEED)).ok()?;
+        let smaller = shrinking::shrink(&oracle, &Default::default(), &job.runner, index, &trial);
+        let (example, failure) =
+            smaller.or_else(|| Some((examples[index].clone(), *trial.failure?)))?;
+        paste::as_test(shop.lab, test, &example.case, &failure)
+    }
+
+    fn test(&self, snare: &Snare) -> &'a Test {
+        &self.grader.shop.lab.tests[snare.index]
+    }
+
+    fn behaviour(&self, snare: &Snare) -> &'a Behaviour {
+        self.test(snare).behaviour().expect("only tests of behaviour are snares")
+    }
+}
+
+fn can_cost(lab: &Lab, test: &Test) -> bool {
+    let is_required = |id: &String| lab.items.iter().any(|item| item.terms.requires.contains(id));
+    let item = lab.items.iter().find(|item| item.id == test.item);
+    item.is_some_and(|item| {
+        let has_weight = item.terms.all_or_nothing || !test.terms.weight().is_zero();
+        item.terms.gate || is_required(&item.id) || (has_weight && !item.points.is_zero())
+    })
+}
+
+/// More cases for a test that draws them, if the reference can be had.
+fn fresh_cases(grader: &Grader, test: &Test) -> Option<(Behaviour, Vec<Example>)> {
+    let is_open = |behaviour: &&Behaviour| behaviour.is_drawn() && behaviour.memcheck.is_none();
+    let recorded = test.behaviour().filter(is_open).filter(|_| grader.expected.has_reference)?;
+    let all = grader.shop.lab.tests.iter().filter_map(Test::behaviour).filter(is_open);
+    let alike = all.filter(|other| other.call().is_some() == recorded.call().is_some()).count();
+    let wanted = if recorded.call().is_some() { FRESH_CALLS } else { FRESH_RUNS } / alike;
+    let combinations = crate::cases::Generator::new(recorded, None).ok()?.len() / recorded.draws;
+    let behaviour = Behaviour { draws: (wanted / combinations).max(1), ..recorded.clone() };
+    let examples =
+        Oracle::new(&grader.shop, test, &behaviour, Some(FRESH_SEED)).ok()?.examples().ok()?;
+    Some((behaviour, examples))
+}
+
+/// What the test runs. `None` if that is no single compiled file, as with a script.
+fn code_of(job: &Job) -> Option<Vec<String>> {
+    let read = |executable: &std::sync::Arc<crate::build::Executable>| {
+        let start = Path::new(&executable.argv[0]).strip_prefix(".").ok()?;
+        code_digest(&std::fs::read(executable.folder.join(start)).ok()?)
+    };
+    job.runner.executables.iter().map(read).collect()
+}
+
+/// The optimiser sees through many changes that make no difference.
+fn optimised_code(
+    grader: &Grader,
+    build: &Build,
+    is_wanted: impl Fn(&Path) -> bool,
+) -> Built<HashMap<PathBuf, Option<String>>> {
+    let units = grader.shop.units_among(build, &["-O2", "-w"], is_wanted)?;
+    Ok(units
+        .into_iter()
+        .map(|unit| (unit.path, unit.object.and_then(|code| code_digest(&code))))
+        .collect())
+}
+
+fn is_header(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending == "h")
+}
+
+fn fault(failure: &Failure) -> Error {
+    Error::grader(format!("a mutant could not be graded: {}", failure.cause))
+}

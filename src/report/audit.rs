@@ -1,0 +1,105 @@
+//! An audit for a terminal.
+
+use super::escape::Size;
+use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, paint, safe};
+use super::submission::{self, View};
+use crate::audit::{Audit, FILE_NAME, Ground, Survivor};
+use crate::base::text::{count, quoted_list};
+
+pub(crate) fn render(audit: &Audit) -> String {
+    let mut page = Page::default();
+    if !audit.solution_passes() {
+        page.sentence(BAD, "✗ ", "The solution does not pass every test, so no mutants were made. Either it or the spec is wrong.");
+        page.gap();
+        let view =
+            View { lab: &audit.lab, size: Size::Brief, is_partial: false, command_for: &|_| None };
+        return page.finish() + &submission::render(&audit.solution, &view);
+    }
+    let open: Vec<&Survivor> =
+        audit.survivors.iter().filter(|survivor| survivor.accepted.is_none()).collect();
+    open.iter().for_each(|one| survivor(&mut page, one));
+    page.sentence(GOOD, "✓ ", "The solution gets every automatic point.");
+    match &audit.starter {
+        None => page.sentence(FAINT, "- ", "The lab has no starter to check."),
+        Some(starter) if starter.points.is_zero() => {
+            page.sentence(GOOD, "✓ ", "The starter gets no points for behaviour.")
+        }
+        Some(starter) => {
+            let tests = quoted_list(&starter.tests);
+            page.sentence(
+                BAD,
+                "✗ ",
+                &format!("The starter gets {} for behaviour, from {tests}.", starter.points),
+            );
+        }
+    }
+    let accepted_as = |ground| {
+        audit
+            .survivors
+            .iter()
+            .flat_map(|one| &one.accepted)
+            .filter(|one| one.ground == ground)
+            .count()
+    };
+    let (style, mark) = if open.is_empty() { (GOOD, "✓ ") } else { (BAD, "✗ ") };
+    page.sentence(style, mark, &format!(
+        "The tests kill {} of {}. Survivors: {} accepted as equivalent, {} as unjudged, {} not accepted.",
+        audit.killed,
+        count(audit.mutants, "mutant"),
+        accepted_as(Ground::Equivalent),
+        accepted_as(Ground::Unjudged),
+        open.len(),
+    ));
+    page.sentence(
+        FAINT,
+        "  ",
+        &format!(
+            "Left out: {} that do not compile, {} that compile to the same code.",
+            audit.not_compiling, audit.same_code
+        ),
+    );
+    if let Some(example) = open.iter().find(|survivor| survivor.catch.is_none()) {
+        page.gap();
+        let heading = format!(
+            "Add a test for each survivor or, if none should catch it, say why in the lab's {FILE_NAME}"
+        );
+        page.section(&heading, acceptance(example));
+    }
+    page.finish()
+}
+
+fn survivor(page: &mut Page, survivor: &Survivor) {
+    let function =
+        survivor.function.as_ref().map(|name| format!(" in `{name}`")).unwrap_or_default();
+    page.sentence(
+        STRONG,
+        "",
+        &format!(
+            "{}:{}{function}: no test notices: {}",
+            survivor.file, survivor.line, survivor.description
+        ),
+    );
+    page.line(paint(GOOD, &format!("  - {}", safe(&survivor.before))));
+    page.line(paint(BAD, &format!("  + {}", safe(&survivor.after))));
+    if let Some(catch) = &survivor.catch {
+        page.sentence(
+            PLAIN,
+            "  ",
+            &format!("This catches it; paste it under the item `{}`:", catch.item),
+        );
+        // Not indented, which would change a string of several lines.
+        catch.toml.lines().for_each(|line| page.line(safe(line)));
+    }
+    page.gap();
+}
+
+fn acceptance(survivor: &Survivor) -> Vec<String> {
+    let pair = |key: &str, value: &str| safe(&format!("{key} = {}", toml::Value::from(value)));
+    let mut lines = vec!["format = 1".into(), String::new(), "[[accept]]".into()];
+    lines.extend(
+        [("file", &survivor.file), ("line", &survivor.before), ("becomes", &survivor.after)]
+            .map(|(key, value)| pair(key, value)),
+    );
+    lines.extend([r#"as = "equivalent"  # or "unjudged""#, r#"reason = """#].map(String::from));
+    lines
+}
