@@ -135,6 +135,12 @@ impl Search<'_> {
                 passing = middle;
             }
         }
+        // What fails may be no range at all, but a last digit or a bit.
+        let remainders = [100, 256, 1000].map(|modulus| failing % modulus);
+        let with_a_bit_cleared =
+            (0..64).rev().map(|bit| failing.signum() * (failing.abs() & !(1 << bit)));
+        let others = (3..=16).chain(remainders).chain([failing / 10]).chain(with_a_bit_cleared);
+        others.filter(|n| n.abs() < failing.abs()).any(|n| self.replace(path, Pick::One(n)));
     }
 }
 
