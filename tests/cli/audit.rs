@@ -43,15 +43,20 @@ fn pasting_what_audit_suggests_kills_those_survivors() {
     let project = weak_lab();
     let audit = audit_json(&project, 1);
     let survivors = audit["survivors"].as_array().unwrap();
-    assert_eq!(audit["mutants"].as_u64().unwrap(), audit["killed"].as_u64().unwrap() + survivors.len() as u64);
-    let mut catches: Vec<&str> = survivors.iter().filter_map(|one| one["catch"]["toml"].as_str()).collect();
+    assert_eq!(
+        audit["mutants"].as_u64().unwrap(),
+        audit["killed"].as_u64().unwrap() + survivors.len() as u64
+    );
+    let mut catches: Vec<&str> =
+        survivors.iter().filter_map(|one| one["catch"]["toml"].as_str()).collect();
     assert!(catches.iter().any(|toml| toml.contains(r#"stdin = "7\n""#)), "{audit:#}");
     catches.sort();
     catches.dedup();
     project.write("lab/lab.toml", project.read("lab/lab.toml") + &catches.join("\n"));
     project.record();
     let after = audit_json(&project, 1);
-    let lines = after["survivors"].as_array().unwrap().iter().map(|one| one["line"].as_u64().unwrap());
+    let lines =
+        after["survivors"].as_array().unwrap().iter().map(|one| one["line"].as_u64().unwrap());
     assert!(lines.clone().all(|line| line < 5) && lines.count() > 0, "{after:#}");
 
     project.run(&AUDIT).exits(1).says("main.c:4 in `main`").says("[[accept]]");
@@ -65,14 +70,21 @@ fn pasting_what_audit_suggests_kills_those_survivors() {
         as = "equivalent"
         reason = "left over""#;
     project.write("lab/audit.toml", accept);
-    project.run(&AUDIT).exits(0).says("0 not accepted").says("no survivor needs this entry of audit.toml: \"left over\"");
+    project
+        .run(&AUDIT)
+        .exits(0)
+        .says("0 not accepted")
+        .says("no survivor needs this entry of audit.toml: \"left over\"");
 }
 
 #[test]
 fn a_failing_solution_and_an_earning_starter_are_reported() {
     let project = weak_lab();
     project.student("wrong", r#"puts("0");"#);
-    project.run(&["audit", "lab", "--solution", "class/wrong"]).exits(1).says("The solution does not pass");
+    project
+        .run(&["audit", "lab", "--solution", "class/wrong"])
+        .exits(1)
+        .says("The solution does not pass");
     project.write("lab/starter/main.c", project.read("class/wrong/main.c"));
     project.run(&AUDIT).exits(1).says("The starter gets 5 for behaviour, from `numbers`");
 }
@@ -82,6 +94,9 @@ fn an_acceptance_needs_a_place_and_a_reason() {
     let project = weak_lab();
     project.write("lab/audit.toml", "format = 1\n[[accept]]\nas = 'equivalent'\nreason = 'all'");
     project.run(&AUDIT).exits(2).says("audit.toml:4").says("would accept any survivor");
-    project.write("lab/audit.toml", "format = 1\n[[accept]]\nline = 'x'\nas = 'equivalent'\nreason = ''");
+    project.write(
+        "lab/audit.toml",
+        "format = 1\n[[accept]]\nline = 'x'\nas = 'equivalent'\nreason = ''",
+    );
     project.run(&AUDIT).exits(2).says("the reason is empty");
 }

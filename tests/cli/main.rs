@@ -8,3 +8,4 @@ mod grading;
 mod intake;
 mod rules;
 mod sandbox;
+mod audit;
