@@ -314,7 +314,9 @@ pub(super) fn undefined_in(messages: &str) -> BTreeSet<String> {
     let name = |line: &str| {
         let (_, rest) =
             line.split_once("undefined reference to ").or(line.split_once("undefined symbol: "))?;
-        let name = rest.trim().trim_matches(['`', '\'', '‘', '’']);
+        // A sanitizer's own libraries make ld say `symbol 'pow@@GLIBC_2.29'`.
+        let rest = rest.trim().trim_start_matches("symbol ").split('@').next()?;
+        let name = rest.trim_matches(['`', '\'', '‘', '’']);
         name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_').then(|| name.to_owned())
     };
     messages.lines().filter_map(name).collect()

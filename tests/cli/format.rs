@@ -62,3 +62,12 @@ fn a_file_that_does_not_compile_costs_only_its_own_functions() {
     assert_eq!(verdicts(&project.test("ada")), "passed build_failed");
     project.report("ada").says("`high.c` does not compile");
 }
+
+#[test]
+fn a_call_into_a_library_that_is_not_linked_is_the_students_fault() {
+    let high = "double cbrt(double); int first(const unsigned char *b) { return cbrt(b[0]); }";
+    let project = project_with(high);
+    project.edit("lab/lab.toml", "values = \"{{ n + 8 }}\"", "memcheck = true");
+    project.record();
+    assert_eq!(verdicts(&project.test("ada")), "passed build_failed");
+}
