@@ -4,7 +4,9 @@ use rayon::prelude::*;
 
 use super::pins;
 use crate::base::blob::{Blob, to_hex};
+use crate::base::digest;
 use crate::base::error::{Error, Result};
+use crate::base::memo::Memo;
 use crate::build::{Variant, Workshop};
 use crate::cases::{Answer, Case, Example, Generated, Generator, Input, OutputFile, Pick};
 use crate::check;
@@ -19,6 +21,8 @@ pub(crate) struct Oracle<'a> {
     runner: Runner<'a>,
     generator: Generator<'a>,
     test: &'a Test,
+    /// Many cases share the input that they are derived from.
+    derived: Memo<String, std::result::Result<Vec<u8>, String>>,
 }
 
 impl<'a> Oracle<'a> {
@@ -44,7 +48,7 @@ impl<'a> Oracle<'a> {
             })?;
         let generator = Generator::new(behaviour, fresh_seed)
             .map_err(|cause| test_error(shop, test, &cause))?;
-        Ok(Self { runner, generator, test })
+        Ok(Self { runner, generator, test, derived: Memo::default() })
     }
 
     /// Every case of the test, with its answer.
@@ -187,15 +191,15 @@ impl<'a> Oracle<'a> {
         let programs = programs
             .collect::<std::result::Result<Vec<_>, _>>()
             .map_err(|failure| failure.cause)?;
-        let seen =
-            run::run_pipeline(shop, &programs, input, &[], behaviour.limits, Mode::default());
-        match seen.map_err(|error| error.to_string())? {
+        let (limits, mode) = (behaviour.limits, Mode::default());
+        let run = || run::run_pipeline(shop, &programs, input, &[], limits, mode);
+        self.derived.get(digest::of(input), || match run().map_err(|error| error.to_string())? {
             Observation { ending: Ending::Exited(0), stdout, .. } => Ok(stdout),
             Observation { stderr, .. } => {
                 let said = String::from_utf8_lossy(&stderr[..stderr.len().min(300)]);
                 Err(format!("the reference's `{}` did not succeed. {}", input.line(), said.trim()))
             }
-        }
+        })
     }
 }
 
