@@ -66,7 +66,18 @@ impl Args {
             out.join(FILE_NAME).display(),
             word(&out),
         ));
+        write_report(&out, results, &self.flags.options());
         Ok(if graded.has_fault { Status::GraderFailed } else { Status::Done })
+    }
+}
+
+/// The results are safe by now, so a failure here is only a warning.
+pub(super) fn write_report(out: &Path, results: &crate::Results, options: &crate::Options) {
+    match options.in_pool(|| report::html::write(out, results)) {
+        Ok(page) => console::inform(&format!("In a browser: {}", page.display())),
+        Err(error) => console::warn(&format!(
+            "the results are saved, but the HTML report is missing or out of date: {error}"
+        )),
     }
 }
 

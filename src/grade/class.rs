@@ -108,6 +108,7 @@ impl Grader<'_> {
         earlier: Option<&SubmissionResult>,
     ) -> Result<One> {
         let digest = keys::of_submission(submission);
+        super::sources::keep(&store.folder, &digest, &submission.files, &self.shop.lab.required);
         let name = digest::of(&(&digest, &self.keys));
         let earlier_name = earlier
             .filter(|earlier| earlier.digest == digest)

@@ -10,6 +10,7 @@ mod groups;
 mod keys;
 mod patience;
 pub(crate) mod shrinking;
+pub(crate) mod sources;
 pub(crate) mod store;
 
 use std::num::NonZeroUsize;

@@ -3,6 +3,7 @@
 //! - `results.json`: the current results.
 //! - `details/`: every failure in full, a file for each submission, named after what was graded
 //!   and how. They are written as grading goes, so they also let a run resume or skip.
+//! - `sources/`: each submission's text files, for reports.
 //! - `history/`: each earlier `results.json`.
 
 use std::fs::{self, File, TryLockError};

@@ -1,10 +1,11 @@
-//! Views of results, one file for each. They return text and never print.
+//! Views of results, one file for each. They never print, and only `html` writes files.
 
 pub(crate) mod audit;
 pub(crate) mod class;
 pub(crate) mod diff;
 pub(crate) mod escape;
 pub(crate) mod failure;
+pub(crate) mod html;
 pub(crate) mod page;
 pub(crate) mod record;
 pub(crate) mod submission;

@@ -137,7 +137,7 @@ fn commands<const N: usize>(page: &mut Page, heading: &str, commands: [Option<St
 }
 
 /// Whether `failure` would tell a reader of `shown` nothing new.
-fn is_repeat(failure: &Failure, shown: &Failure, size: Size) -> bool {
+pub(super) fn is_repeat(failure: &Failure, shown: &Failure, size: Size) -> bool {
     let same_words = (failure.verdict, &failure.cause, &failure.findings)
         == (shown.verdict, &shown.cause, &shown.findings);
     let same_output = (&failure.expected, &failure.actual, &failure.stderr)

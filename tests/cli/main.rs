@@ -5,6 +5,7 @@ mod support;
 mod downloads;
 mod format;
 mod grading;
+mod html;
 mod intake;
 mod rules;
 mod sandbox;

@@ -1,4 +1,4 @@
-//! Templates and expressions over a test's variables. The only module that knows minijinja.
+//! Templates and expressions over a test's variables. Only this and `report::html` know minijinja.
 
 mod filters;
 
