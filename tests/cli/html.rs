@@ -89,7 +89,7 @@ fn the_class_page_sums_up_scores_tests_groups_and_concerns() {
         "constant 30 30 0 group 1",
         "torn ? ? ? cannot be opened",
         "Who constant , copy Tests random numbers",
-        "Look at torn It cannot be opened",
+        "Look at It cannot be opened",
         "cannot open a socket",
     ];
     assert_holds(&words(&project, "report.html"), &parts);
@@ -207,4 +207,15 @@ fn results_are_kept_when_the_report_or_the_sources_cannot_be_written() {
             .says("In a browser: out/report.html");
         assert_holds(&words(&project, "report/right.html"), &[then]);
     }
+}
+
+#[test]
+fn lateness_is_shown_with_its_time_and_cost() {
+    let late = "[late]\ndue = '2026-03-02 23:59'\nzone = 'Europe/Oslo'\npenalty = '5 points'\n";
+    let project = Project::with_c_lab(&format!("{late}{SUM_SPEC}"), SUM);
+    let file = "class/Lab_s1_attempt_2026-03-03-01-59-00_main.c";
+    project.write(file, crate::support::c_main(SUM)).grade();
+    assert_holds(&words(&project, "report.html"), &["s1 55 60 late"]);
+    let parts = ["55 of 60 Late by", "the penalty is 5 points", "Handed in 2026-03-03 01:59"];
+    assert_holds(&words(&project, "report/s1.html"), &parts);
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::{Link, failure, overview, table};
 use crate::grade::store;
 use crate::report::escape::Size;
-use crate::results::{Failure, Group, Ignored, Results, SubmissionResult};
+use crate::results::{Failure, Group, Ignored, Results, SubmissionResult, Verdict};
 use crate::sandbox::PROTECTIONS;
 
 #[derive(Serialize)]
@@ -72,16 +72,21 @@ fn group_view<'a>(
         let whole = members.first().and_then(|first| unclipped(folder, first, example));
         failure::view(whole.as_ref().unwrap_or(example), Size::Brief, |_| None)
     };
-    let headline = |example: &'a Failure| {
-        let finding = example.findings.first().map(|finding| &finding.message);
-        finding.or(example.notes.first()).unwrap_or(&example.cause).as_str()
-    };
     GroupView {
         tests: &group.tests,
         headline: group.example.as_ref().map(headline),
         example: group.example.as_ref().map(example),
         members: members.into_iter().map(Link::to).collect(),
     }
+}
+
+fn headline(example: &Failure) -> &str {
+    let particular = match example.verdict {
+        Verdict::RuleBroken | Verdict::BuildFailed => example.findings.first().map(|f| &f.message),
+        Verdict::WrongOutput => example.notes.first(),
+        _ => None,
+    };
+    particular.unwrap_or(&example.cause)
 }
 
 /// A clipped failure may have lost the very place where the outputs differ.

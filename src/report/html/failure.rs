@@ -12,7 +12,7 @@ use crate::report::words;
 use crate::results::{Failure, Finding, Verdict};
 
 /// Of one input or output. `labgrade show` has the rest.
-const MOST_BYTES: usize = 8 << 10;
+pub(super) const MOST_BYTES: usize = 8 << 10;
 const FINDINGS_IN_BRIEF: usize = 5;
 
 #[derive(Serialize)]

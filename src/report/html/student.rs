@@ -150,7 +150,10 @@ impl<'a> Writer<'a> {
         Item {
             label: item.label().into(),
             tone: cell.tone,
-            score: words::item_score(item, result),
+            score: match cell.tone {
+                Tone::Unknown => "not known".into(),
+                _ => words::item_score(item, result),
+            },
             short_score: cell.text + &out_of,
             remarks,
             comment: item.comment.clone(),
@@ -193,13 +196,17 @@ impl<'a> Writer<'a> {
         self.explained.push((number, failure));
         let anchor_of = |finding: &Finding| self.source?.anchor_of(finding);
         let repeat = failure.repeat.iter().map(|command| Block::code("to repeat it", command));
-        let show = failure.case.map(|_| {
-            let selector = self.result.selector_of(test);
-            let words = ["labgrade", "show", "--test", &selector, ".", "--", &self.result.id];
-            let is_needed = |word: &&str| *word != "--" || self.result.id.starts_with('-');
-            let command = shell_words::join(words.into_iter().filter(is_needed));
-            Block::code("to see it all", &command)
-        });
+        let show = failure
+            .case
+            .filter(|_| test.cases > 1 || failure.bulk() > failure::MOST_BYTES)
+            .map(|_| {
+                let (id, selector) = (&self.result.id, self.result.selector_of(test));
+                let words = match id.starts_with('-') {
+                    true => shell_words::join(["--test", &selector, "--", id]),
+                    false => shell_words::join([id, "--test", &selector]),
+                };
+                Block::code("to see more", &format!("labgrade show RESULTS {words}"))
+            });
         Explanation {
             failure: failure::view(
                 failure,

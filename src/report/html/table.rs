@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{Link, overview};
 use crate::base::points::Points;
 use crate::report::words;
-use crate::results::{ItemResult, Lateness, Results, SubmissionResult, TestResult};
+use crate::results::{ItemResult, Lateness, Results, SubmissionResult, TestResult, Verdict};
 
 /// How an item or a test stands. The style sheet gives each a colour and a sign.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -59,9 +59,16 @@ pub(super) fn view(results: &Results) -> View<'_> {
     let rows = results.submissions.iter().map(|one| row(one, groups.get(&*one.id).copied()));
     View {
         columns: first.iter().flat_map(|first| &first.rubric).map(column).collect(),
-        max: first.map(|first| first.max.to_string()).unwrap_or_default(),
+        max: first.map(|first| total_max(first, &results.submissions)).unwrap_or_default(),
         rows: rows.collect(),
     }
+}
+
+/// What the totals are out of: less than the maximum while everyone waits for the same marks.
+fn total_max(first: &SubmissionResult, all: &[SubmissionResult]) -> String {
+    let judged = words::judged_max(first);
+    let is_partial = judged != first.max && all.iter().all(|one| words::judged_max(one) == judged);
+    if is_partial { format!("{judged} so far") } else { first.max.to_string() }
 }
 
 fn column(item: &ItemResult) -> Column<'_> {
@@ -120,15 +127,17 @@ pub(super) fn identifiers(result: &SubmissionResult) -> impl Iterator<Item = &st
 }
 
 pub(super) fn cell(item: &ItemResult, result: &SubmissionResult) -> Cell {
-    let failed = || result.tests_of(&item.id).filter(|test| test.has_failed());
-    let costs = |test: &TestResult| !test.terms.flag;
+    let own = || result.tests_of(&item.id);
+    let is_fault = |test: &TestResult| test.verdict == Verdict::GraderError;
+    let costs = |test: &TestResult| test.has_failed() && !test.terms.flag && !is_fault(test);
     let (text, tone) = match &item.score {
         None if item.pending => ("–".into(), Tone::Pending),
         None => ("?".into(), Tone::Unknown),
-        Some(_) if item.max.is_zero() => match failed().next() {
-            _ if failed().any(costs) || !item.blocked_by.is_empty() => ("no".into(), Tone::Bad),
-            Some(_) => ("flag".into(), Tone::Flagged),
-            None => ("ok".into(), Tone::Good),
+        Some(_) if item.max.is_zero() => match item.blocked_by.is_empty() && !own().any(costs) {
+            false => ("no".into(), Tone::Bad),
+            true if own().any(is_fault) => ("?".into(), Tone::Unknown),
+            true if own().any(TestResult::has_failed) => ("flag".into(), Tone::Flagged),
+            true => ("ok".into(), Tone::Good),
         },
         Some(score) => (words::points(Some(score), &item.max), tone(score, &item.max)),
     };

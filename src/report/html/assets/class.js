@@ -20,7 +20,7 @@
   const students = [...body.rows].map((row) => ({
     row,
     tags: (row.dataset.tags ?? "").split(" "),
-    text: folded(`${row.cells[0].textContent} ${row.dataset.ids} ${row.lastChild?.textContent}`),
+    text: folded(`${row.cells[0].textContent} ${row.dataset.ids}`),
   }));
 
   /** @type {State} Kept in the history, so that Back returns to the same view. */
