@@ -134,9 +134,10 @@ fn every_link_leads_to_a_place_in_the_report() {
 fn students_text_never_becomes_markup() {
     let project = hostile_class();
     assert_eq!(pages(&project).len(), 4);
+    let safe_name = Regex::new(r"^[a-z0-9_/-]+\.html$").unwrap();
     for page in all_pages(&project) {
         let html = project.read(&format!("out/{page}"));
-        assert!(Regex::new(r"^[a-z0-9_/-]+\.html$").unwrap().is_match(&page), "{page}");
+        assert!(safe_name.is_match(&page), "{page}");
         assert_holds(&html, &["&lt;img src=x", "{{7*7}}&amp;amp;"]);
         for raw in ["<img", "<script>", "\u{1b}", "\u{202e}"] {
             assert!(!html.contains(raw), "{raw:?} in {page}");

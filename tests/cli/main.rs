@@ -2,6 +2,7 @@
 
 mod support;
 
+mod audit;
 mod downloads;
 mod format;
 mod grading;
@@ -9,4 +10,3 @@ mod html;
 mod intake;
 mod rules;
 mod sandbox;
-mod audit;
