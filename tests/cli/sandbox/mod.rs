@@ -11,24 +11,23 @@ mod world;
 
 /// Turns functions of a `Setting` into one test for each setting.
 macro_rules! in_every_setting {
-    (needing $tools:literal: $($check:ident),* $(,)?) => {
-        super::in_every_setting!(@all ignore = concat!("needs ", $tools), concat!("; ", $tools), $($check)*);
+    (ignore = $reason:literal: $($check:ident),* $(,)?) => {
+        super::in_every_setting!(@all ignore = $reason, $reason $reason $reason $reason $reason,
+            $($check)*);
     };
     ($($check:ident),* $(,)?) => {
-        super::in_every_setting!(@all cfg(test), "", $($check)*);
+        super::in_every_setting!(@all cfg(test), "needs root and user namespaces"
+            "needs user namespaces" "needs root and Landlock" "needs Landlock" "needs root",
+            $($check)*);
     };
-    (@all $best:meta, $more:expr, $($check:ident)*) => {
-        super::in_every_setting!(@one best, None, Anyone, $best, $($check)*);
-        super::in_every_setting!(@one namespaces_as_root, Some("namespaces"), Root,
-            ignore = concat!("needs root and user namespaces", $more), $($check)*);
-        super::in_every_setting!(@one namespaces_as_user, Some("namespaces"), Ordinary,
-            ignore = concat!("needs user namespaces", $more), $($check)*);
-        super::in_every_setting!(@one landlock_as_root, Some("landlock"), Root,
-            ignore = concat!("needs root and Landlock", $more), $($check)*);
-        super::in_every_setting!(@one landlock_as_user, Some("landlock"), Ordinary,
-            ignore = concat!("needs Landlock", $more), $($check)*);
-        super::in_every_setting!(@one user_as_root, Some("user"), Root,
-            ignore = concat!("needs root", $more), $($check)*);
+    (@all $best:meta, $a:tt $b:tt $c:tt $d:tt $e:tt, $($check:ident)*) => {
+        use super::in_every_setting as each;
+        each!(@one best, None, Anyone, $best, $($check)*);
+        each!(@one namespaces_as_root, Some("namespaces"), Root, ignore = $a, $($check)*);
+        each!(@one namespaces_as_user, Some("namespaces"), Ordinary, ignore = $b, $($check)*);
+        each!(@one landlock_as_root, Some("landlock"), Root, ignore = $c, $($check)*);
+        each!(@one landlock_as_user, Some("landlock"), Ordinary, ignore = $d, $($check)*);
+        each!(@one user_as_root, Some("user"), Root, ignore = $e, $($check)*);
     };
     (@one $module:ident, $layer:expr, $who:ident, $attribute:meta, $($check:ident)*) => {
         mod $module {

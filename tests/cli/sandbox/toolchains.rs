@@ -6,7 +6,7 @@ use std::process::Command;
 use super::world::{BUILD, Guard, Setting, WELL_BEHAVED, Who, World, succeed};
 
 super::in_every_setting!(
-    needing "clang, g++, make, Python, Perl, Java, valgrind and rustup":
+    ignore = "needs root, every layer, clang, g++, make, Python, Perl, Java, valgrind and rustup":
     every_language_builds_and_runs,
     java_fits_the_default_memory_limit,
     rust_builds_from_an_allowed_folder,
