@@ -3,10 +3,21 @@
 mod support;
 
 mod audit;
+mod building;
 mod downloads;
+mod feedback;
 mod format;
+mod functions;
+mod generating;
 mod grading;
 mod html;
+mod inputs_outputs;
 mod intake;
+mod memory;
+mod patience;
+mod recording;
+mod reports;
 mod rules;
 mod sandbox;
+mod scoring;
+mod spec_errors;

@@ -1,0 +1,122 @@
+//! Memory checks.
+
+use crate::support::{Project, verdicts};
+
+/// Its lines are 8 to 12 of main.c.
+const CLEAN: &str = "int *p = malloc(4 * sizeof *p), big = 2147483647;
+p[3] = argc;
+puts(\"done\");
+free(p);
+big -= argc;";
+
+fn lab(memcheck: &str) -> Project {
+    let spec = format!(
+        "[[rubric]]\nid = 'a'\npoints = 2\nrun = 'main'\ntest = [{{ name = 'output' }}, {{ name = 'memory', memcheck = {memcheck} }}]"
+    );
+    Project::with_c_lab(&spec, CLEAN)
+}
+
+#[track_caller]
+fn finds(project: &Project, (old, new): (&str, &str), kind: &str, line: usize) {
+    let result = project.student("one", &CLEAN.replace(old, new)).test("one");
+    assert_eq!(verdicts(&result), "passed memory_error", "{new}");
+    let failure = &result["tests"][1]["failure"];
+    assert!(
+        failure["cause"].as_str().unwrap().contains(kind) && failure["stderr"].is_null(),
+        "{failure:#}"
+    );
+    assert_eq!(
+        (&failure["findings"][0]["file"], &failure["findings"][0]["line"]),
+        (&"main.c".into(), &line.into()),
+        "{failure:#}"
+    );
+}
+
+fn finds_the_usual_errors(project: &Project) {
+    project.student("one", CLEAN).report("one").exits(0);
+    finds(project, ("p[3]", "p[4]"), "heap overflow: the program wrote", 9);
+    finds(project, ("free(p)", "p = NULL"), "leak: 16 bytes", 8);
+    finds(project, ("big -= argc", "big -= p[3] > 0"), "use after free: the program read", 12);
+}
+
+#[test]
+fn the_sanitizer_gives_the_kind_of_error_and_its_line() {
+    let project = lab("true");
+    finds_the_usual_errors(&project);
+    finds(&project, ("big -=", "big +="), "signed integer overflow", 12);
+    project.student("one", &CLEAN.replace("done", "wrong"));
+    assert_eq!(verdicts(&project.test("one")), "wrong_output passed");
+    project.student("one", &CLEAN.replace("free(p)", "p = NULL; close(2)"));
+    assert_eq!(verdicts(&project.test("one")), "passed memory_error");
+}
+
+#[test]
+#[ignore = "needs valgrind"]
+fn valgrind_gives_the_kind_of_error_and_its_line() {
+    let project = lab("{ tool = 'valgrind' }");
+    finds_the_usual_errors(&project);
+    finds(&project, ("p[3] = argc", "if (p[2] == 77) big--"), "never set", 9);
+}
+
+#[test]
+#[ignore = "needs clang"]
+fn clangs_sanitizer_reads_the_same() {
+    let project = lab("true");
+    project.edit("lab/lab.toml", "gcc", "clang");
+    project.record();
+    finds_the_usual_errors(&project);
+}
+
+#[test]
+fn forgiven_kinds_cost_nothing() {
+    let project = lab("{ ignore = ['leaks', 'undefined'] }");
+    project
+        .student("one", &CLEAN.replace("free(p)", "p = NULL").replace("big -=", "big +="))
+        .report("one")
+        .exits(0);
+    finds(&project, ("p[3]", "p[4]"), "heap overflow", 9);
+}
+
+#[test]
+fn switching_the_check_off_is_reported() {
+    let project = lab("true");
+    project.student("one", &CLEAN.replace("free(p)", "p = NULL"));
+    project.write(
+        "class/one/main.c",
+        project.read("class/one/main.c") + "int __lsan_is_turned_off(void) { return 1; }",
+    );
+    assert_eq!(verdicts(&project.test("one")), "passed rule_broken");
+    assert!(
+        project.grade()["submissions"][0]["attention"][0]
+            .as_str()
+            .unwrap()
+            .contains("__lsan_is_turned_off")
+    );
+}
+
+#[test]
+fn a_leak_in_a_function_is_found_in_its_own_cases() {
+    let project = Project::new();
+    project.write(
+        "lab/lab.toml",
+        r#"format = 1
+        name = "lab"
+        reference.dir = "solution"
+        library.lib = { sources = "lib.c", declare = "int work(int n);" }
+        [[rubric]]
+        id = "a"
+        points = 1
+        test = [{ name = "t", call = "work(n);", memcheck = true, vars.n = { each = [1, 5] } }]"#,
+    );
+    let work = "#include <stdlib.h>\nint work(int n) {\nchar *p = malloc(n);\nfree(p); return n; }";
+    project
+        .write("lab/solution/lib.c", work)
+        .write("class/one/lib.c", work.replace("free", "if (n != 3) free"))
+        .record();
+    project
+        .report("one")
+        .exits(1)
+        .says("memory error in 1 of 5 cases")
+        .says("work(3)")
+        .says("lib.c:3");
+}
