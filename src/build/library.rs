@@ -176,10 +176,6 @@ impl Workshop<'_> {
         }
         let codes: Vec<&[u8]> = objects.iter().map(|code| &code[..]).chain([driver]).collect();
         loop {
-            // A broken file that the others do without costs only the tests of its own functions.
-            let used = selection.objects.iter().flat_map(|object| &object.symbols.undefined);
-            let missed = used.filter(|name| undefined.contains(*name)).cloned().collect();
-            self.check_none_is_broken(build, &selection, &missed)?;
             let stubs =
                 undefined.iter().map(|name| format!("-Wl,--defsym={name}={}", driver::STUB));
             let options: Vec<String> = options.iter().cloned().chain(stubs).collect();

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::command::messages_of;
+use super::variant::EXIT_HEADER;
 use super::{Build, Built, Variant, Workshop};
 use crate::base::digest;
 use crate::base::tree::Tree;
 use crate::c::object::{self, SymbolKind, Symbols};
 use crate::results::{Failure, Verdict};
 use crate::sandbox::{Collected, Ending, Folder, InputFile, Outcome, Request};
-use crate::spec::program::{Pattern, Sources};
+use crate::spec::program::{Pattern, Recipe, Sources};
 
 /// Bounds the compiling that a submission full of C files can cause.
 const MOST_HELPERS: usize = 64;
@@ -136,6 +137,14 @@ impl Workshop<'_> {
         paths
     }
 
+    /// Whether a program of the lab starts from this file.
+    fn is_a_main(&self, file: &str) -> bool {
+        self.lab.programs.values().any(|program| match &program.build {
+            Recipe::Sources(sources) => sources.files[0].text() == file,
+            Recipe::Command(_) | Recipe::Nothing => false,
+        })
+    }
+
     /// Whether the lab requires or provides this file.
     pub(super) fn is_named(&self, path: &Path) -> bool {
         self.provided.get(path).is_some()
@@ -150,8 +159,14 @@ impl Workshop<'_> {
         path: &Path,
     ) -> Built<Arc<Object>> {
         let compile = || {
-            let argv = compile_argv(&build.files, sources, variant.flags(), path);
-            let mut outcome = self.run_compiler(build, &argv, &[], &[OBJECT.into()])?;
+            let (name, content) = EXIT_HEADER;
+            let header =
+                (variant == Variant::Sanitized).then_some(InputFile { name, content, mode: 0o644 });
+            let mut flags = variant.flags().to_vec();
+            flags.extend(header.iter().flat_map(|header| ["-include", header.name]));
+            let argv = compile_argv(&build.files, sources, &flags, path);
+            let mut outcome =
+                self.run_compiler(build, &argv, header.as_slice(), &[OBJECT.into()])?;
             let Some(code) = take_product(&mut outcome) else {
                 let shown = argv[..argv.len() - 2].iter().map(|word| word.to_string_lossy());
                 let mut failure = self.build_failure(build, &outcome, &shell_words::join(shown));
@@ -259,7 +274,9 @@ impl Workshop<'_> {
         }
         let is_helper =
             |file: &str| sources.helpers.iter().any(|pattern| pattern.matches(Path::new(file)));
-        if let Err(missing) = build.lacks(|file| !undefined.is_empty() && is_helper(file)) {
+        if let Err(missing) =
+            build.lacks(|file| !undefined.is_empty() && is_helper(file) && !self.is_a_main(file))
+        {
             return missing;
         }
         let files: Vec<_> =

@@ -6,6 +6,8 @@ use super::Workshop;
 use crate::base::error::Result;
 use crate::base::tree::{File, Tree};
 
+/// The name and text of a header that each file of a sanitized build starts with.
+pub(super) const EXIT_HEADER: (&str, &[u8]) = ("labgrade-exit.h", include_bytes!("exit.h"));
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
@@ -21,9 +23,15 @@ impl Variant {
     pub(super) fn flags(self) -> &'static [&'static str] {
         match self {
             Self::Plain => &[],
-            Self::Sanitized => {
-                &["-g", "-O0", "-w", "-fsanitize=address,undefined", "-fno-omit-frame-pointer"]
-            }
+            Self::Sanitized => &[
+                "-g",
+                "-O0",
+                "-w",
+                "-fsanitize=address,undefined",
+                "-fno-omit-frame-pointer",
+                #[cfg(target_os = "linux")]
+                "-Wl,--wrap=main,--wrap=exit",
+            ],
             Self::Debug => &["-gdwarf-4", "-O0", "-w"],
         }
     }
@@ -38,18 +46,23 @@ impl Workshop<'_> {
                 tool.rsplit_once('-').is_some_and(|(name, _)| COMPILERS.contains(&name))
             };
             let names = self.lab.tools().into_iter().filter(is_versioned);
+            let folder = self.scratch().join(format!("compilers-{variant:?}"));
             let mut scripts = Tree::default();
+            let mut flags = variant.flags().join(" ");
+            if variant == Variant::Sanitized {
+                scripts.insert(EXIT_HEADER.0, EXIT_HEADER.1);
+                let header = folder.join(EXIT_HEADER.0);
+                flags += &format!(" -include {}", shell_words::quote(&header.to_string_lossy()));
+            }
             for name in names.chain(COMPILERS.map(String::from)) {
                 let Some(real) = self.sandbox.find_tool(&name) else { continue };
                 let real = shell_words::quote(&real.to_string_lossy()).into_owned();
-                let script =
-                    format!("#!/bin/sh\nexec {real} \"$@\" {}\n", variant.flags().join(" "));
+                let script = format!("#!/bin/sh\nexec {real} \"$@\" {flags}\n");
                 scripts.0.insert(
                     name.into(),
                     File { content: script.as_bytes().into(), executable: true },
                 );
             }
-            let folder = self.scratch().join(format!("compilers-{variant:?}"));
             scripts.write_to(&folder).map(|()| folder)
         })
     }

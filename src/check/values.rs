@@ -7,7 +7,7 @@ use crate::compare;
 use crate::results::Verdict;
 use crate::run::{Observation, Runner};
 
-const LONGEST_IN_A_SENTENCE: usize = 60;
+const LONGEST_IN_A_SENTENCE: usize = 24;
 
 pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     let how = &runner.behaviour.judging.values;

@@ -32,7 +32,16 @@ fn edges_come_first_and_draws_are_the_same_everywhere() {
         vars.x = { decimal = [-1, 2.5] }
         vars.xs = { list = { int = [0, 9] }, len = [0, 4] }"#,
     );
-    insta::assert_snapshot!(cases.join("\n"), @"");
+    insta::assert_snapshot!(cases.join("\n"), @r"
+    0 a + 0.0 []
+    -50 kkeast 7 -1.0 [9 3 1 8]
+    1000 z + 2.5 [9]
+    1 azb 7 0.01 [0 9 1]
+    -1 lmik 7 -0.01 [0]
+    63 vskd 7 -0.47 [6]
+    584 zcmod 7 0.17 [9]
+    861 u 7 -0.52 []
+    ");
 }
 
 #[test]

@@ -43,6 +43,8 @@ fn finds_the_usual_errors(project: &Project) {
 fn the_sanitizer_gives_the_kind_of_error_and_its_line() {
     let project = lab("true");
     finds_the_usual_errors(&project);
+    finds(&project, ("free(p)", "big = 1"), "leak: 16 bytes", 8);
+    finds(&project, ("big -= argc", "strdup(argv[0]); exit(0)"), "leak: 7 bytes", 12);
     finds(&project, ("big -=", "big +="), "signed integer overflow", 12);
     project.student("one", &CLEAN.replace("done", "wrong"));
     assert_eq!(verdicts(&project.test("one")), "wrong_output passed");

@@ -17,7 +17,25 @@ fn a_failure_shows_its_input_its_difference_and_how_to_repeat_it() {
         .student("one", &echo.replace("putchar(c)", "putchar(c == '1' ? '2' : c)"))
         .report("one")
         .exits(1);
-    insta::assert_snapshot!(report.stdout, @"");
+    insta::assert_snapshot!(report.stdout, @r"
+    lab: one
+
+    ✗ a  0 of 1
+        ✗ t: wrong output
+          The output is not what was expected
+          command: ./main -x
+          input:
+            it's 100%
+          output:
+            expected 1 │ it's 100%
+               yours 1 │ it's 200%
+                       │      ^
+          to repeat it:
+            printf 'it\047s 100%%\n' | ./main -x
+            labgrade test lab class/one --only t
+
+    Score: 0 of 1 points
+    ");
     let commands: Vec<&str> = report
         .stdout
         .lines()
@@ -37,7 +55,7 @@ fn invisible_differences_are_shown_and_said() {
     let project = lab_expecting(r#"puts("a b");"#);
     let mistakes = [
         (r"a b", "newline"),
-        (r"a b \n", "·"),
+        (r"a b \n", "a b␣"),
         (r"a b\r\n", "␍"),
         (r"a\tb\n", "tab"),
         (r"a b\n\n", "blank line"),
