@@ -48,6 +48,8 @@ mod audit;
 
 mod report;
 
+mod handout;
+
 mod cli;
 
 pub use base::blob::Blob;

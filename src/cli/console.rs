@@ -21,12 +21,16 @@ pub(super) fn print(text: &str) -> Result<()> {
 }
 
 pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    print(&json(value))
+}
+
+pub(super) fn json(value: &impl serde::Serialize) -> String {
     let json = serde_json::to_string_pretty(value).expect("plain data serialises");
     // JSON may hold DEL and C1 controls bare, which a terminal would act on.
     let escaped = |c: char| {
         if c.is_control() && c != '\n' { format!("\\u{:04x}", u32::from(c)) } else { c.into() }
     };
-    print(&(json.chars().map(escaped).collect::<String>().replace("##[", "#\\u0023[") + "\n"))
+    json.chars().map(escaped).collect::<String>().replace("##[", "#\\u0023[") + "\n"
 }
 
 pub(super) fn inform(text: &str) {

@@ -1,14 +1,21 @@
 //! The command line: one file for each subcommand. Only this module prints.
 
 mod audit;
+mod bundle;
+mod completions;
 mod console;
 mod doctor;
 mod flags;
+mod formats;
 mod grade;
+mod init;
+mod pack;
+mod place;
 mod record;
 mod schema;
 mod show;
 mod test;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -31,13 +38,17 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Args),
     Record(record::Args),
     Test(test::Args),
+    Pack(pack::Args),
     Grade(grade::Args),
     Show(show::Args),
     Audit(audit::Args),
+    Bundle(bundle::Args),
     Schema(schema::Args),
     Doctor(doctor::Args),
+    Completions(completions::Args),
 }
 
 /// How a command that ran to its end went.
@@ -53,13 +64,17 @@ enum Status {
 impl Command {
     fn run(self) -> Result<Status> {
         match self {
+            Self::Init(args) => args.run(),
             Self::Record(args) => args.run(),
             Self::Test(args) => args.run(),
+            Self::Pack(args) => args.run(),
             Self::Grade(args) => args.run(),
             Self::Show(args) => args.run(),
             Self::Audit(args) => args.run(),
+            Self::Bundle(args) => args.run(),
             Self::Schema(args) => args.run(),
             Self::Doctor(args) => args.run(),
+            Self::Completions(args) => args.run(),
         }
     }
 }

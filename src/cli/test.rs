@@ -3,30 +3,42 @@
 use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
-use super::console::{self, word};
-use super::{Status, flags::RunFlags};
+use super::formats::{Format, Output};
+use super::place::{Place, PlaceArgs};
+use super::{Status, console, flags::RunFlags, watch};
 use crate::base::error::Result;
+use crate::base::points::Points;
 use crate::grade::{Grader, Scope};
 use crate::report::escape::Size;
-use crate::report::submission::{self, View};
+use crate::report::submission::View;
 use crate::results::{SubmissionResult, TestResult};
 use crate::score;
 use crate::spec::Lab;
 
 /// Test one submission, as its student sees it
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  labgrade test my-lab my-work\n  \
+#[command(
+    after_help = "Examples:\n  labgrade test                  (inside a student's bundle)\n  \
+                        labgrade test --watch\n  \
                         labgrade test my-lab my-work.zip --only basics\n  \
-                        labgrade test my-lab --seed random")]
+                        labgrade test my-lab my-work --seed random\n  \
+                        labgrade test --format junit --output report.xml --min-score 80%"
+)]
 pub(super) struct Args {
-    /// The folder that holds lab.toml
-    lab: PathBuf,
-    /// A folder, an archive or a single file
-    #[arg(default_value = ".")]
-    submission: PathBuf,
-    /// What to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[command(flatten)]
+    place: PlaceArgs,
+    /// Test again whenever a file of the work changes
+    #[arg(long)]
+    watch: bool,
+    #[command(flatten)]
+    trial: Trial,
+    #[command(flatten)]
+    flags: RunFlags,
+}
+
+/// What is run, and how it is reported.
+#[derive(Default, clap::Args)]
+pub(super) struct Trial {
     /// Run only this rubric item or test; part of a test's name will do
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
@@ -42,15 +54,17 @@ pub(super) struct Args {
     /// Run and show the hidden tests too, where the lab has them
     #[arg(long)]
     hidden: bool,
+    /// Exit with 0 from this score on: points, or a percentage of the points of the tests run
+    #[arg(long, value_name = "POINTS|N%", value_parser = Minimum::parse)]
+    min_score: Option<Minimum>,
     #[command(flatten)]
-    flags: RunFlags,
+    output: Output,
 }
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
+#[derive(Clone)]
+enum Minimum {
+    Points(Points),
+    Percent(Points),
 }
 
 fn seed(text: &str) -> std::result::Result<u64, &'static str> {
@@ -62,25 +76,47 @@ fn seed(text: &str) -> std::result::Result<u64, &'static str> {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let lab = Lab::load(&self.lab)?;
-        let result = score::student_view(&self.grade(&lab)?, self.hidden);
-        match self.format {
-            Format::Json => console::print_json(&result)?,
-            Format::Text => console::print(&self.text(&lab, &result))?,
+        let place = self.place.find()?;
+        if !self.watch {
+            return self.trial.run(&place, &self.flags);
         }
-        Ok(if result.has_fault() {
-            Status::GraderFailed
-        } else if score::lost_points(&result) {
-            Status::Found
-        } else {
-            Status::Done
-        })
+        let lab = Lab::load(&place.lab)?;
+        let written: Vec<PathBuf> = self.trial.output.file.iter().cloned().collect();
+        watch::forever(&place.work, &lab.required, &written, || self.trial.run(&place, &self.flags))
+    }
+}
+
+impl Trial {
+    pub fn run(&self, place: &Place, flags: &RunFlags) -> Result<Status> {
+        let graded =
+            Lab::load(&place.lab).and_then(|lab| Ok((self.grade(&lab, place, flags)?, lab)));
+        let (whole, lab) = graded.inspect_err(|error| self.output.report_error(error, place))?;
+        let result = score::student_view(&whole, self.runs_hidden());
+        let command_for = |test: &TestResult| {
+            Some(self.command_for(test, &result, place)).filter(|_| !self.is_for_gradescope())
+        };
+        let is_partial = !self.only.is_empty() || self.case.is_some();
+        let is_one_test =
+            is_partial && result.tests.iter().filter(|test| test.was_run()).count() == 1;
+        let size = if self.full || is_one_test { Size::Full } else { Size::Brief };
+        let view = View { lab: &lab.name, size, is_partial, command_for: &command_for };
+        self.output.report(&whole, &result, &view, place)?;
+        Ok(self.status(&result))
     }
 
-    fn grade(&self, lab: &Lab) -> Result<SubmissionResult> {
-        let options = self.flags.options();
+    fn is_for_gradescope(&self) -> bool {
+        self.output.format == Format::Gradescope
+    }
+
+    /// Gradescope itself keeps their results from students.
+    fn runs_hidden(&self) -> bool {
+        self.hidden || self.is_for_gradescope()
+    }
+
+    fn grade(&self, lab: &Lab, place: &Place, flags: &RunFlags) -> Result<SubmissionResult> {
+        let options = flags.options();
         let scope = Scope {
-            hidden: self.hidden,
+            hidden: self.runs_hidden(),
             only: self.only.clone(),
             case: self.case,
             fresh_seed: self.seed,
@@ -88,35 +124,78 @@ impl Args {
         if let Some(seed) = self.seed {
             console::inform(&format!("New cases from seed {seed}; `--seed {seed}` repeats them."));
         }
-        options.in_pool(|| {
-            let grader = Grader::new(lab, &options, scope, &[&self.submission])?;
+        let metadata = self.output.metadata()?;
+        let mut result = options.in_pool(|| {
+            let grader = Grader::new(lab, &options, scope, &[&place.work])?;
+            if self.is_for_gradescope() {
+                grader.require_isolation(&options)?;
+            }
             grader.expected.warnings.iter().for_each(|warning| console::warn(warning));
             let bar = console::progress_bar("testing", "cases");
-            grader.grade_path(&self.submission, &|(done, total)| {
+            grader.grade_path(&place.work, &|(done, total)| {
                 bar.update(|state| {
                     state.set_len(total as u64);
                     state.set_pos(done as u64);
                 });
             })
-        })
+        })?;
+        if let (Some(policy), Some(metadata)) = (&lab.late, metadata) {
+            result.late = policy.lateness(metadata.created_at, metadata.due());
+            score::score(&mut result);
+        }
+        Ok(result)
     }
 
-    fn text(&self, lab: &Lab, result: &SubmissionResult) -> String {
-        let command_for = |test: &TestResult| {
-            let mut command =
-                format!("labgrade test {} {}", word(&self.lab), word(&self.submission));
-            command += &format!(" --only {}", shell_words::quote(&result.selector_of(test)));
-            command.extend(self.case.map(|case| format!(" --case {case}")));
-            command.extend(self.seed.map(|seed| format!(" --seed {seed}")));
-            Some(command + if test.terms.hidden { " --hidden" } else { "" })
+    fn command_for(&self, test: &TestResult, result: &SubmissionResult, place: &Place) -> String {
+        let name = result.selector_of(test);
+        let mut command =
+            format!("labgrade test{} --only {}", place.words, shell_words::quote(&name));
+        command.extend(self.case.map(|case| format!(" --case {case}")));
+        command.extend(self.seed.map(|seed| format!(" --seed {seed}")));
+        command + if test.terms.hidden { " --hidden" } else { "" }
+    }
+
+    fn status(&self, result: &SubmissionResult) -> Status {
+        if result.has_fault() {
+            return Status::GraderFailed;
+        }
+        let falls_short = match &self.min_score {
+            None => score::lost_points(result),
+            Some(minimum) => {
+                minimum.shortfall(result).inspect(|why| console::inform(why)).is_some()
+            }
         };
-        let is_partial = !self.only.is_empty() || self.case.is_some();
-        let is_one_test =
-            is_partial && result.tests.iter().filter(|test| test.was_run()).count() == 1;
-        let size = if self.full || is_one_test { Size::Full } else { Size::Brief };
-        submission::render(
-            result,
-            &View { lab: &lab.name, size, is_partial, command_for: &command_for },
-        )
+        if falls_short { Status::Found } else { Status::Done }
+    }
+}
+
+impl Minimum {
+    fn parse(text: &str) -> std::result::Result<Self, &'static str> {
+        let percent = text.trim().strip_suffix('%');
+        let number = Points::parse(percent.unwrap_or(text).trim()).filter(|it| !it.is_negative());
+        match (number, percent) {
+            (Some(points), None) => Ok(Self::Points(points)),
+            (Some(rate), Some(_)) if rate <= Points::whole(100) => Ok(Self::Percent(rate)),
+            _ => Err("give points such as `40`, or a percentage from `0%` to `100%`"),
+        }
+    }
+
+    /// Why `result` does not reach it, if it does not.
+    fn shortfall(&self, result: &SubmissionResult) -> Option<String> {
+        let counted = result.rubric.iter().filter(|item| !item.terms.extra);
+        let run = counted.flat_map(|item| result.tests_of(&item.id)).filter(|test| test.was_run());
+        let judged: Points = run.map(|test| test.max.clone()).sum();
+        let (stated, least) = match self {
+            Self::Points(points) => (points, points.clone()),
+            Self::Percent(rate) => (rate, &(rate * &judged) / &Points::whole(100)),
+        };
+        let score = result.score.clone().unwrap_or_default();
+        if !result.accepted && !stated.is_zero() {
+            return Some("Work that is not accepted reaches no minimum score.".into());
+        }
+        (score < least).then(|| {
+            let score = score.rounded_below(&least);
+            format!("The score of {score} is below the minimum of {least}; the tests run are worth {judged}.")
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! What the reference does: asking it, storing its answers beside the spec, and loading them.
 
+mod carry;
 mod file;
 mod fingerprint;
 mod load;
@@ -8,6 +9,7 @@ mod pins;
 mod record;
 pub(crate) mod toml_text;
 
+pub(crate) use carry::carried_over;
 pub(crate) use load::Expected;
 pub(crate) use oracle::Oracle;
 pub(crate) use record::{Change, Difference, Recording};

@@ -125,19 +125,8 @@ impl<'a> Grader<'a> {
         .with_hint("`labgrade doctor` says why; `--no-sandbox` runs them anyway"))
     }
 
-    /// The lab's own folders, which are no part of a submission that they lie in.
     pub(super) fn excluded(&self) -> Vec<PathBuf> {
-        let lab = self.shop.lab;
-        let own = [
-            Some(&lab.folder),
-            lab.reference.as_ref().map(|reference| &reference.dir),
-            lab.starter.as_ref(),
-        ];
-        own.into_iter()
-            .flatten()
-            .cloned()
-            .chain([lab.folder.join(crate::expected::FOLDER)])
-            .collect()
+        own_folders(self.shop.lab)
     }
 
     pub fn load_path(&self, path: &Path) -> Result<(Entry, Submission)> {
@@ -204,6 +193,16 @@ impl<'a> Grader<'a> {
         result.attention = attention(&result, assessments);
         result
     }
+}
+
+/// The lab's own folders, which are no part of a submission that they lie in.
+pub(crate) fn own_folders(lab: &Lab) -> Vec<PathBuf> {
+    let own = [
+        Some(&lab.folder),
+        lab.reference.as_ref().map(|reference| &reference.dir),
+        lab.starter.as_ref(),
+    ];
+    own.into_iter().flatten().cloned().chain([lab.folder.join(crate::expected::FOLDER)]).collect()
 }
 
 fn test_result(test: &Test, assessment: Option<&Assessment>) -> TestResult {

@@ -55,6 +55,9 @@ pub(super) fn list(
         budget.spend_entries(1)?;
         let path = relative(entry.path());
         if !entry.file_type().is_dir() {
+            if excluded.holds(entry.path()) {
+                continue;
+            }
             let metadata = entry.path().symlink_metadata();
             let metadata = metadata.map_err(|cause| Unreadable::file(&path, cause))?;
             members.push(member(path, entry.path(), &metadata));
@@ -69,6 +72,18 @@ pub(super) fn list(
     }
     members.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(members)
+}
+
+/// The real paths of a submission's files, without the leavings of tools. None if it is unreadable.
+pub(crate) fn paths_on_disk(submission: &Path) -> Vec<PathBuf> {
+    let Ok(real) = submission.canonicalize() else { return Vec::new() };
+    if !real.is_dir() {
+        return vec![real];
+    }
+    let wanted = Wanted { required: &[], exclude: &[] };
+    let members = list(&real, &wanted, &mut Budget::for_submission()).unwrap_or_default();
+    let paths = members.into_iter().map(|member| member.path);
+    paths.filter(|path| !junk::is_junk_file(path, &[])).map(|path| real.join(path)).collect()
 }
 
 /// Reads one of the instructor's own folders as it is, following links.

@@ -7,7 +7,7 @@ use super::names;
 
 const FOLDERS: &str = ".git .hg .svn __MACOSX node_modules __pycache__ .venv venv site-packages \
     .tox .idea .vscode .vs .history .cache .gradle .mypy_cache .pytest_cache .ruff_cache \
-    .ipynb_checkpoints .ccls-cache CMakeFiles";
+    .ipynb_checkpoints .ccls-cache CMakeFiles .labgrade";
 
 /// What cargo and Maven make in `target`. A student's own folder of that name holds none of them.
 const IN_TARGET: &str = "debug release doc tmp package classes test-classes";

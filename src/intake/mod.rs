@@ -6,6 +6,7 @@
 //! disk or followed here.
 
 mod archive;
+pub(crate) mod autograder;
 mod class;
 mod copies;
 mod disk;
@@ -28,8 +29,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub(crate) use class::open_class;
-pub(crate) use disk::read_folder;
+pub(crate) use disk::{paths_on_disk, read_folder};
 use item::Item;
+pub(crate) use names::is_source;
 
 use crate::base::error::{Error, Result};
 use crate::base::tree::Tree;

@@ -79,7 +79,7 @@ pub(super) fn is_c_family(path: &Path) -> bool {
     is_header(path) || is_among(&ending(path), C_UNITS)
 }
 
-pub(super) fn is_source(path: &Path) -> bool {
+pub(crate) fn is_source(path: &Path) -> bool {
     is_c_family(path) || is_among(&ending(path), OTHER_SOURCES)
 }
 

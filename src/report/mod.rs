@@ -2,11 +2,18 @@
 
 pub(crate) mod audit;
 pub(crate) mod class;
+pub(crate) mod classroom50;
 pub(crate) mod diff;
+pub(crate) mod entry;
 pub(crate) mod escape;
 pub(crate) mod failure;
 pub(crate) mod html;
+pub(crate) mod github;
+pub(crate) mod gradescope;
+pub(crate) mod junit;
+pub(crate) mod markdown;
 pub(crate) mod page;
 pub(crate) mod record;
 pub(crate) mod submission;
+pub(crate) mod tap;
 pub(crate) mod words;

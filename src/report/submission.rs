@@ -44,13 +44,7 @@ pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
     }
     page.gap();
     if view.is_partial {
-        let run = || result.tests.iter().filter(|test| test.was_run());
-        let passed = run().filter(|test| test.outcome() == Verdict::Passed).count();
-        page.sentence(
-            STRONG,
-            "",
-            &format!("{passed} of the {} chosen tests passed.", run().count()),
-        );
+        page.sentence(STRONG, "", &tally(result));
     } else {
         for (index, line) in words::total(result).iter().enumerate() {
             page.sentence(if index == 0 { STRONG } else { PLAIN }, "", line);
@@ -62,7 +56,14 @@ pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
     page.finish()
 }
 
-fn mark(item: &ItemResult, result: &SubmissionResult) -> (&'static str, anstyle::Style) {
+/// What stands in for the score when only some tests were chosen.
+pub(super) fn tally(result: &SubmissionResult) -> String {
+    let run = || result.tests.iter().filter(|test| test.was_run());
+    let passed = run().filter(|test| test.outcome() == Verdict::Passed).count();
+    format!("{passed} of the {} chosen tests passed.", run().count())
+}
+
+pub(super) fn mark(item: &ItemResult, result: &SubmissionResult) -> (&'static str, anstyle::Style) {
     let tests = || result.tests_of(&item.id);
     if tests().any(|test| test.has_failed() && !test.terms.flag) || !item.blocked_by.is_empty() {
         if item.score.is_none() { ("?", NOTICE) } else { ("✗", BAD) }
@@ -117,7 +118,7 @@ fn tests<'r>(
     }
 }
 
-fn explain(page: &mut Page, test: &TestResult, failure: &Failure, view: &View) {
+pub(super) fn explain(page: &mut Page, test: &TestResult, failure: &Failure, view: &View) {
     failure::write(page, failure, view.size);
     if let Some(hint) = &test.hint {
         page.sentence(NOTICE, "hint: ", hint);

@@ -65,6 +65,8 @@ pub(crate) struct SubmissionTable {
     /// Files that must be there. A missing one costs only the tests that need it.
     #[serde(default)]
     pub required: Vec<At<String>>,
+    /// What `labgrade pack` makes: a .zip, .tar, .tar.gz or .tgz. The default is NAME.zip.
+    pub archive: Option<At<String>>,
     /// A folder whose files are laid over the student's.
     pub provided: Option<At<String>>,
     /// The folder that students start from. The default is `starter`, if it exists.

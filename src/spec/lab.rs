@@ -19,6 +19,7 @@ pub struct Lab {
     /// The text of `lab.toml`.
     pub(crate) source: String,
     pub(crate) required: Vec<String>,
+    pub(crate) archive: Option<String>,
     pub(crate) provided: Option<PathBuf>,
     pub(crate) starter: Option<PathBuf>,
     pub(crate) reference: Option<Reference>,

@@ -1,5 +1,6 @@
 //! `lab.toml` to a validated [`Lab`].
 
+pub(crate) mod archive;
 pub(crate) mod behaviour;
 pub(crate) mod call;
 mod case_folder;
@@ -43,6 +44,11 @@ impl Lab {
         let (folder, path) = locate(folder.as_ref())?;
         let source = files::read_text(&path, SIZE_LIMIT)?;
         parse(&source, folder).map_err(|problem| problem.into_error(&path, &source))
+    }
+
+    /// The lab that `source` would describe, if it stood in this one's folder.
+    pub(crate) fn with_source(&self, source: &str) -> Option<Self> {
+        parse(source, self.folder.clone()).ok()
     }
 }
 
@@ -126,6 +132,7 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
         title: file.title.clone(),
         source: source.into(),
         required: required.collect::<Checked<_>>()?,
+        archive: file.submission.archive.as_ref().map(archive::name).transpose()?,
         provided: existing(&file.submission.provided)?,
         starter: existing(&file.submission.starter)?.or(usual_starter),
         reference: file.reference.as_ref().map(|table| table.resolve(&folder)),

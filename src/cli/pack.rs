@@ -1,0 +1,82 @@
+//! `labgrade pack`
+
+use std::path::{Path, PathBuf};
+
+use super::place::PlaceArgs;
+use super::test::Trial;
+use super::{Status, console, flags::RunFlags};
+use crate::base::error::{Error, Result};
+use crate::base::text::{count, quoted_list};
+use crate::handout::{self, archive};
+use crate::intake::{self, Submission, Wanted};
+use crate::spec::Lab;
+use crate::spec::archive::{ENDINGS, Format};
+
+/// Make the archive that the lab asks for, and test that archive
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  labgrade pack                  (inside a student's bundle)\n  \
+                        labgrade pack my-lab my-work -o lab2.tar"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    place: PlaceArgs,
+    /// The archive: a .zip, .tar, .tar.gz or .tgz [default: the one that the lab asks for]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    flags: RunFlags,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Status> {
+        let place = self.place.find()?;
+        let lab = Lab::load(&place.lab)?;
+        let name = lab.archive.clone().unwrap_or(format!("{}.zip", handout::plain_name(&lab.name)));
+        let top = place.bundle.as_deref().filter(|top| *top != Path::new("."));
+        let usual = top.unwrap_or("".as_ref()).join(name);
+        let target = self.output.unwrap_or(usual.clone());
+        let format = Format::of(&target.to_string_lossy()).ok_or_else(|| {
+            Error::input("labgrade cannot make this kind of archive")
+                .in_file(&target)
+                .with_hint(ENDINGS)
+        })?;
+        if target
+            .canonicalize()
+            .is_ok_and(|real| place.work.canonicalize().is_ok_and(|work| work == real))
+        {
+            return Err(Error::input("this is both the work and the archive to make")
+                .in_file(&target)
+                .with_hint("name the work's folder; `labgrade test ARCHIVE` tests an archive"));
+        }
+        let work = gather(&lab, &place.work, [target.clone(), usual])?;
+        archive::write(&work.files, format, &target)?;
+        work.notes.iter().for_each(|note| console::inform(&format!("note: {note}")));
+        let names: Vec<_> = work.files.paths().map(Path::to_string_lossy).collect();
+        let (files, list) = (count(names.len(), "file"), quoted_list(&names));
+        console::inform(&format!("Wrote {} with {files}: {list}.\n", target.display()));
+        let status = Trial::default().run(&place.with_work(&target), &self.flags)?;
+        work.missing.values().for_each(|message| console::warn(message));
+        Ok(if status == Status::Done && !work.missing.is_empty() { Status::Found } else { status })
+    }
+}
+
+/// The files as grading would arrange them, without earlier `archives` and the settings of tools.
+fn gather(lab: &Lab, work: &Path, archives: [PathBuf; 2]) -> Result<Submission> {
+    let exclude: Vec<PathBuf> =
+        crate::grade::own_folders(lab).into_iter().chain(archives).collect();
+    let wanted = Wanted { required: &lab.required, exclude: &exclude };
+    let mut submission = intake::open_one(work, &wanted)?.load(&wanted).map_err(|unreadable| {
+        Error::input(unreadable.cause).in_file(work).with_hint("move out whatever is not your work")
+    })?;
+    submission.files.0.retain(|path, _| {
+        let is_setting = path.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
+        !is_setting || lab.required.iter().any(|required| path == Path::new(required))
+    });
+    if submission.files.0.is_empty() {
+        return Err(Error::input("there is nothing to pack")
+            .in_file(work)
+            .with_hint("name your work's folder"));
+    }
+    Ok(submission)
+}

@@ -1,0 +1,26 @@
+//! Takes records along into a copy of their lab.
+
+use super::file::RecordFile;
+use super::{fingerprint, pins, record_hint, record_path};
+use crate::base::digest;
+use crate::base::error::Result;
+use crate::base::tree::Tree;
+use crate::build::Workshop;
+use crate::spec::Lab;
+
+/// The records that the copy's tests need. They must be known to fit `original`: each gets the
+/// copy's fingerprint, which differs where a folder has moved or a private file has stayed behind.
+pub(crate) fn carried_over(original: &Lab, copy: &Workshop) -> Result<Tree> {
+    let mut records = Tree::default();
+    for test in &copy.lab.tests {
+        let Some(behaviour) = test.behaviour().filter(|it| !pins::suffice(copy.lab, it)) else {
+            continue;
+        };
+        let path = record_path(test);
+        let mut record = RecordFile::read(&original.folder.join(&path), &record_hint(original))?;
+        record.fingerprint = fingerprint::of_test(copy, behaviour);
+        record.checksum = digest::of(&(&record.fingerprint, &record.cases));
+        records.insert(path, record.text().into_bytes());
+    }
+    Ok(records)
+}

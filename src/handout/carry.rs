@@ -1,0 +1,223 @@
+//! Copies the files that a spec names, and nothing that is private to the instructor.
+
+use std::path::{Component, Path, PathBuf};
+
+use toml::{Table, Value};
+
+use super::redact::tables_mut;
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::base::tree::Tree;
+use crate::spec::program::{Program, Recipe};
+use crate::spec::{self, Lab};
+use crate::{expected, intake};
+
+/// Where files go that have no place of their own inside the lab.
+const ELSEWHERE: &str = "_elsewhere";
+const AUDIT_FILE: &str = "audit.toml";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Data,
+    /// A folder of `.in` files and their answers.
+    Cases,
+    /// The folder of one of the instructor's programs.
+    Program,
+    /// The starter or the provided files, which are meant for students.
+    Given,
+}
+
+/// The files that `spec` names, by their paths in the copy. `spec` is what is left of the lab's
+/// `whole` spec, and gets those paths. Staff may have what they need of the reference.
+pub(super) fn named_files(
+    lab: &Lab,
+    whole: &Table,
+    spec: &mut Table,
+    for_staff: bool,
+) -> Result<Tree> {
+    let carrier = Carrier::new(lab, &mut whole.clone(), spec, for_staff);
+    let (mut tree, mut moved) = (Tree::default(), indexmap::IndexSet::new());
+    for (role, name) in paths_mut(spec) {
+        let source = real(&lab.folder.join(&*name));
+        let parts = || Path::new(name).components().filter(|part| *part != Component::CurDir);
+        let is_inside = parts().all(|part| matches!(part, Component::Normal(_)));
+        if !is_inside || parts().next().is_none() {
+            let (index, _) = moved.insert_full(source.clone());
+            let own_name = source.file_name().unwrap_or_default().to_string_lossy();
+            *name = format!("{ELSEWHERE}/{}/{own_name}", index + 1);
+        }
+        let place: PathBuf =
+            Path::new(name).components().filter(|c| *c != Component::CurDir).collect();
+        if role == Role::Data {
+            tree.insert(place, files::read(&source, u64::MAX)?);
+            continue;
+        }
+        let folder = carrier.folder(role, &source)?;
+        if folder.0.is_empty() {
+            // Neither git nor a zip of files keeps an empty folder.
+            tree.insert(place.join(".keep"), []);
+        }
+        tree.0.extend(folder.0.into_iter().map(|(path, file)| (place.join(path), file)));
+    }
+    Ok(tree)
+}
+
+/// Every path that the spec states relative to the lab, but the reference's.
+fn paths_mut(spec: &mut Table) -> Vec<(Role, &mut String)> {
+    let mut found: Vec<(Role, &mut Value)> = Vec::new();
+    for (key, value) in spec.iter_mut() {
+        match &**key {
+            "submission" => {
+                let given =
+                    entries(value).filter(|(key, _)| ["provided", "starter"].contains(&&***key));
+                found.extend(given.map(|(_, path)| (Role::Given, path)));
+            }
+            "program" => {
+                found.extend(
+                    entries(value).filter_map(|(_, it)| Some((Role::Program, it.get_mut("dir")?))),
+                );
+            }
+            "library" => {
+                let declared = entries(value).filter_map(|(_, library)| library.get_mut("declare"));
+                found.extend(declared.filter_map(data_file));
+            }
+            "rubric" => {
+                let items =
+                    value.as_array_mut().into_iter().flatten().filter_map(Value::as_table_mut);
+                for (key, value) in
+                    items.flat_map(|item| tables_mut(item, "test")).flat_map(Table::iter_mut)
+                {
+                    match &**key {
+                        "folder" => found.push((Role::Cases, value)),
+                        "files" => found.extend(entries(value).filter_map(|(_, it)| data_file(it))),
+                        "vars" => {}
+                        _ => found.extend(data_file(value)),
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    let paths = found.into_iter().filter_map(|(role, value)| match value {
+        Value::String(path) => Some((role, path)),
+        _ => None,
+    });
+    paths.collect()
+}
+
+fn entries(value: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
+    value.as_table_mut().into_iter().flat_map(Table::iter_mut)
+}
+
+fn data_file(value: &mut Value) -> Option<(Role, &mut Value)> {
+    Some((Role::Data, value.get_mut("file")?))
+}
+
+fn real(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
+}
+
+fn is_case_file(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+    ["in", "out", "ans"].iter().any(|known| ending == *known)
+}
+
+struct Carrier<'a> {
+    lab: &'a Lab,
+    reference: Option<PathBuf>,
+    /// The reference, the record, the spec and the audit's notes, by their real paths.
+    private: Vec<PathBuf>,
+    /// What the whole spec names and the rest of it does not.
+    dropped: Vec<(Role, PathBuf)>,
+    kept_programs: Vec<&'a Program>,
+}
+
+impl<'a> Carrier<'a> {
+    fn new(lab: &'a Lab, whole: &mut Table, rest: &mut Table, for_staff: bool) -> Self {
+        let resolved = |spec: &mut Table| -> Vec<(Role, PathBuf)> {
+            let paths = paths_mut(spec).into_iter();
+            paths.map(|(role, name)| (role, real(&lab.folder.join(name)))).collect()
+        };
+        let (mut dropped, kept) = (resolved(whole), resolved(rest));
+        dropped.retain(|named| !kept.contains(named));
+        let reference =
+            lab.reference.as_ref().filter(|_| !for_staff).map(|reference| real(&reference.dir));
+        let own =
+            [spec::FILE_NAME, AUDIT_FILE, expected::FOLDER].map(|it| real(&lab.folder.join(it)));
+        let is_kept = |name: &str| rest.get("program").is_some_and(|all| all.get(name).is_some());
+        let programs = lab.programs.iter().filter(|(name, _)| is_kept(name));
+        Self {
+            lab,
+            private: own.into_iter().chain(reference.clone()).collect(),
+            reference,
+            dropped,
+            kept_programs: programs.map(|(_, program)| program).collect(),
+        }
+    }
+
+    fn folder(&self, role: Role, folder: &Path) -> Result<Tree> {
+        if role != Role::Cases && self.reference.as_deref() == Some(folder) {
+            return Err(Error::input("the tests need this folder, and it is the reference's")
+                .in_file(folder)
+                .with_hint("move what they need into a folder of its own, and name that one"));
+        }
+        let inside = |path: &&PathBuf| path.starts_with(folder) && *path != folder;
+        let private: Vec<PathBuf> = self.private.iter().filter(inside).cloned().collect();
+        let mut tree = intake::read_folder(folder, &private)?;
+        // A program may well open a given file that a hidden test happens to use too.
+        let is_meant_whole = role == Role::Given && !real(&self.lab.folder).starts_with(folder);
+        let is_dropped = |file: &Path| {
+            self.dropped.iter().filter(|(_, path)| inside(&path)).any(|(role, path)| {
+                file.starts_with(path) && (*role != Role::Cases || is_case_file(file))
+            })
+        };
+        tree.0.retain(|path, _| {
+            let file = folder.join(path);
+            match role {
+                _ if private.contains(&file) => false,
+                Role::Cases => is_case_file(path),
+                _ => is_meant_whole || !is_dropped(&file),
+            }
+        });
+        if role == Role::Program {
+            self.without_dropped_programs(&mut tree, folder);
+        }
+        Ok(tree)
+    }
+
+    /// Several programs may share a folder. The sources of those that stay out, stay out.
+    fn without_dropped_programs(&self, tree: &mut Tree, folder: &Path) {
+        let is_here =
+            |program: &&Program| program.dir.as_deref().map(real).as_deref() == Some(folder);
+        let is_unused = |path: &&Path| {
+            self.lab.programs.values().filter(is_here).any(|program| names(program, path))
+                && !self.kept_programs.iter().copied().filter(is_here).any(|it| names(it, path))
+        };
+        let mut unused: Vec<PathBuf> = tree.paths().filter(is_unused).map(Into::into).collect();
+        loop {
+            let staying = || tree.0.iter().filter(|(path, _)| !unused.contains(path));
+            let is_needed =
+                |path: &PathBuf| staying().any(|(_, file)| imports(&file.content, path));
+            let Some(needed) = unused.iter().position(is_needed) else { break };
+            unused.swap_remove(needed);
+        }
+        tree.0.retain(|path, _| !unused.contains(path));
+    }
+}
+
+fn names(program: &Program, path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    program.run.mentions(&name)
+        || match &program.build {
+            Recipe::Nothing => false,
+            Recipe::Command(command) => command.mentions(&name),
+            Recipe::Sources(sources) => sources.files.iter().any(|pattern| pattern.matches(path)),
+        }
+}
+
+/// Whether `source` has a line such as `#include "NAME.c"` or `import NAME`.
+fn imports(source: &[u8], path: &Path) -> bool {
+    let stem = regex::escape(&path.file_stem().unwrap_or_default().to_string_lossy());
+    let pattern = format!(r"(?m)^\s*(#\s*include|import|from|mod|require|source)\b.*\b{stem}\b");
+    regex::bytes::Regex::new(&pattern).is_ok_and(|line| line.is_match(source))
+}

@@ -1,0 +1,23 @@
+//! What changes hands: a new lab, the bundles that an instructor gives out, and the archive that a
+//! student hands in.
+
+pub(crate) mod archive;
+mod binary;
+mod bundle;
+mod carry;
+mod redact;
+mod setup;
+mod spec_text;
+pub(crate) mod template;
+
+pub(crate) use bundle::{Bundle, Hosting};
+
+/// Where a student's bundle keeps its lab. Intake never takes a folder of this name for work.
+pub(crate) const LAB_FOLDER: &str = ".labgrade";
+
+/// `name` as a word that needs no quoting in a file name, a shell or TOML.
+pub(crate) fn plain_name(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let plain = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
+    if plain.is_empty() { "lab".into() } else { plain }
+}

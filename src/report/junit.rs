@@ -1,0 +1,46 @@
+//! JUnit XML, as GitLab and Jenkins read it: a suite for each rubric item.
+
+use quick_junit::{NonSuccessKind, Property, Report, TestCase, TestCaseStatus, TestSuite};
+
+use super::entry::{Entry, Standing, entries};
+use super::page::safe;
+use super::submission::View;
+use super::words;
+use crate::results::SubmissionResult;
+
+pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
+    let mut report = Report::new(safe(view.lab));
+    for of_item in entries(result, view).chunk_by(|a, b| a.item.id == b.item.id) {
+        let item = of_item[0].item;
+        let mut suite = TestSuite::new(safe(item.label()));
+        if !view.is_partial {
+            suite.add_property(Property::new(
+                "score",
+                words::points(item.score.as_ref(), &item.max),
+            ));
+            suite.add_property(Property::new("max", item.max.to_string()));
+        }
+        suite.add_test_cases(of_item.iter().map(|entry| case(entry, view)));
+        report.add_test_suite(suite);
+    }
+    let xml = report.to_string().expect("writing to memory cannot fail");
+    // A program may print these two, and XML has no way to hold them.
+    xml.replace('\u{fffe}', "\\u{fffe}").replace('\u{ffff}', "\\u{ffff}")
+}
+
+fn case(entry: &Entry, view: &View) -> TestCase {
+    let mut status = match entry.standing {
+        Standing::Passed => TestCaseStatus::success(),
+        Standing::Failed => TestCaseStatus::non_success(NonSuccessKind::Failure),
+        Standing::Fault => TestCaseStatus::non_success(NonSuccessKind::Error),
+        Standing::Advice | Standing::Skipped => TestCaseStatus::skipped(),
+    };
+    status.set_message(entry.outcome());
+    if let Some(explanation) = entry.explanation(view) {
+        status.set_description(explanation);
+    }
+    let mut case = TestCase::new(entry.name(), status);
+    // Jenkins takes what follows the last dot for the class.
+    case.set_classname(safe(&format!("{}.{}", view.lab, entry.item.id.replace('.', "_"))));
+    case
+}
