@@ -7,6 +7,7 @@ use crate::build::driver;
 use crate::cases::{Case, Input, Stage};
 use crate::results::Failure;
 use crate::run::Runner;
+use crate::spec::Lab;
 use crate::spec::call::{Call, Shape};
 use crate::spec::value::{Value, Vars};
 
@@ -23,7 +24,7 @@ pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure)
                 format!("{program} {}", shell_words::join(&stage.args)).trim_end().to_owned()
             };
             let stages: Vec<String> = input.stages.iter().map(stage).collect();
-            failure.repeat = repeat(input, &stages);
+            failure.repeat = repeat(runner.shop.lab, input, &stages);
             failure.command = Some(stages.join(" | "));
             failure.stdin = Some(input.typed());
             failure.files = input.files.clone();
@@ -31,7 +32,7 @@ pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure)
     }
 }
 
-fn repeat(input: &Input, stages: &[String]) -> Option<String> {
+fn repeat(lab: &Lab, input: &Input, stages: &[String]) -> Option<String> {
     let mut steps = Vec::new();
     for file in &input.files {
         let name = shell_words::quote(&file.name);
@@ -47,7 +48,9 @@ fn repeat(input: &Input, stages: &[String]) -> Option<String> {
     let mut stages: Vec<String> = stages.iter().map(grouped).collect();
     match (printf(&input.typed()), &input.stdin_file) {
         (Some(printf), _) => stages.insert(0, printf),
-        (None, Some(file)) => stages[0] += &format!(" < {}", shell_words::quote(file)),
+        (None, Some(file)) => {
+            stages[0] += &format!(" < {}", shell_words::quote(&lab.path_from_work(file)))
+        }
         (None, None) => return None,
     }
     steps.push(stages.join(" | "));

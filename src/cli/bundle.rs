@@ -7,10 +7,10 @@ use super::{Status, flags::RunFlags};
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
 use crate::base::text::count;
-use crate::handout::{Bundle, Hosting, LAB_FOLDER, archive};
+use crate::handout::{Bundle, Hosting, archive};
 use crate::report::gradescope::Visibility;
-use crate::spec::Lab;
 use crate::spec::archive::Format;
+use crate::spec::{BUNDLE_FOLDER, Lab};
 
 /// Make what gets handed out: to students, to GitHub or to Gradescope
 #[derive(clap::Args)]
@@ -96,7 +96,7 @@ impl Args {
             return archive::write(&bundle.files, Format::Zip, &self.output);
         }
         // An earlier bundle may hold the record of a test that is hidden by now.
-        let earlier = self.output.join(LAB_FOLDER);
+        let earlier = self.output.join(BUNDLE_FOLDER);
         if earlier.exists() {
             std::fs::remove_dir_all(&earlier)
                 .map_err(|cause| Error::unwritable(&earlier, cause))?;

@@ -80,6 +80,10 @@ impl Output {
         if self.file.is_some() {
             console::print(&submission::render(shown, view))?;
         }
+        if self.format == Format::Gradescope {
+            // Only staff see its log.
+            whole.attention.iter().for_each(|line| console::inform(&format!("look at: {line}")));
+        }
         let summary = setting("GITHUB_STEP_SUMMARY").filter(|_| self.format == Format::Github);
         if let Some(Err(error)) =
             summary.map(|path| append(path.as_ref(), &markdown::render(shown, view)))

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console::word;
 use crate::base::error::{Error, Result};
-use crate::handout::LAB_FOLDER;
-use crate::spec;
+use crate::spec::{self, BUNDLE_FOLDER};
 
 #[derive(clap::Args)]
 pub(super) struct PlaceArgs {
@@ -39,7 +38,7 @@ impl PlaceArgs {
             }
             (None, _) => (bundled_lab(here).ok_or_else(no_lab)?, None),
         };
-        let top = lab.parent().filter(|_| lab.ends_with(LAB_FOLDER));
+        let top = lab.parent().filter(|_| lab.ends_with(BUNDLE_FOLDER));
         let bundle = top.map(|top| if top == Path::new("") { here } else { top }.to_owned());
         let words = self.lab.iter().chain(&self.submission).map(|path| format!(" {}", word(path)));
         let work = work.or(bundle.clone()).unwrap_or(here.into());
@@ -77,7 +76,7 @@ fn is_lab(path: &Path) -> bool {
 }
 
 fn lab_in(top: &Path) -> Option<PathBuf> {
-    Some(top.join(LAB_FOLDER)).filter(|lab| is_lab(lab) && !is_lab(top))
+    Some(top.join(BUNDLE_FOLDER)).filter(|lab| is_lab(lab) && !is_lab(top))
 }
 
 /// The lab of the nearest bundle at or above `start`.
@@ -85,7 +84,7 @@ fn bundled_lab(start: &Path) -> Option<PathBuf> {
     let depth = start.canonicalize().ok()?.ancestors().count();
     let start = start.strip_prefix(".").unwrap_or(start);
     let upwards = std::iter::successors(Some(start.to_owned()), |folder| Some(folder.join("..")));
-    upwards.take(depth).map(|top| top.join(LAB_FOLDER)).find(|lab| is_lab(lab))
+    upwards.take(depth).map(|top| top.join(BUNDLE_FOLDER)).find(|lab| is_lab(lab))
 }
 
 fn no_lab() -> Error {
@@ -93,7 +92,7 @@ fn no_lab() -> Error {
         return Error::input("this folder is a lab, and no submission is named")
             .with_hint("name both, as in `labgrade test . submissions/correct`");
     }
-    Error::input(format!("there is no `{LAB_FOLDER}` in this folder or above it")).with_hint(
+    Error::input(format!("there is no `{BUNDLE_FOLDER}` in this folder or above it")).with_hint(
         "go into the folder that the lab came in, or name the lab: `labgrade test LAB SUBMISSION`",
     )
 }

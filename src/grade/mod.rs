@@ -22,8 +22,8 @@ use crate::results::{Results, SubmissionResult};
 use crate::sandbox::Layer;
 use crate::spec::Lab;
 pub(crate) use class::{Event, grade_class_with};
-pub(crate) use patience::Job;
 pub(crate) use grader::{Grader, Scope, choose, own_folders};
+pub(crate) use patience::Job;
 
 /// How to grade. Start from `Options::default()`.
 #[derive(Debug, Clone, Default)]

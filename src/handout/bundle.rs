@@ -4,7 +4,7 @@ use std::path::Path;
 
 use toml::Table;
 
-use super::{LAB_FOLDER, binary, carry, redact, setup, spec_text};
+use super::{binary, carry, redact, setup, spec_text};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
 use crate::build::{Isolation, Variant, Workshop};
@@ -12,7 +12,7 @@ use crate::cases::Example;
 use crate::expected::{self, Expected};
 use crate::intake;
 use crate::report::gradescope::{self, Visibility};
-use crate::spec::{self, Lab, Test, TestKind};
+use crate::spec::{self, BUNDLE_FOLDER, Lab, Test, TestKind};
 
 const RUN_AUTOGRADER: &str = include_str!("scripts/run_autograder");
 const WORKFLOW: &str = include_str!("scripts/workflow.yml");
@@ -48,7 +48,6 @@ impl Bundle {
     pub fn for_github(lab: &Lab, isolation: &Isolation, hosting: &Hosting) -> Result<Self> {
         let binary = binary::portable(hosting.binary)?;
         let mut copy = LabCopy::of(lab, isolation, false)?;
-        refuse_clash(&copy.files, "bin", lab)?;
         put_under(&mut copy.files, "bin", binary);
         add_script(&mut copy.files, "setup.sh", setup::script(&copy.lab));
         let mut bundle = Self::around(copy);
@@ -85,7 +84,7 @@ impl Bundle {
         lab.insert(".gitignore", *b"!*\n");
         lab.insert(".gitattributes", *b"* -text\n");
         let mut files = copy.start;
-        put_under(&mut files, LAB_FOLDER, lab);
+        put_under(&mut files, BUNDLE_FOLDER, lab);
         Self { files, warnings: copy.warnings }
     }
 }
@@ -212,17 +211,6 @@ fn given_solutions(lab: &Lab, copy: &Workshop) -> Vec<String> {
     };
     let warning = |name| format!("the starter's `{name}` is the same as the reference's");
     lab.required.iter().filter(is_given).map(warning).collect()
-}
-
-fn refuse_clash(files: &Tree, name: &str, lab: &Lab) -> Result<()> {
-    if files.paths().any(|path| path.starts_with(name)) {
-        return Err(Error::input(format!(
-            "the bundle keeps labgrade in `{name}`, and the lab uses that name"
-        ))
-        .in_file(lab.folder.join(name))
-        .with_hint("rename it"));
-    }
-    Ok(())
 }
 
 fn put_under(files: &mut Tree, folder: &str, added: Tree) {

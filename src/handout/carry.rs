@@ -14,6 +14,9 @@ use crate::{expected, intake};
 
 /// Where files go that have no place of their own inside the lab.
 const ELSEWHERE: &str = "_elsewhere";
+/// Names that a bundle has its own use for.
+const TAKEN: [&str; 6] =
+    ["bin", "setup.sh", "README.md", ".gitignore", ".gitattributes", ELSEWHERE];
 const AUDIT_FILE: &str = "audit.toml";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,7 +44,8 @@ pub(super) fn named_files(
         let source = real(&lab.folder.join(&*name));
         let parts = || Path::new(name).components().filter(|part| *part != Component::CurDir);
         let is_inside = parts().all(|part| matches!(part, Component::Normal(_)));
-        if !is_inside || parts().next().is_none() {
+        let is_free = |first: Component| !TAKEN.iter().any(|taken| first.as_os_str() == *taken);
+        if !is_inside || !parts().next().is_some_and(is_free) {
             let (index, _) = moved.insert_full(source.clone());
             let own_name = source.file_name().unwrap_or_default().to_string_lossy();
             *name = format!("{ELSEWHERE}/{}/{own_name}", index + 1);
@@ -124,6 +128,7 @@ fn is_case_file(path: &Path) -> bool {
 
 struct Carrier<'a> {
     lab: &'a Lab,
+    for_staff: bool,
     reference: Option<PathBuf>,
     /// The reference, the record, the spec and the audit's notes, by their real paths.
     private: Vec<PathBuf>,
@@ -148,6 +153,7 @@ impl<'a> Carrier<'a> {
         let programs = lab.programs.iter().filter(|(name, _)| is_kept(name));
         Self {
             lab,
+            for_staff,
             private: own.into_iter().chain(reference.clone()).collect(),
             reference,
             dropped,
@@ -161,11 +167,14 @@ impl<'a> Carrier<'a> {
                 .in_file(folder)
                 .with_hint("move what they need into a folder of its own, and name that one"));
         }
+        let home = real(&self.lab.folder);
         let inside = |path: &&PathBuf| path.starts_with(folder) && *path != folder;
-        let private: Vec<PathBuf> = self.private.iter().filter(inside).cloned().collect();
+        // A link may lead to one of these from anywhere.
+        let private = self.private.iter().chain((role == Role::Given).then_some(&home));
+        let private: Vec<PathBuf> = private.filter(|it| !folder.starts_with(it)).cloned().collect();
         let mut tree = intake::read_folder(folder, &private)?;
         // A program may well open a given file that a hidden test happens to use too.
-        let is_meant_whole = role == Role::Given && !real(&self.lab.folder).starts_with(folder);
+        let is_meant_whole = role == Role::Given && !home.starts_with(folder);
         let is_dropped = |file: &Path| {
             self.dropped.iter().filter(|(_, path)| inside(&path)).any(|(role, path)| {
                 file.starts_with(path) && (*role != Role::Cases || is_case_file(file))
@@ -180,24 +189,27 @@ impl<'a> Carrier<'a> {
             }
         });
         if role == Role::Program {
-            self.without_dropped_programs(&mut tree, folder);
+            self.without_unused(&mut tree, folder, home.starts_with(folder) && !self.for_staff);
         }
         Ok(tree)
     }
 
-    /// Several programs may share a folder. The sources of those that stay out, stay out.
-    fn without_dropped_programs(&self, tree: &mut Tree, folder: &Path) {
+    /// Several programs may share a folder, and the sources of those that stay out, stay out. Of a
+    /// folder that `is_mixed` with the lab's other files, only those go that a program asks for.
+    fn without_unused(&self, tree: &mut Tree, folder: &Path, is_mixed: bool) {
         let is_here =
             |program: &&Program| program.dir.as_deref().map(real).as_deref() == Some(folder);
         let is_unused = |path: &&Path| {
-            self.lab.programs.values().filter(is_here).any(|program| names(program, path))
+            (is_mixed || self.lab.programs.values().filter(is_here).any(|it| names(it, path)))
                 && !self.kept_programs.iter().copied().filter(is_here).any(|it| names(it, path))
         };
         let mut unused: Vec<PathBuf> = tree.paths().filter(is_unused).map(Into::into).collect();
         loop {
             let staying = || tree.0.iter().filter(|(path, _)| !unused.contains(path));
-            let is_needed =
-                |path: &PathBuf| staying().any(|(_, file)| imports(&file.content, path));
+            let is_needed = |path: &PathBuf| {
+                import_of(path)
+                    .is_some_and(|line| staying().any(|(_, it)| line.is_match(&it.content)))
+            };
             let Some(needed) = unused.iter().position(is_needed) else { break };
             unused.swap_remove(needed);
         }
@@ -215,9 +227,11 @@ fn names(program: &Program, path: &Path) -> bool {
         }
 }
 
-/// Whether `source` has a line such as `#include "NAME.c"` or `import NAME`.
-fn imports(source: &[u8], path: &Path) -> bool {
-    let stem = regex::escape(&path.file_stem().unwrap_or_default().to_string_lossy());
-    let pattern = format!(r"(?m)^\s*(#\s*include|import|from|mod|require|source)\b.*\b{stem}\b");
-    regex::bytes::Regex::new(&pattern).is_ok_and(|line| line.is_match(source))
+/// Matches a line such as `#include "NAME.c"` or `import NAME`.
+fn import_of(path: &Path) -> Option<regex::bytes::Regex> {
+    let [name, stem] =
+        [path.file_name()?, path.file_stem()?].map(|it| regex::escape(&it.to_string_lossy()));
+    let include = format!(r#"#\s*include\s*["<](.*/)?{name}[">]"#);
+    let import = format!(r"(import|from|mod|require|source)\b.*\b{stem}\b");
+    regex::bytes::Regex::new(&format!(r"(?m)^\s*({include}|{import})")).ok()
 }

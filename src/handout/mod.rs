@@ -12,9 +12,6 @@ pub(crate) mod template;
 
 pub(crate) use bundle::{Bundle, Hosting};
 
-/// Where a student's bundle keeps its lab. Intake never takes a folder of this name for work.
-pub(crate) const LAB_FOLDER: &str = ".labgrade";
-
 /// `name` as a word that needs no quoting in a file name, a shell or TOML.
 pub(crate) fn plain_name(name: &str) -> String {
     let words = name.split(|c: char| !c.is_alphanumeric() && c != '_');

@@ -56,7 +56,7 @@ pub(crate) fn render(result: &SubmissionResult, view: &View, hidden: Visibility)
         "output_format": "text",
         "visibility": Visibility::Visible,
         "stdout_visibility": Visibility::Hidden,
-        "extra_data": { "labgrade": "graded", "look_at": result.attention },
+        "extra_data": { "labgrade": "graded" },
         "tests": tests,
     })
 }

@@ -82,6 +82,14 @@ impl Lab {
         self.folder.join(super::FILE_NAME)
     }
 
+    /// A file of the lab, as a command that is typed among the student's work names it.
+    pub(crate) fn path_from_work(&self, file: &str) -> String {
+        match self.folder.ends_with(super::BUNDLE_FOLDER) {
+            true => format!("{}/{file}", super::BUNDLE_FOLDER),
+            false => file.into(),
+        }
+    }
+
     /// The installed tools that building and running need, the reference's included.
     pub(crate) fn tools(&self) -> Vec<String> {
         let mut tools: Vec<String> = self.programs.values().flat_map(Program::tools).collect();

@@ -35,6 +35,8 @@ use limits::Limits;
 use problem::{At, Checked, Problem};
 
 pub(crate) const FILE_NAME: &str = "lab.toml";
+/// Where a student's bundle keeps its lab. Intake never takes a folder of this name for work.
+pub(crate) const BUNDLE_FOLDER: &str = ".labgrade";
 const FORMAT: i64 = 1;
 const SIZE_LIMIT: u64 = 4 << 20;
 

@@ -1,0 +1,22 @@
+"""A sample submission, written for this lab: right, in its own words and rounding."""
+
+import sys
+
+
+def convert(text: str) -> float:
+    return round((float(text) - 32) / 1.8, 3)
+
+
+def ask() -> None:
+    while True:
+        answer = input("fahrenheit? ")
+        if answer == "quit":
+            break
+        print(f"{convert(answer)}C")
+
+
+if sys.argv[1:]:
+    for word in sys.argv[1:]:
+        print(convert(word))
+else:
+    ask()
