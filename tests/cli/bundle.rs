@@ -190,7 +190,7 @@ fn no_byte_of_a_secret_is_handed_out_and_the_public_tests_work_alone() {
 #[test]
 fn right_work_passes_in_the_bundle_of_each_lab_in_specs() {
     let labs = std::fs::read_dir(repo("specs")).unwrap().map(|entry| entry.unwrap().path());
-    let labs: Vec<_> = labs.filter(|lab| lab.join("lab.toml").exists()).collect();
+    let labs: Vec<_> = labs.filter(|lab| lab.is_dir()).collect();
     assert!(!labs.is_empty());
     for lab in labs {
         let project = Project::new();
