@@ -28,3 +28,6 @@ mod sandbox;
 mod scoring;
 mod spec_errors;
 mod students;
+mod labs;
+mod rules;
+mod sandbox;
