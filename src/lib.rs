@@ -42,6 +42,8 @@ mod expected;
 
 mod score;
 
+mod marks;
+
 mod grade;
 
 mod audit;
@@ -49,6 +51,8 @@ mod audit;
 mod report;
 
 mod handout;
+
+mod export;
 
 mod cli;
 

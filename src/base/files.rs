@@ -3,10 +3,13 @@
 use std::fs;
 use std::io::{Read, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
 use super::text;
+
+/// How the name of a file starts while it is being written.
+pub(crate) const DRAFT: &str = ".labgrade-draft-";
 
 /// Reads a regular file of at most `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
@@ -48,6 +51,35 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     replace_with(path, |file| file.write_all(bytes))
 }
 
+/// Like [`write_atomically`], for a file that its user may have linked elsewhere or kept private.
+pub(crate) fn write_through_links(path: &Path, bytes: &[u8]) -> Result<()> {
+    match path.metadata() {
+        Err(_) => write_atomically(path, bytes),
+        // A pipe or a terminal must not be replaced by a file.
+        Ok(old) if !old.is_file() => write(path, bytes),
+        Ok(old) => {
+            let target = path.canonicalize().map_err(|cause| Error::unwritable(path, cause))?;
+            write_atomically(&target, bytes)?;
+            // Some shared drives have no permissions to set.
+            let _ = fs::set_permissions(&target, old.permissions());
+            Ok(())
+        }
+    }
+}
+
+/// A folder's entries in order of name; none if it cannot be read.
+pub(crate) fn listed(folder: &Path) -> Vec<PathBuf> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    paths.sort();
+    paths
+}
+
+/// A file name that sorts after those made earlier.
+pub(crate) fn dated_name(ending: &str) -> String {
+    format!("{}.{ending}", jiff::Timestamp::now().strftime("%Y-%m-%dT%H-%M-%S%.6fZ"))
+}
+
 /// Like [`write_atomically`], for content that `fill` streams.
 pub(crate) fn replace_with(
     path: &Path,
@@ -57,7 +89,7 @@ pub(crate) fn replace_with(
         let folder = folder_of(path);
         fs::create_dir_all(folder)?;
         let draft = tempfile::Builder::new()
-            .prefix(".labgrade-draft-")
+            .prefix(DRAFT)
             .permissions(fs::Permissions::from_mode(0o666))
             .tempfile_in(folder)?;
         let mut writer = std::io::BufWriter::new(draft.as_file());

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use super::console::{self, word};
 use super::{Status, flags::RunFlags};
 use crate::base::digest;
-use crate::base::error::Result;
-use crate::grade::{Event, grade_class_with};
+use crate::base::error::{ErrorKind, Result};
+use crate::grade::finish::Finished;
+use crate::grade::{Event, Graded, grade_class_with};
 use crate::report::{self, escape::Size};
 use crate::results::class::FILE_NAME;
 use crate::spec::Lab;
@@ -49,26 +50,57 @@ impl Args {
             );
         drop(bar);
         let graded = graded?;
-        let results = &graded.finished.results;
-        console::print(&report::class::render(results, Size::Brief))?;
-        results.warnings.iter().for_each(|warning| console::warn(warning));
-        if !results.protections.missing.is_empty() {
-            let (layer, missing) =
-                (&results.protections.layer, results.protections.missing.join(", "));
-            console::warn(&format!(
-                "the sandbox ran as `{layer}`, without: {missing}; see `labgrade doctor`"
-            ));
-        }
-        let unchanged = results.submissions.len() - graded.run;
-        console::inform(&format!(
-            "\nRan {}, kept {unchanged} unchanged. Wrote {}.\nOne submission in full: labgrade show {} ID",
-            graded.run,
-            out.join(FILE_NAME).display(),
-            word(&out),
-        ));
-        write_report(&out, results, &self.flags.options());
-        Ok(if graded.has_fault { Status::GraderFailed } else { Status::Done })
+        let status = announce(&graded.finished, &out, &work_done(&graded, &lab))?;
+        write_report(&out, &graded.finished.results, &self.flags.options());
+        Ok(if graded.has_fault { Status::GraderFailed } else { status })
     }
+}
+
+/// "Ran 3, kept 9 unchanged."
+fn work_done(graded: &Graded, lab: &Lab) -> String {
+    let readable =
+        graded.finished.results.submissions.iter().filter(|one| one.unreadable.is_none());
+    let (run, all_tests) = (graded.run, graded.run * lab.tests.len());
+    let mut text = format!("Ran {run}, kept {} unchanged.", readable.count() - run);
+    if graded.tests_run < all_tests {
+        text += &format!(" Only {} of their {all_tests} tests had to run.", graded.tests_run);
+    }
+    text
+}
+
+/// Prints the class, whose score moved, the warnings, and what to do next.
+pub(super) fn announce(finished: &Finished, out: &Path, work_done: &str) -> Result<Status> {
+    let results = &finished.results;
+    console::print(&report::class::render(results, Size::Brief))?;
+    console::print(&report::changes::render(&finished.changes))?;
+    results.warnings.iter().for_each(|warning| console::warn(warning));
+    if !results.protections.missing.is_empty() {
+        let (layer, missing) = (&results.protections.layer, results.protections.missing.join(", "));
+        console::warn(&format!(
+            "the sandbox ran as `{layer}`, without: {missing}; see `labgrade doctor`"
+        ));
+    }
+    console::inform(&format!("\n{work_done} Wrote {}.", out.join(FILE_NAME).display()));
+    if let Some(problem) = &finished.problem {
+        console::error(problem);
+        console::inform(
+            "The sheet is untouched, and the results have the last marks that could be read.",
+        );
+        let is_input = problem.kind() == ErrorKind::Input;
+        return Ok(if is_input { Status::BadInput } else { Status::GraderFailed });
+    }
+    let target = match &*results.source {
+        "folder" | "gradescope" => "csv -o grades.csv".into(),
+        service => format!("{service} --gradebook FILE -o upload.csv"),
+    };
+    console::inform(&format!(
+        "One submission in full: labgrade show {out} ID\n\
+         Marks and overrides: {}\n\
+         Grades for upload: labgrade export {out} --to {target}",
+        finished.sheet.display(),
+        out = word(out),
+    ));
+    Ok(Status::Done)
 }
 
 /// The results are safe by now, so a failure here is only a warning.

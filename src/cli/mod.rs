@@ -5,6 +5,7 @@ mod bundle;
 mod completions;
 mod console;
 mod doctor;
+mod export;
 mod flags;
 mod formats;
 mod grade;
@@ -46,6 +47,7 @@ enum Command {
     Show(show::Args),
     Audit(audit::Args),
     Bundle(bundle::Args),
+    Export(export::Args),
     Schema(schema::Args),
     Doctor(doctor::Args),
     Completions(completions::Args),
@@ -72,6 +74,7 @@ impl Command {
             Self::Show(args) => args.run(),
             Self::Audit(args) => args.run(),
             Self::Bundle(args) => args.run(),
+            Self::Export(args) => args.run(),
             Self::Schema(args) => args.run(),
             Self::Doctor(args) => args.run(),
             Self::Completions(args) => args.run(),

@@ -6,7 +6,7 @@ use super::Status;
 use super::console::{self, word};
 use crate::base::error::{Error, Result};
 use crate::base::{files, text};
-use crate::grade::{self, store};
+use crate::grade::{self, finish, store};
 use crate::report::escape::Size;
 use crate::report::page::{Page, STRONG};
 use crate::report::submission::{self, View};
@@ -18,7 +18,8 @@ use crate::score;
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  labgrade show results/my-lab\n  labgrade show results/my-lab student-7\n  \
-                        labgrade show results/my-lab student-7 --test 'random numbers' --case 3 --write case"
+                        labgrade show results/my-lab student-7 --test 'random numbers' --case 3 --write case\n  \
+                        labgrade show results/my-lab --history"
 )]
 pub(super) struct Args {
     /// The folder that `grade` wrote, or a file of its history
@@ -37,13 +38,43 @@ pub(super) struct Args {
     /// Show only what the student may see
     #[arg(long, requires = "submission")]
     as_student: bool,
+    /// List the folder's earlier results, with the submission's score in each
+    #[arg(long, conflicts_with_all = ["test", "write", "as_student"])]
+    history: bool,
 }
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let results = Results::read(&self.results)?;
+        if self.history {
+            return self.list_history().map(|()| Status::Done);
+        }
+        let current = finish::current(&self.results)?;
+        let status = self.show(&current.results)?;
+        current.problem.map_or(Ok(status), Err)
+    }
+
+    fn list_history(&self) -> Result<()> {
+        let folder = store::folder_of(&self.results);
+        let mut page = Page::default();
+        for path in store::history(&folder).into_iter().chain([folder]) {
+            let summary = match (finish::current(&path), &self.submission) {
+                (Err(error), _) if store::is_current(&path) => return Err(error),
+                (Err(error), _) => error.message().into(),
+                (Ok(read), None) => report::class::in_a_line(&read.results),
+                (Ok(read), Some(wanted)) => match read.results.find(wanted) {
+                    Ok(one) => format!("{}: {}", one.id, words::total(one)[0]),
+                    Err(error) => error.message().into(),
+                },
+            };
+            let now = if store::is_current(&path) { " (now)" } else { "" };
+            page.line(report::page::safe(&format!("{}{now}  {summary}", word(&path))));
+        }
+        console::print(&page.finish())
+    }
+
+    fn show(&self, results: &Results) -> Result<Status> {
         let Some(wanted) = &self.submission else {
-            console::print(&report::class::render(&results, Size::Full))?;
+            console::print(&report::class::render(results, Size::Full))?;
             results.warnings.iter().for_each(|warning| console::warn(warning));
             return Ok(Status::Done);
         };

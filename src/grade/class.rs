@@ -29,13 +29,15 @@ pub(crate) struct Graded {
     pub finished: Finished,
     /// How many submissions had any test run.
     pub run: usize,
+    /// How many tests were run on them, in all.
+    pub tests_run: usize,
     /// Whether the grader failed on any test, even if an earlier result stands in for it.
     pub has_fault: bool,
 }
 
 struct One {
     result: SubmissionResult,
-    was_run: bool,
+    tests_run: usize,
     has_fault: bool,
 }
 
@@ -76,10 +78,9 @@ pub(crate) fn grade_class_with(
         };
         let graded: Vec<One> =
             class.entries.par_iter().with_max_len(1).map(grade).collect::<Result<_>>()?;
-        let (run, has_fault) = (
-            graded.iter().filter(|one| one.was_run).count(),
-            graded.iter().any(|one| one.has_fault),
-        );
+        let run = graded.iter().filter(|one| one.tests_run > 0).count();
+        let tests_run = graded.iter().map(|one| one.tests_run).sum();
+        let has_fault = graded.iter().any(|one| one.has_fault);
         let submissions: Vec<SubmissionResult> = graded.into_iter().map(|one| one.result).collect();
         let results = Results {
             format: FORMAT,
@@ -95,7 +96,7 @@ pub(crate) fn grade_class_with(
             ..Results::default()
         };
         let finished = finish(&store, results, previous.as_ref())?;
-        Ok(Graded { finished, run, has_fault })
+        Ok(Graded { finished, run, tests_run, has_fault })
     })
 }
 
@@ -144,6 +145,7 @@ impl Grader<'_> {
             assessments[index] = Some(stand_in.cloned().unwrap_or(fresh));
         }
         let mut result = self.result(entry, submission, &assessments);
+        result.outdated = !faults.is_empty();
         result.attention.extend(
             faults
                 .iter()
@@ -162,7 +164,7 @@ impl Grader<'_> {
             store.remember(&name, tests.map(renamed).collect())?;
         }
         result.details = Some(name);
-        Ok(One { result, was_run: !due.is_empty(), has_fault })
+        Ok(One { result, tests_run: due.len(), has_fault })
     }
 
     /// Its score is unknown, not zero: the work may be fine, in a form that only a person can open.
@@ -178,6 +180,6 @@ impl Grader<'_> {
         let mut result = self.result(entry, &Submission::default(), &assessments);
         result.attention = vec![format!("it cannot be opened: {cause}")];
         result.unreadable = Some(cause);
-        One { result, was_run: false, has_fault: false }
+        One { result, tests_run: 0, has_fault: false }
     }
 }

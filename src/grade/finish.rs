@@ -1,13 +1,22 @@
-//! Takes a class's graded submissions to a finished results folder.
+//! Takes a class's graded submissions to a finished results folder, and reads one back.
 
+use std::path::{Path, PathBuf};
+
+use super::changes::{self, Change};
 use super::groups;
-use super::store::Store;
-use crate::base::error::Result;
+use super::store::{self, Store};
+use crate::base::error::{Error, Result};
+use crate::marks::MarksFile;
 use crate::results::Results;
-use crate::score;
 
 pub(crate) struct Finished {
     pub results: Results,
+    /// Whose score differs from the previous results.
+    pub changes: Vec<Change>,
+    /// The sheet of marks.
+    pub sheet: PathBuf,
+    /// Why the sheet could not be used or updated. The results are whole all the same.
+    pub problem: Option<Error>,
 }
 
 /// Applies marks and lateness, finds groups and warnings, and saves `results`, keeping `previous`
@@ -15,17 +24,30 @@ pub(crate) struct Finished {
 pub(crate) fn finish(
     store: &Store,
     mut results: Results,
-    _previous: Option<&Results>,
+    previous: Option<&Results>,
 ) -> Result<Finished> {
     results.submissions.sort_by(|a, b| a.id.cmp(&b.id));
-    for one in &mut results.submissions {
-        let known = results.late.as_ref().zip(one.submitted.as_ref());
-        one.late = known.and_then(|(policy, submitted)| policy.judge(submitted, None));
-        score::score(one);
-    }
     results.groups = groups::groups(&results.submissions);
-    results.warnings =
-        [results.lab_warnings.clone(), groups::suspect_tests(&results.submissions)].concat();
+    let marks = apply_marks(&store.folder, &mut results, previous);
+    // The sheet goes first: it notes what was marked, which only `previous` still knows.
+    let not_updated = marks.update(&results, previous).err();
     store.save(&results)?;
-    Ok(Finished { results })
+    let changes = previous.map(|previous| changes::between(previous, &results)).unwrap_or_default();
+    Ok(Finished { results, changes, sheet: marks.path, problem: marks.problem.or(not_updated) })
+}
+
+/// Stored results with the marks that the sheet has now. A file of the history stays as it was.
+pub(crate) fn current(given: &Path) -> Result<Finished> {
+    let mut results = Results::read(given)?;
+    let (folder, is_current) = (store::folder_of(given), store::is_current(given));
+    let marks = is_current.then(|| apply_marks(&folder, &mut results, None));
+    let (sheet, problem) = marks.map(|marks| (marks.path, marks.problem)).unwrap_or_default();
+    Ok(Finished { results, changes: Vec::new(), sheet, problem })
+}
+
+fn apply_marks(folder: &Path, results: &mut Results, previous: Option<&Results>) -> MarksFile {
+    let marks = MarksFile::apply(folder, results, previous);
+    let suspect = groups::suspect_tests(&results.submissions);
+    results.warnings = [&results.lab_warnings[..], &suspect, &marks.warnings].concat();
+    marks
 }

@@ -2,6 +2,7 @@
 //! never prints.
 
 mod assess;
+pub(crate) mod changes;
 mod class;
 mod diagnose;
 pub(crate) mod finish;
@@ -21,7 +22,7 @@ use crate::build::Isolation;
 use crate::results::{Results, SubmissionResult};
 use crate::sandbox::Layer;
 use crate::spec::Lab;
-pub(crate) use class::{Event, grade_class_with};
+pub(crate) use class::{Event, Graded, grade_class_with};
 pub(crate) use grader::{Grader, Scope, choose, own_folders};
 pub(crate) use patience::Job;
 
@@ -78,12 +79,14 @@ pub fn grade_submission(
 }
 
 /// Grades a folder or LMS download of submissions and stores the results in the folder `out`.
-/// Whatever that folder shows to be unchanged is not run again.
+/// Whatever that folder shows to be unchanged is not run again. A sheet of marks that cannot be
+/// used is an error, but the results are stored all the same.
 pub fn grade_class(
     lab: &Lab,
     class: impl AsRef<Path>,
     out: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Results> {
-    Ok(grade_class_with(lab, class.as_ref(), out.as_ref(), options, &|_| {})?.finished.results)
+    let finished = grade_class_with(lab, class.as_ref(), out.as_ref(), options, &|_| {})?.finished;
+    finished.problem.map_or(Ok(finished.results), Err)
 }

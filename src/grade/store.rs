@@ -4,7 +4,8 @@
 //! - `details/`: every failure in full, a file for each submission, named after what was graded
 //!   and how. They are written as grading goes, so they also let a run resume or skip.
 //! - `sources/`: each submission's text files, for reports.
-//! - `history/`: each earlier `results.json`.
+//! - `marks.csv`: see [`crate::marks`].
+//! - `history/`: each earlier `results.json`, and copies of the marks.
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -51,9 +52,11 @@ impl Store {
             Err(TryLockError::WouldBlock) => {
                 on_wait();
                 lock.lock().map_err(unwritable)?;
+                remove_drafts(folder);
             }
+            Ok(()) => remove_drafts(folder),
             // Some network file systems have no locks. Replacing files whole is safe without.
-            Ok(()) | Err(TryLockError::Error(_)) => {}
+            Err(TryLockError::Error(_)) => {}
         }
         Ok(Self { folder: folder.into(), _lock: lock })
     }
@@ -81,8 +84,8 @@ impl Store {
         let path = details_path(&self.folder, name);
         let json =
             serde_json::to_vec(&Details { format: FORMAT, tests }).expect("plain data serialises");
-        let draft =
-            path.with_extension(format!("draft-{}", rayon::current_thread_index().unwrap_or(0)));
+        let writer = (std::process::id(), rayon::current_thread_index().unwrap_or(0));
+        let draft = path.with_file_name(format!("{}{}-{}", files::DRAFT, writer.0, writer.1));
         fs::write(&draft, json).and_then(|()| fs::rename(&draft, &path)).map_err(|cause| {
             let _ = fs::remove_file(&draft);
             Error::unwritable(&path, cause)
@@ -98,11 +101,30 @@ impl Store {
             if old == json {
                 return Ok(false);
             }
-            let now = jiff::Timestamp::now().strftime("%Y-%m-%dT%H-%M-%S%.6fZ");
-            files::write_atomically(&self.folder.join(HISTORY).join(format!("{now}.json")), &old)?;
+            let kept = self.folder.join(HISTORY).join(files::dated_name("json"));
+            files::write_atomically(&kept, &old)?;
         }
         files::write_atomically(&path, &json).map(|()| true)
     }
+}
+
+/// Removes what a killed run was writing. One that stays does no harm.
+fn remove_drafts(folder: &Path) {
+    let inside = |folder: &Path| [vec![folder.into()], files::listed(folder)].concat();
+    // Other folders in it may belong to runs that are still going, such as shards.
+    let own = [DETAILS, HISTORY, "sources", "report"].map(|name| inside(&folder.join(name)));
+    for path in own.concat().iter().map(PathBuf::as_path).chain([folder]).flat_map(files::listed) {
+        if path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(files::DRAFT)) {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+/// The files of earlier results, oldest first.
+pub(crate) fn history(folder: &Path) -> Vec<PathBuf> {
+    let mut paths = files::listed(&folder.join(HISTORY));
+    paths.retain(|path| path.extension().is_some_and(|ending| ending == "json"));
+    paths
 }
 
 fn details_path(folder: &Path, name: &str) -> PathBuf {
@@ -116,7 +138,20 @@ fn read_details(folder: &Path, name: &str) -> Result<Vec<Assessment>> {
 
 /// The results folder that `given` is or lies in: itself, its `results.json`, or a file of its history.
 pub(crate) fn folder_of(given: &Path) -> PathBuf {
-    given.ancestors().take(3).find(|folder| folder.join(DETAILS).is_dir()).unwrap_or(given).into()
+    if given.is_dir() {
+        return given.into();
+    }
+    let parent = given.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
+    if is_current(given) || parent.join(DETAILS).is_dir() {
+        parent.into()
+    } else {
+        parent.join("..")
+    }
+}
+
+/// Whether `given` names a folder's current results, and not earlier ones.
+pub(crate) fn is_current(given: &Path) -> bool {
+    given.is_dir() || given.ends_with(FILE_NAME)
 }
 
 /// The stored assessments of a submission, one for each of its tests.

@@ -9,10 +9,11 @@ use super::page::{BAD, FAINT, NOTICE, PLAIN, Page, STRONG, WIDTH, padded, paint,
 use super::{failure, words};
 use crate::base::points::Points;
 use crate::base::text::count;
-use crate::results::{ItemResult, Results, SubmissionResult, TestResult};
+use crate::results::{ItemResult, Lateness, Results, SubmissionResult, TestResult};
 
 const GROUPS_IN_BRIEF: usize = 3;
 const NAMES_IN_BRIEF: usize = 12;
+const NAME_WIDTH: usize = 24;
 
 pub(crate) fn render(results: &Results, size: Size) -> String {
     let mut page = Page::default();
@@ -27,6 +28,28 @@ pub(crate) fn render(results: &Results, size: Size) -> String {
     groups(&mut page, results, size);
     attention(&mut page, results);
     page.finish()
+}
+
+/// "12 submissions, mean 47.5".
+pub(crate) fn in_a_line(results: &Results) -> String {
+    let submissions = count(results.submissions.len(), "submission");
+    mean(&results.submissions)
+        .map_or(submissions.clone(), |mean| format!("{submissions}, mean {mean:.1}"))
+}
+
+fn mean(submissions: &[SubmissionResult]) -> Option<f64> {
+    let scores: Vec<f64> =
+        submissions.iter().flat_map(|one| &one.score).map(Points::to_f64).collect();
+    (!scores.is_empty()).then(|| scores.iter().sum::<f64>() / scores.len() as f64)
+}
+
+/// A download's ids are mostly numbers, so the name stands beside them.
+fn label(submission: &SubmissionResult) -> String {
+    let mut names: Vec<char> = submission.names().chars().collect();
+    if names.len() > NAME_WIDTH {
+        names.splice(NAME_WIDTH - 1.., ['…']);
+    }
+    format!("{} {}", submission.id, String::from_iter(names)).trim_end().into()
 }
 
 fn table(page: &mut Page, submissions: &[SubmissionResult]) {
@@ -47,7 +70,7 @@ fn table(page: &mut Page, submissions: &[SubmissionResult]) {
         let total =
             (words::points(submission.score.as_ref(), &words::judged_max(submission)), STRONG);
         let cells = submission.rubric.iter().map(|item| cell(item, submission)).chain([total]);
-        rows.push(row(&submission.id, cells.collect(), &remark(submission)));
+        rows.push(row(&label(submission), cells.collect(), &remark(submission)));
     }
     let name_width = rows.iter().map(|(name, ..)| name.width()).max().unwrap_or(0).min(40);
     let widths_under = |headings: &[String]| -> Vec<usize> {
@@ -112,7 +135,9 @@ fn cell(item: &ItemResult, submission: &SubmissionResult) -> (String, Style) {
 }
 
 fn remark(submission: &SubmissionResult) -> String {
-    if !submission.accepted {
+    if submission.overridden.is_some() {
+        "overridden".into()
+    } else if !submission.accepted {
         format!(
             "not accepted (would be {})",
             words::points(submission.earned.as_ref(), &words::judged_max(submission))
@@ -122,7 +147,13 @@ fn remark(submission: &SubmissionResult) -> String {
     } else if submission.score.is_none() {
         "grader fault".into()
     } else {
-        String::new()
+        match &submission.late {
+            Some(Lateness::By { seconds, .. }) => {
+                format!("late by {}: {} off", words::delay(*seconds), submission.late_penalty)
+            }
+            Some(Lateness::Undecided(_)) => "late?".into(),
+            None => String::new(),
+        }
     }
 }
 
@@ -131,14 +162,16 @@ fn summary(page: &mut Page, submissions: &[SubmissionResult]) {
         submissions.iter().filter_map(|submission| submission.score.as_ref()).collect();
     scores.sort();
     page.gap();
-    if let (Some(lower), Some(upper)) =
-        (scores.get(scores.len().saturating_sub(1) / 2), scores.get(scores.len() / 2))
-    {
-        let mean = scores.iter().map(|score| score.to_f64()).sum::<f64>() / scores.len() as f64;
+    if let (Some(mean), Some(lower), Some(upper)) = (
+        mean(submissions),
+        scores.get(scores.len().saturating_sub(1) / 2),
+        scores.get(scores.len() / 2),
+    ) {
         let median = (lower.to_f64() + upper.to_f64()) / 2.0;
         page.line(format!("Mean {mean:.1}, median {median:.1}."));
     }
-    let pending = submissions.iter().filter(|submission| !submission.pending.is_empty()).count();
+    let is_pending = |one: &&SubmissionResult| !one.pending.is_empty() && one.overridden.is_none();
+    let pending = submissions.iter().filter(is_pending).count();
     if pending > 0 {
         page.line(format!(
             "Manual items (-) are pending for {}; the totals leave them out.",

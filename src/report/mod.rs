@@ -1,6 +1,7 @@
 //! Views of results, one file for each. They never print, and only `html` writes files.
 
 pub(crate) mod audit;
+pub(crate) mod changes;
 pub(crate) mod class;
 pub(crate) mod classroom50;
 pub(crate) mod diff;

@@ -71,6 +71,8 @@ pub(super) fn mark(item: &ItemResult, result: &SubmissionResult) -> (&'static st
         ("!", NOTICE)
     } else if item.pending || (!item.terms.manual && !tests().any(TestResult::was_run)) {
         ("-", FAINT)
+    } else if item.terms.manual && item.score.as_ref() < Some(&item.max) {
+        ("~", NOTICE)
     } else {
         ("✓", GOOD)
     }

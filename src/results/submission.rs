@@ -41,6 +41,9 @@ pub struct SubmissionResult {
     /// Its files have changed since a person marked it. The marks still count.
     #[serde(default, skip_serializing_if = "is_default")]
     pub stale_marks: bool,
+    /// The grader failed in a regrade, so some tests have their earlier results.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outdated: bool,
     /// Guesses made while reading it, such as a file taken under another name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notes: Vec<String>,
@@ -177,6 +180,12 @@ impl TestTerms {
 impl SubmissionResult {
     pub(crate) fn tests_of<'a>(&'a self, item: &'a str) -> impl Iterator<Item = &'a TestResult> {
         self.tests.iter().filter(move |test| test.rubric == item)
+    }
+
+    /// Its students' names, as far as the download gives them.
+    pub(crate) fn names(&self) -> String {
+        let names = self.students.iter().filter_map(|student| student.name.as_deref());
+        names.collect::<Vec<_>>().join(", ")
     }
 
     /// What names this test and no other on a command line.

@@ -8,6 +8,7 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
     let mut view = SubmissionResult {
         attention: Vec::new(),
         stale_marks: false,
+        outdated: false,
         details: None,
         digest: String::new(),
         ..result.clone()

@@ -1,6 +1,6 @@
 //! The encoding that a table was saved in, kept so that it is written back in the same.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::error::{Error, Result};
 use crate::base::text;
@@ -24,7 +24,8 @@ impl Saved {
         if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
             return Err(not_text("an Excel workbook"));
         }
-        let (encoding, mark) = text::unicode_encoding(bytes).unwrap_or((WINDOWS_1252, 0));
+        let unmarked = || (if is_damaged_utf_8(bytes) { UTF_8 } else { WINDOWS_1252 }, 0);
+        let (encoding, mark) = text::unicode_encoding(bytes).unwrap_or_else(unmarked);
         let (mark, rest) = bytes.split_at(mark);
         let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(rest) else {
             let line = text::decode(bytes).err().unwrap_or(1);
@@ -53,4 +54,14 @@ impl Saved {
         }
         bytes
     }
+}
+
+/// Text in a code page hardly ever forms UTF-8's longer sequences, so these outweigh a stray byte.
+fn is_damaged_utf_8(bytes: &[u8]) -> bool {
+    let (mut sequences, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        strays += chunk.invalid().len();
+    }
+    sequences > strays
 }

@@ -17,7 +17,7 @@ use crate::base::error::{Error, Result};
 use crate::base::points::Points;
 use crate::base::{files, text};
 
-const MOST_BYTES: u64 = 32 << 20;
+pub(crate) const MOST_BYTES: u64 = 32 << 20;
 /// How far down the header is looked for.
 const MOST_TITLE_ROWS: usize = 50;
 
@@ -45,6 +45,8 @@ pub(crate) struct Row(usize);
 pub(crate) struct Column(usize);
 
 impl Sheet {
+    pub const HEADER: Row = Row(0);
+
     /// Reads a table. Its header is the row with most of the `known` column names, or else the first full row.
     pub fn read(path: &Path, known: &[&str]) -> Result<Self> {
         Self::parse(path, &files::read(path, MOST_BYTES)?, known)
@@ -71,6 +73,10 @@ impl Sheet {
     /// Each column with its name as written.
     pub fn columns(&self) -> impl Iterator<Item = (Column, &str)> {
         self.names.iter().enumerate().map(|(index, name)| (Column(index), name.as_str()))
+    }
+
+    pub fn heading(&self, column: Column) -> &str {
+        &self.names[column.0]
     }
 
     /// The column with the first of `names` that the header has, whatever its case and spacing.
@@ -154,6 +160,31 @@ impl Sheet {
         self.rows().for_each(|row| self.set(row, column, Value::Empty));
         self.set(Row(0), column, name);
         column
+    }
+
+    /// Adds an empty row at the end.
+    pub fn add_row(&mut self) -> Row {
+        let after_header = &self.text[self.records[0].cells.last().map_or(0, |cell| cell.end)..];
+        let line_end = ["\r\n", "\r"].into_iter().find(|end| after_header.starts_with(end));
+        let line_end = line_end.unwrap_or("\n");
+        if !self.text.ends_with(['\r', '\n']) {
+            self.text += line_end;
+        }
+        let (row, at) = (Row(self.records.len()), self.text.len());
+        let line = self.records[row.0 - 1].line + 1;
+        self.records.push(Record {
+            line,
+            cells: Vec::from_iter(Some(at..at)),
+            has_open_quote: false,
+        });
+        self.text += line_end;
+        self.set(row, Column(self.names.len() - 1), Value::Empty);
+        row
+    }
+
+    /// Whether the file's encoding has every character of `text`.
+    pub fn can_hold(&self, text: &str) -> bool {
+        self.saved.first_unencodable(text).is_none()
     }
 
     /// The file with its changed cells, and every other byte as it was.

@@ -1,0 +1,205 @@
+//! Says which row of a gradebook gets which submission's grade. In any doubt, none does.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::Service;
+use super::gradebook::{Enrolled, Gradebook};
+use super::people::{Person, people, plain_id, spellings, words};
+use crate::base::error::{Error, Result};
+use crate::base::text;
+use crate::results::{Results, SubmissionResult};
+
+#[derive(Default)]
+pub(super) struct Matched<'a> {
+    /// By the student's place in the gradebook.
+    pub rows: BTreeMap<usize, &'a SubmissionResult>,
+    /// People who have no row.
+    pub unmatched: Vec<String>,
+    /// Each case that was not guessed, in a sentence.
+    pub doubts: Vec<String>,
+    /// The rows that those concern.
+    pub doubtful_rows: BTreeSet<usize>,
+}
+
+/// What a row can be found by.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum By {
+    LmsId,
+    Sid,
+    Login,
+    Email,
+    /// What stands before the `@` of an address.
+    Mailbox,
+    Name,
+    Group,
+}
+
+struct Roster<'a> {
+    book: &'a Gradebook,
+    source: &'a str,
+    index: HashMap<(By, String), BTreeSet<usize>>,
+    /// What all folders' names start with, such as `lab-1-`.
+    prefix: &'a str,
+}
+
+/// `stated` pairs a submission's id with a student's, and beats whatever else would match.
+pub(super) fn match_rows<'a>(
+    book: &Gradebook,
+    results: &'a Results,
+    stated: &[(String, String)],
+) -> Result<Matched<'a>> {
+    let (roster, people) = (Roster::new(book, results), people(results));
+    let mut matched = Matched::default();
+    for (key, student) in stated {
+        let (row, submission) = (roster.stated_row(student)?, stated_submission(&people, key)?);
+        if matched.rows.insert(row, submission).is_some_and(|other| other.id != submission.id) {
+            return Err(Error::input(format!("`--match` gives `{student}` two submissions"))
+                .with_hint("keep one"));
+        }
+    }
+    let is_open = |one: &&Person| {
+        !stated.iter().any(|(key, _)| key == one.key() || *key == one.submission.id)
+    };
+    let mut claims: BTreeMap<usize, Vec<&Person>> = BTreeMap::new();
+    for person in people.iter().filter(is_open) {
+        let (rows, is_group) = roster.rows_of(person);
+        let free: Vec<usize> =
+            rows.iter().copied().filter(|row| !matched.rows.contains_key(row)).collect();
+        if rows.len() > 1 && !is_group {
+            let choices: Vec<String> = rows.iter().map(|row| book.students[*row].label()).collect();
+            matched.doubts.push(format!("{} could be {}", person.label(), choices.join(" or ")));
+            matched.doubtful_rows.extend(rows);
+        } else if free.is_empty() {
+            matched.unmatched.push(person.label());
+        } else {
+            free.into_iter().for_each(|row| claims.entry(row).or_default().push(person));
+        }
+    }
+    for (row, claimants) in claims {
+        if claimants.iter().all(|one| one.submission.id == claimants[0].submission.id) {
+            matched.rows.insert(row, claimants[0].submission);
+        } else {
+            let all: Vec<String> =
+                claimants.iter().map(|one| format!("`{}`", one.submission.id)).collect();
+            let student = book.students[row].label();
+            matched.doubts.push(format!("{student} could have handed in {}", all.join(" or ")));
+            matched.doubtful_rows.insert(row);
+        }
+    }
+    Ok(matched)
+}
+
+fn stated_submission<'a>(people: &[Person<'a>], key: &str) -> Result<&'a SubmissionResult> {
+    let by_id = people.iter().find(|one| one.submission.id == key);
+    by_id.or(people.iter().find(|one| one.key() == key)).map(|one| one.submission).ok_or_else(
+        || {
+            Error::input(format!("`--match`: no submission has the id `{key}`"))
+                .with_hint(text::suggest(key, people.iter().map(Person::key)))
+        },
+    )
+}
+
+impl<'a> Roster<'a> {
+    fn new(book: &'a Gradebook, results: &'a Results) -> Self {
+        let mut index: HashMap<_, BTreeSet<usize>> = HashMap::new();
+        for (place, one) in book.students.iter().enumerate() {
+            let addresses = [&one.login, &one.email].map(|id| id.split_once('@'));
+            let ids = [By::LmsId, By::Login, By::Sid, By::Email].into_iter().zip(one.ids());
+            let ids =
+                ids.chain(addresses.into_iter().flatten().map(|(name, _)| (By::Mailbox, name)));
+            let keys = ids.map(|(by, id)| (by, plain_id(id)));
+            let keys = keys.chain(spellings(&one.name).into_iter().map(|name| (By::Name, name)));
+            for key in keys.chain([(By::Group, words(&one.group).join(" "))]) {
+                index.entry(key).or_default().insert(place);
+            }
+        }
+        index.retain(|(_, key), _| !key.is_empty());
+        Self { book, source: &results.source, index, prefix: common_prefix(results) }
+    }
+
+    fn find(&self, kinds: &[By], key: &str) -> BTreeSet<usize> {
+        kinds
+            .iter()
+            .filter_map(|by| self.index.get(&(*by, key.into())))
+            .flatten()
+            .copied()
+            .collect()
+    }
+
+    fn by_id(&self, kinds: &[By], id: Option<&str>) -> BTreeSet<usize> {
+        self.find(kinds, &plain_id(id.unwrap_or_default()))
+    }
+
+    fn stated_row(&self, id: &str) -> Result<usize> {
+        let kinds = [By::LmsId, By::Login, By::Sid, By::Email];
+        let rows = first_found(kinds.map(|by| self.by_id(&[by], Some(id))));
+        rows.first().copied().filter(|_| rows.len() == 1).ok_or_else(|| {
+            let ids = self.book.students.iter().flat_map(Enrolled::ids).filter(|id| !id.is_empty());
+            Error::input(format!("`--match`: no single student of the gradebook has the id `{id}`"))
+                .with_hint(text::suggest(id, ids))
+        })
+    }
+
+    /// The rows that fit, and whether they are all meant.
+    fn rows_of(&self, person: &Person) -> (BTreeSet<usize>, bool) {
+        let name = words(person.student.name.as_deref().or(person.folder).unwrap_or_default());
+        let service = self.book.service;
+        let group = self.find(&[By::Group], &name.join(" "));
+        if !group.is_empty() {
+            return (group, true);
+        }
+        if self.source == service.name() && service != Service::Brightspace {
+            let mut rows = self.by_id(&[By::LmsId], person.student.lms_id.as_deref());
+            // A team's number is not a participant's, even if they are equal.
+            rows.retain(|row| {
+                service != Service::Moodle || could_be(&name, &self.book.students[*row])
+            });
+            return (rows, false);
+        }
+        let mut namesakes = self.find(&[By::Name], &name.concat());
+        let Some(folder) = person.folder else {
+            let student = &person.student;
+            let login = student.lms_id.as_deref().filter(|_| self.source == "blackboard");
+            let mailbox = student.email.as_deref().and_then(|email| email.split('@').next());
+            let is_other = |one: &Enrolled| student.sid.is_some() && !one.sid.is_empty();
+            let mut by_mailbox = self.by_id(&[By::Login], mailbox);
+            namesakes.retain(|row| !is_other(&self.book.students[*row]));
+            by_mailbox.retain(|row| !is_other(&self.book.students[*row]));
+            let found = [
+                self.by_id(&[By::Sid, By::Login], student.sid.as_deref()),
+                self.by_id(&[By::Email, By::Login], student.email.as_deref()),
+                self.by_id(&[By::Login, By::Mailbox], login),
+                by_mailbox,
+                namesakes,
+            ];
+            return (first_found(found), false);
+        };
+        let rest =
+            folder.strip_prefix(self.prefix).filter(|rest| rest.contains(char::is_alphabetic));
+        let found = [
+            self.by_id(&[By::LmsId, By::Sid, By::Login, By::Email], Some(folder)),
+            self.by_id(&[By::Mailbox], Some(folder)),
+            namesakes,
+            self.by_id(&[By::Login, By::Mailbox], rest),
+        ];
+        (first_found(found), false)
+    }
+}
+
+fn first_found(tiers: impl IntoIterator<Item = BTreeSet<usize>>) -> BTreeSet<usize> {
+    tiers.into_iter().find(|rows| !rows.is_empty()).unwrap_or_default()
+}
+
+/// Blind marking leaves one word in the download, or no name in the worksheet.
+fn could_be(name: &[String], row: &Enrolled) -> bool {
+    let own = words(&row.name);
+    name.len() < 2 || own.is_empty() || own.iter().any(|word| name.contains(word))
+}
+
+/// Up to and with a hyphen or underscore.
+fn common_prefix(results: &Results) -> &str {
+    let [first, others @ ..] = &results.submissions[..] else { return "" };
+    let prefixes = first.id.rmatch_indices(['-', '_']).map(|(end, _)| &first.id[..=end]);
+    let mut shared = prefixes.filter(|prefix| others.iter().all(|one| one.id.starts_with(prefix)));
+    shared.next().filter(|_| !others.is_empty()).unwrap_or_default()
+}
