@@ -83,6 +83,7 @@ pub(super) fn keep(folder: &Path, digest: &str, tree: &Tree, required: &[String]
     let write = || -> std::io::Result<()> {
         fs::create_dir_all(folder.join(FOLDER))?;
         let mut draft = tempfile::Builder::new()
+            .prefix(crate::base::files::DRAFT)
             .permissions(fs::Permissions::from_mode(0o666))
             .tempfile_in(folder.join(FOLDER))?;
         draft.write_all(&serde_json::to_vec(&Sources::of(tree, required))?)?;
