@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::command::messages_of;
-use super::variant::EXIT_HEADER;
+use super::variant::{EXIT_HEADER, FIXED_ADDRESS};
 use super::{Build, Built, Variant, Workshop};
 use crate::base::digest;
 use crate::base::tree::Tree;
@@ -246,6 +246,7 @@ impl Workshop<'_> {
         });
         let mut argv: Vec<OsString> = vec![(&sources.compiler).into()];
         argv.extend(sources.flags.iter().map(Into::into));
+        argv.extend((variant == Variant::Sanitized).then(|| FIXED_ADDRESS.into()));
         argv.extend(variant.flags().iter().chain(&["-o", LINKED]).map(Into::into));
         argv.extend(names.iter().map(Into::into).chain(archives.iter().map(Into::into)));
         argv.extend(options.iter().chain(&sources.link).map(Into::into));

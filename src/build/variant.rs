@@ -8,6 +8,10 @@ use crate::base::tree::{File, Tree};
 
 /// The name and text of a header that each file of a sanitized build starts with.
 pub(super) const EXIT_HEADER: (&str, &[u8]) = ("labgrade-exit.h", include_bytes!("exit.h"));
+/// Where addresses are very random, as in Docker on a recent kernel, a position-independent
+/// program can land on the memory that older sanitizers reserve, and crash at start.
+pub(super) const FIXED_ADDRESS: &str = "-no-pie";
+const UNLESS_SHARED: &str = r#"case " $* " in *" -shared "*) fixed= ;; *) fixed=-no-pie ;; esac"#;
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
@@ -52,12 +56,13 @@ impl Workshop<'_> {
             if variant == Variant::Sanitized {
                 scripts.insert(EXIT_HEADER.0, EXIT_HEADER.1);
                 let header = folder.join(EXIT_HEADER.0);
-                flags += &format!(" -include {}", shell_words::quote(&header.to_string_lossy()));
+                flags +=
+                    &format!(" $fixed -include {}", shell_words::quote(&header.to_string_lossy()));
             }
             for name in names.chain(COMPILERS.map(String::from)) {
                 let Some(real) = self.sandbox.find_tool(&name) else { continue };
                 let real = shell_words::quote(&real.to_string_lossy()).into_owned();
-                let script = format!("#!/bin/sh\nexec {real} \"$@\" {flags}\n");
+                let script = format!("#!/bin/sh\n{UNLESS_SHARED}\nexec {real} \"$@\" {flags}\n");
                 scripts.0.insert(
                     name.into(),
                     File { content: script.as_bytes().into(), executable: true },

@@ -191,6 +191,8 @@ impl<'a> Grader<'a> {
         };
         score::score(&mut result);
         result.attention = attention(&result, assessments);
+        let undecided = submission.undecided.iter().filter_map(|name| submission.missing.get(name));
+        result.attention.extend(undecided.cloned());
         result
     }
 }

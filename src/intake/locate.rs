@@ -213,4 +213,11 @@ impl Located<'_> {
         let failed = self.0.iter().filter(|search| search.chosen.is_none());
         failed.map(|search| (search.required.to_owned(), search.why_missing(handed_in))).collect()
     }
+
+    /// The required names that several files have an equal claim to.
+    pub fn undecided(&self) -> Vec<String> {
+        let tied =
+            self.0.iter().filter(|search| search.chosen.is_none() && !search.others.is_empty());
+        tied.map(|search| search.required.to_owned()).collect()
+    }
 }

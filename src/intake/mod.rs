@@ -79,6 +79,8 @@ pub(crate) struct Submission {
     pub notes: Vec<String>,
     /// Each required name that is not in `files`, with a message for the student.
     pub missing: BTreeMap<String, String>,
+    /// Those of them that a person could settle, by choosing among several candidates.
+    pub undecided: Vec<String>,
     /// From a path in `files` to the path as handed in, where they differ.
     pub original_paths: BTreeMap<PathBuf, PathBuf>,
 }
@@ -131,6 +133,7 @@ impl Entry {
         let mut submission = Submission {
             notes: [self.notes.clone(), gathered.notes(), located.notes()].concat(),
             missing: located.missing(&gathered.names()),
+            undecided: located.undecided(),
             ..Submission::default()
         };
         let mut files = gathered.files;

@@ -126,6 +126,7 @@ fn cell(item: &ItemResult, submission: &SubmissionResult) -> (String, Style) {
     match &item.score {
         None if item.pending => ("-".into(), FAINT),
         None => ("?".into(), NOTICE),
+        Some(_) if item.max.is_zero() && submission.is_unknown(item) => ("?".into(), NOTICE),
         Some(_) if item.max.is_zero() && has_failed => ("no".into(), BAD),
         Some(_) if item.max.is_zero() => ("ok".into(), PLAIN),
         Some(score) => {

@@ -66,7 +66,7 @@ pub(super) fn tally(result: &SubmissionResult) -> String {
 pub(super) fn mark(item: &ItemResult, result: &SubmissionResult) -> (&'static str, anstyle::Style) {
     let tests = || result.tests_of(&item.id);
     if tests().any(|test| test.has_failed() && !test.terms.flag) || !item.blocked_by.is_empty() {
-        if item.score.is_none() { ("?", NOTICE) } else { ("✗", BAD) }
+        if result.is_unknown(item) { ("?", NOTICE) } else { ("✗", BAD) }
     } else if tests().any(TestResult::has_failed) {
         ("!", NOTICE)
     } else if item.pending || (!item.terms.manual && !tests().any(TestResult::was_run)) {

@@ -28,6 +28,7 @@ pub(crate) fn item_score(item: &ItemResult, result: &SubmissionResult) -> String
     let mut text = match &item.score {
         None if item.pending => return format!("pending: {} marked by a person", item.max),
         _ if all_hidden && !item.terms.manual => return format!("{} hidden", item.max),
+        Some(_) if item.max.is_zero() && result.is_unknown(item) => "not known".into(),
         Some(_) if item.max.is_zero() && item.terms.gate => {
             if has_failed { "not met" } else { "met" }.into()
         }

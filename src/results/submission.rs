@@ -199,6 +199,12 @@ impl SubmissionResult {
         }
     }
 
+    /// Whether a grader fault hides how the item went. One without points has a score even then.
+    pub(crate) fn is_unknown(&self, item: &ItemResult) -> bool {
+        let has_fault = self.tests_of(&item.id).any(|test| test.verdict == Verdict::GraderError);
+        has_fault || (item.score.is_none() && !item.pending)
+    }
+
     /// Whether the grader failed on any test.
     pub(crate) fn has_fault(&self) -> bool {
         self.tests.iter().any(|test| test.outcome() == Verdict::GraderError)

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::{MEMORY_ERROR_EXIT, Observation, Runner};
+use super::{Observation, Runner};
 use crate::base::error::{Error, Result};
 use crate::build::sandbox_limits;
 use crate::cases::Case;
@@ -140,7 +140,6 @@ fn read_record(records: &mut &[u8], limits: Limits) -> Option<Observation> {
         5 => Ending::Exceeded(Limit::Output),
         _ => return None,
     };
-    let finished = how == 0 && [0, MEMORY_ERROR_EXIT].contains(&code);
     Some(Observation {
         ending,
         earlier: Vec::new(),
@@ -148,7 +147,7 @@ fn read_record(records: &mut &[u8], limits: Limits) -> Option<Observation> {
         stderr: stderr?,
         files: Vec::new(),
         values: values?,
-        during: (!finished).then_some(step),
+        during: (how != 0).then_some(step),
         reached_undefined: how == 6,
         steps_done: 0,
         strained: None,

@@ -18,9 +18,6 @@ use crate::spec::judging::{Memcheck, Tool};
 use crate::spec::limits::Limits;
 pub(crate) use program::run_pipeline;
 
-/// The exit code that memory checkers are told to give on finding an error.
-pub(crate) const MEMORY_ERROR_EXIT: i32 = 213;
-
 /// What one case did.
 #[derive(Debug, Clone)]
 pub(crate) struct Observation {
@@ -169,7 +166,6 @@ impl Mode {
         if let Some(check @ Memcheck { tool: Tool::Valgrind, .. }) = self.memcheck {
             let yes = |on| if on { "yes" } else { "no" };
             words.extend(["valgrind", "-q", "--vgdb=no", "--fullpath-after="].map(String::from));
-            words.push(format!("--error-exitcode={MEMORY_ERROR_EXIT}"));
             words.push(format!("--undef-value-errors={}", yes(check.undefined)));
             words.push(format!("--leak-check={}", yes(check.leaks)));
             words.extend(
@@ -188,8 +184,9 @@ impl Mode {
             env.push(("PYTHONUNBUFFERED".into(), "1".into()));
         }
         if let Some(check @ Memcheck { tool: Tool::Sanitizer, .. }) = self.memcheck {
+            // An exit code would not do as the sign of an error: `void main` exits with any.
             let common = format!(
-                "exitcode={MEMORY_ERROR_EXIT}:symbolize={}:allow_addr2line=1",
+                "abort_on_error=1:symbolize={}:allow_addr2line=1",
                 u8::from(self.with_lines)
             );
             let address = format!(

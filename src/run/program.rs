@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use regex::bytes::Regex;
 
-use super::{MEMORY_ERROR_EXIT, Mode, Observation};
+use super::{Mode, Observation};
 use crate::base::error::{Error, Result};
 use crate::build::{Executable, Workshop, sandbox_limits};
 use crate::cases::{Input, Turn};
@@ -30,7 +30,7 @@ pub(crate) fn run_pipeline(
         .map(|turns| turns.iter().map(step).collect::<Result<Vec<_>>>())
         .transpose()?;
     let (mut earlier, mut written): (Vec<Vec<u8>>, Vec<Collected>) = Default::default();
-    let mut time = Duration::ZERO;
+    let (mut time, mut reports) = (Duration::ZERO, Vec::new());
     for (stage, executable) in input.stages.iter().zip(executables) {
         let is_provided = shop.lab.programs.get(&stage.program).is_some_and(|p| p.dir.is_some());
         let mode = if is_provided { Mode::default() } else { mode };
@@ -49,11 +49,13 @@ pub(crate) fn run_pipeline(
         })?;
         see_through_shell(executable, &mut outcome);
         time = time.max(outcome.time);
-        let goes_on = match outcome.ending {
-            Ending::Exited(code) => mode.memcheck.is_none() || code != MEMORY_ERROR_EXIT,
-            _ => false,
-        };
+        if mode.memcheck.is_some() {
+            // Valgrind reports on stderr and lets the program go on, so no stage's may be lost.
+            reports.append(&mut outcome.stderr);
+        }
+        let goes_on = matches!(outcome.ending, Ending::Exited(_));
         if !goes_on || earlier.len() + 1 == input.stages.len() {
+            outcome.stderr.append(&mut reports);
             return Ok(Observation { earlier, time, ..Observation::of(outcome, limits) });
         }
         earlier.push(outcome.stdout);

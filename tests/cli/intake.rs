@@ -67,6 +67,8 @@ fn two_real_candidates_are_both_named() {
     let project = sum_lab();
     project.write("class/ada/main-1.c", c_main(SUM)).write("class/ada/main (2).c", c_main(""));
     project.report("ada").exits(1).says("`main (2).c`, `main-1.c`").says("hand in only one");
+    let results = project.student("bo", SUM).grade();
+    assert!(results["submissions"][0]["attention"][0].as_str().unwrap().contains("`main-1.c`"));
 }
 
 #[test]

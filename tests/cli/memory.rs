@@ -46,7 +46,8 @@ fn the_sanitizer_gives_the_kind_of_error_and_its_line() {
     finds(&project, ("free(p)", "big = 1"), "leak: 16 bytes", 8);
     finds(&project, ("big -= argc", "strdup(argv[0]); exit(0)"), "leak: 7 bytes", 12);
     finds(&project, ("big -=", "big +="), "signed integer overflow", 12);
-    project.student("one", &CLEAN.replace("done", "wrong"));
+    let look_alike = r#"fputs("a.lox:1:2: runtime error: x\n", stderr); puts("wrong")"#;
+    project.student("one", &CLEAN.replace(r#"puts("done")"#, look_alike));
     assert_eq!(verdicts(&project.test("one")), "wrong_output passed");
     project.student("one", &CLEAN.replace("free(p)", "p = NULL; close(2)"));
     assert_eq!(verdicts(&project.test("one")), "passed memory_error");

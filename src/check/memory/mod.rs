@@ -5,7 +5,7 @@ mod valgrind;
 
 use crate::build::Built;
 use crate::results::{Failure, Verdict};
-use crate::run::{MEMORY_ERROR_EXIT, Observation, Runner};
+use crate::run::{Observation, Runner};
 use crate::sandbox::Ending;
 use crate::spec::judging::Tool;
 
@@ -41,7 +41,7 @@ pub(super) fn check(runner: &Runner, seen: &Observation) -> Built<()> {
         (None, Some(line)) => {
             return Err(Failure::new(Verdict::GraderError, format!("the memory checker failed: {line}")).into());
         }
-        (None, None) if seen.ending == Ending::Exited(MEMORY_ERROR_EXIT) => Report {
+        (None, None) if memcheck.tool == Tool::Sanitizer && seen.ending == Ending::Signalled(libc::SIGABRT) => Report {
             cause: "the memory check found an error, but the program closed stderr, where it is described".into(),
             stacks: Vec::new(),
         },

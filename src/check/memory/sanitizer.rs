@@ -14,7 +14,11 @@ pub(super) fn read(text: &str, undefined: bool) -> Option<Report> {
         } else {
             let (at, what) = line.split_once(": runtime error: ").filter(|_| undefined)?;
             let cause = format!("undefined behaviour: {}", without_addresses(what));
-            Some(Report { cause, stacks: vec![(HAPPENS, vec![place(at)?])] })
+            // A student's interpreter may well print such a line about a file of its own language.
+            let at = place(at).filter(|at| {
+                [".c", ".h", ".cc", ".cpp", ".cxx", ".hpp"].iter().any(|e| at.file.ends_with(e))
+            })?;
+            Some(Report { cause, stacks: vec![(HAPPENS, vec![at])] })
         }
     })
 }
