@@ -1,7 +1,5 @@
 //! Tests through the real binary, with real gcc. One module for each feature.
 
-mod support;
-
 mod audit;
 mod building;
 mod bundle;
@@ -10,7 +8,6 @@ mod export;
 mod downloads;
 mod feedback;
 mod first_use;
-mod format;
 mod format;
 mod formats;
 mod functions;
@@ -33,3 +30,4 @@ mod scoring;
 mod spec_errors;
 mod structure;
 mod students;
+mod support;
