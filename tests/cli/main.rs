@@ -5,7 +5,6 @@ mod building;
 mod bundle;
 mod downloads;
 mod export;
-mod downloads;
 mod feedback;
 mod first_use;
 mod format;
