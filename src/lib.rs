@@ -48,6 +48,8 @@ mod grade;
 
 mod audit;
 
+mod slurm;
+
 mod report;
 
 mod handout;

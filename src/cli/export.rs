@@ -69,6 +69,7 @@ impl Args {
     pub fn run(self) -> Result<Status> {
         self.check_flags()?;
         let current = finish::current(&self.results)?;
+        current.results.require_whole(&self.results)?;
         current.problem.map_or(Ok(()), Err)?;
         let folder = store::folder_of(&self.results);
         self.check_output(&[&current.sheet, &folder.join(FILE_NAME), &self.results])?;

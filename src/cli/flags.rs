@@ -34,6 +34,7 @@ impl RunFlags {
             allow_read: self.allow_read.clone(),
             patient: self.patient,
             layer: self.sandbox,
+            ..Options::default()
         }
     }
 }

@@ -3,19 +3,23 @@
 use std::path::{Path, PathBuf};
 
 use super::console::{self, word};
+use super::slurm::{self, ClusterFlags};
 use super::{Status, flags::RunFlags};
 use crate::base::digest;
 use crate::base::error::{ErrorKind, Result};
 use crate::grade::finish::Finished;
-use crate::grade::{Event, Graded, grade_class_with};
+use crate::grade::{Event, Graded, Options, grade_class_with};
 use crate::report::{self, escape::Size};
+use crate::results::Shard;
 use crate::results::class::FILE_NAME;
 use crate::spec::Lab;
 
 /// Grade a folder or LMS download of submissions
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  labgrade grade my-lab submissions.zip\n  \
-                        labgrade grade my-lab class-folder --out results/week-3")]
+                        labgrade grade my-lab class-folder --out results/week-3\n  \
+                        labgrade grade my-lab submissions.zip --shard 2/8\n  \
+                        labgrade grade my-lab submissions.zip --slurm 8 --jobs 4 -- --time=20")]
 pub(super) struct Args {
     /// The folder that holds lab.toml
     lab: PathBuf,
@@ -26,34 +30,40 @@ pub(super) struct Args {
     out: Option<PathBuf>,
     #[command(flatten)]
     flags: RunFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 impl Args {
     pub fn run(self) -> Result<Status> {
         let lab = Lab::load(&self.lab)?;
-        let out = self.out.unwrap_or_else(|| default_out(&lab));
-        let bar = console::progress_bar("grading", "submissions");
-        let graded =
-            grade_class_with(
-                &lab,
-                &self.class,
-                &out,
-                &self.flags.options(),
-                &|event| match event {
-                    Event::Waiting => console::inform(&format!(
-                        "Waiting for another run that uses {}.",
-                        out.display()
-                    )),
-                    Event::Started { submissions } => bar.set_length(submissions as u64),
-                    Event::Graded => bar.inc(1),
-                },
-            );
-        drop(bar);
-        let graded = graded?;
+        let options = Options { shard: self.cluster.shard, ..self.flags.options() };
+        let out = self.out.unwrap_or_else(|| default_out(&lab, options.shard));
+        let graded = match self.cluster.slurm {
+            Some(tasks) => {
+                slurm::grade(&lab, &self.class, &out, &options, (tasks, &self.cluster.sbatch))?
+            }
+            None => grade_here(&lab, &self.class, &out, &options)?,
+        };
         let status = announce(&graded.finished, &out, &work_done(&graded, &lab))?;
-        write_report(&out, &graded.finished.results, &self.flags.options());
+        if options.shard.is_none() {
+            write_report(&out, &graded.finished.results, &options);
+        }
         Ok(if graded.has_fault { Status::GraderFailed } else { status })
     }
+}
+
+fn grade_here(lab: &Lab, class: &Path, out: &Path, options: &Options) -> Result<Graded> {
+    let bar = console::progress_bar("grading", "submissions");
+    grade_class_with(lab, class, out, options, &|event| match event {
+        Event::Waiting => say_waiting(out),
+        Event::Started { submissions } => bar.set_length(submissions as u64),
+        Event::Graded => bar.inc(1),
+    })
+}
+
+pub(super) fn say_waiting(out: &Path) {
+    console::inform(&format!("Waiting for another run that uses {}.", out.display()));
 }
 
 /// "Ran 3, kept 9 unchanged."
@@ -81,6 +91,11 @@ pub(super) fn announce(finished: &Finished, out: &Path, work_done: &str) -> Resu
         ));
     }
     console::inform(&format!("\n{work_done} Wrote {}.", out.join(FILE_NAME).display()));
+    if let Some(partial) = &results.shard {
+        let shard = partial.shard;
+        console::inform(&format!("This is shard {shard}; `labgrade merge` joins them all."));
+        return Ok(Status::Done);
+    }
     if let Some(problem) = &finished.problem {
         console::error(problem);
         console::inform(
@@ -113,11 +128,9 @@ pub(super) fn write_report(out: &Path, results: &crate::Results, options: &crate
     }
 }
 
-fn default_out(lab: &Lab) -> PathBuf {
+fn default_out(lab: &Lab, shard: Option<Shard>) -> PathBuf {
     let is_plain = lab.name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
-    Path::new("results").join(if is_plain {
-        lab.name.clone()
-    } else {
-        digest::file_stem(&lab.name)
-    })
+    let name = if is_plain { lab.name.clone() } else { digest::file_stem(&lab.name) };
+    let part = shard.map(|shard| format!(".shard-{}-of-{}", shard.index, shard.count));
+    Path::new("results").join(name + &part.unwrap_or_default())
 }

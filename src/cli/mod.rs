@@ -10,11 +10,13 @@ mod flags;
 mod formats;
 mod grade;
 mod init;
+mod merge;
 mod pack;
 mod place;
 mod record;
 mod schema;
 mod show;
+mod slurm;
 mod test;
 mod watch;
 
@@ -48,9 +50,11 @@ enum Command {
     Audit(audit::Args),
     Bundle(bundle::Args),
     Export(export::Args),
+    Merge(merge::Args),
     Schema(schema::Args),
     Doctor(doctor::Args),
     Completions(completions::Args),
+    SlurmTask(slurm::TaskArgs),
 }
 
 /// How a command that ran to its end went.
@@ -75,9 +79,11 @@ impl Command {
             Self::Audit(args) => args.run(),
             Self::Bundle(args) => args.run(),
             Self::Export(args) => args.run(),
+            Self::Merge(args) => args.run(),
             Self::Schema(args) => args.run(),
             Self::Doctor(args) => args.run(),
             Self::Completions(args) => args.run(),
+            Self::SlurmTask(args) => args.run(),
         }
     }
 }

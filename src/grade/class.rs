@@ -8,12 +8,12 @@ use rayon::prelude::*;
 use super::assess::Assessment;
 use super::finish::{Finished, finish};
 use super::store::Store;
-use super::{Grader, Options, Scope, keys};
+use super::{Grader, Options, Scope, keys, shard};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::intake::{self, Entry, Submission, Wanted};
 use crate::results::class::FORMAT;
-use crate::results::{Failure, Results, SubmissionResult, Verdict};
+use crate::results::{Failure, Partial, Results, SubmissionResult, Verdict};
 use crate::spec::{Lab, TestKind};
 
 pub(crate) enum Event {
@@ -35,6 +35,16 @@ pub(crate) struct Graded {
     pub has_fault: bool,
 }
 
+/// A class whose details are stored, but not yet its results.
+pub(crate) struct Assessed {
+    store: Store,
+    previous: Option<Results>,
+    pub results: Results,
+    pub run: usize,
+    pub tests_run: usize,
+    has_fault: bool,
+}
+
 struct One {
     result: SubmissionResult,
     tests_run: usize,
@@ -48,6 +58,18 @@ pub(crate) fn grade_class_with(
     options: &Options,
     on_event: &(dyn Fn(Event) + Sync),
 ) -> Result<Graded> {
+    let Assessed { store, previous, results, run, tests_run, has_fault } =
+        assess_class(lab, class, out, options, on_event)?;
+    Ok(Graded { finished: finish(&store, results, previous.as_ref())?, run, tests_run, has_fault })
+}
+
+pub(crate) fn assess_class(
+    lab: &Lab,
+    class: &Path,
+    out: &Path,
+    options: &Options,
+    on_event: &(dyn Fn(Event) + Sync),
+) -> Result<Assessed> {
     if lab.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld)) {
         return Err(Error::input(
             "this is a student's copy of the lab, which lacks the hidden tests",
@@ -60,9 +82,9 @@ pub(crate) fn grade_class_with(
         grader.require_isolation(options)?;
         let exclude = [grader.excluded(), vec![out.into()]].concat();
         let wanted = Wanted { required: &lab.required, exclude: &exclude };
-        let class = intake::open_class(class, &wanted, grader.shop.scratch())?;
-        let store = Store::open(out, || on_event(Event::Waiting))?;
-        let previous = store.results_of(&lab.name)?;
+        let mut class = intake::open_class(class, &wanted, grader.shop.scratch())?;
+        let (store, previous) = shard::open_store(lab, out, options, || on_event(Event::Waiting))?;
+        let partial = shard::narrow(&mut class, &wanted, options);
         let earlier: HashMap<&str, &SubmissionResult> =
             previous.iter().flat_map(|r| &r.submissions).map(|s| (&*s.id, s)).collect();
         on_event(Event::Started { submissions: class.entries.len() });
@@ -87,6 +109,7 @@ pub(crate) fn grade_class_with(
             lab: lab.name.clone(),
             title: lab.title.clone(),
             spec: digest::of(&(&lab.source, &grader.expected.digests)),
+            shard: partial.map(|partial| Partial { has_fault, ..partial }),
             source: class.source.into(),
             protections: grader.shop.sandbox.protections(),
             lab_warnings: grader.expected.warnings.clone(),
@@ -95,8 +118,7 @@ pub(crate) fn grade_class_with(
             submissions,
             ..Results::default()
         };
-        let finished = finish(&store, results, previous.as_ref())?;
-        Ok(Graded { finished, run, tests_run, has_fault })
+        Ok(Assessed { store, previous, results, run, tests_run, has_fault })
     })
 }
 

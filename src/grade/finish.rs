@@ -30,7 +30,9 @@ pub(crate) fn finish(
     results.groups = groups::groups(&results.submissions);
     let marks = apply_marks(&store.folder, &mut results, previous);
     // The sheet goes first: it notes what was marked, which only `previous` still knows.
-    let not_updated = marks.update(&results, previous).err();
+    // A shard gets none, since marks written there would not reach the class.
+    let not_updated =
+        if results.shard.is_some() { None } else { marks.update(&results, previous).err() };
     store.save(&results)?;
     let changes = previous.map(|previous| changes::between(previous, &results)).unwrap_or_default();
     Ok(Finished { results, changes, sheet: marks.path, problem: marks.problem.or(not_updated) })

@@ -9,7 +9,9 @@ pub(crate) mod finish;
 mod grader;
 mod groups;
 mod keys;
+pub(crate) mod merge;
 mod patience;
+mod shard;
 pub(crate) mod shrinking;
 pub(crate) mod sources;
 pub(crate) mod store;
@@ -19,12 +21,13 @@ use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, Result};
 use crate::build::Isolation;
-use crate::results::{Results, SubmissionResult};
+use crate::results::{Results, Shard, SubmissionResult};
 use crate::sandbox::Layer;
 use crate::spec::Lab;
-pub(crate) use class::{Event, Graded, grade_class_with};
+pub(crate) use class::{Assessed, Event, Graded, assess_class, grade_class_with};
 pub(crate) use grader::{Grader, Scope, choose, own_folders};
 pub(crate) use patience::Job;
+pub(crate) use shard::count_class;
 
 /// How to grade. Start from `Options::default()`.
 #[derive(Debug, Clone, Default)]
@@ -39,6 +42,10 @@ pub struct Options {
     /// Give every case its full time, however many have timed out.
     pub patient: bool,
     pub(crate) layer: Option<Layer>,
+    /// Grade only this part of the class.
+    pub(crate) shard: Option<Shard>,
+    /// Work for another run, which holds the results folder and will write `results.json`.
+    pub(crate) is_task: bool,
 }
 
 impl Options {

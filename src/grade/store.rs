@@ -8,11 +8,14 @@
 //! - `history/`: each earlier `results.json`, and copies of the marks.
 
 use std::fs::{self, File, TryLockError};
+use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use super::assess::Assessment;
+use super::sources;
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::results::class::{FILE_NAME, FORMAT, read_versioned};
@@ -30,7 +33,7 @@ struct Details {
 /// A results folder that no other run writes to.
 pub(crate) struct Store {
     pub folder: PathBuf,
-    _lock: File,
+    _lock: Option<File>,
 }
 
 impl Store {
@@ -58,7 +61,12 @@ impl Store {
             // Some network file systems have no locks. Replacing files whole is safe without.
             Err(TryLockError::Error(_)) => {}
         }
-        Ok(Self { folder: folder.into(), _lock: lock })
+        Ok(Self { folder: folder.into(), _lock: Some(lock) })
+    }
+
+    /// For adding details on behalf of the run that holds the folder.
+    pub fn held_by_other(folder: &Path) -> Self {
+        Self { folder: folder.into(), _lock: None }
     }
 
     /// The results so far, which must be those of the lab with this name.
@@ -81,15 +89,26 @@ impl Store {
 
     /// Not synced to disk, since a file that a power cut loses only costs running it again.
     pub fn remember(&self, name: &str, tests: Vec<Assessment>) -> Result<()> {
-        let path = details_path(&self.folder, name);
         let json =
             serde_json::to_vec(&Details { format: FORMAT, tests }).expect("plain data serialises");
-        let writer = (std::process::id(), rayon::current_thread_index().unwrap_or(0));
-        let draft = path.with_file_name(format!("{}{}-{}", files::DRAFT, writer.0, writer.1));
-        fs::write(&draft, json).and_then(|()| fs::rename(&draft, &path)).map_err(|cause| {
-            let _ = fs::remove_file(&draft);
-            Error::unwritable(&path, cause)
-        })
+        put(&details_path(&self.folder, name), &json)
+    }
+
+    /// Copies in what the results folder `from` keeps for `result`.
+    pub fn adopt(&self, from: &Path, result: &SubmissionResult) -> Result<()> {
+        let Some(name) = &result.details else { return Ok(()) };
+        let tests = read_details(from, name).map_err(|error| {
+            error.with_hint("bring the shard's whole results folder, or grade the shard again")
+        })?;
+        // No grade depends on the sources, and the report says when they are missing.
+        if let Ok(kept) = fs::read(sources::path(from, &result.digest)) {
+            files::write_atomically(&sources::path(&self.folder, &result.digest), &kept)?;
+        }
+        let faults = |tests: &[Assessment]| tests.iter().filter(|test| test.is_fault()).count();
+        if read_details(&self.folder, name).is_ok_and(|known| faults(&known) < faults(&tests)) {
+            return Ok(());
+        }
+        self.remember(name, tests)
     }
 
     /// Replaces `results.json`, first keeping the old one in the history. Says whether it changed.
@@ -125,6 +144,19 @@ pub(crate) fn history(folder: &Path) -> Vec<PathBuf> {
     let mut paths = files::listed(&folder.join(HISTORY));
     paths.retain(|path| path.extension().is_some_and(|ending| ending == "json"));
     paths
+}
+
+/// The draft's name is random, since tasks on other machines may be writing the same file.
+fn put(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || -> std::io::Result<()> {
+        let mut draft = tempfile::Builder::new()
+            .prefix(files::DRAFT)
+            .permissions(fs::Permissions::from_mode(0o666))
+            .tempfile_in(path.parent().unwrap_or(path))?;
+        draft.write_all(bytes)?;
+        Ok(draft.persist(path).map(drop)?)
+    };
+    write().map_err(|cause| Error::unwritable(path, cause))
 }
 
 fn details_path(folder: &Path, name: &str) -> PathBuf {

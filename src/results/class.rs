@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Failure, Ignored, LatePolicy, Protections, SubmissionResult, is_default};
+use super::{Failure, Ignored, LatePolicy, Partial, Protections, SubmissionResult, is_default};
 use crate::base::error::{Error, Result};
 use crate::base::{files, text};
 
@@ -26,6 +26,9 @@ pub struct Results {
     /// Changes whenever the spec or its record does.
     #[serde(default)]
     pub(crate) spec: String,
+    /// Set if these are the results of only a part of the class.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) shard: Option<Partial>,
     /// `folder`, or the service that made the download.
     #[serde(default)]
     pub(crate) source: String,

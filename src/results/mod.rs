@@ -4,6 +4,7 @@ mod adjustments;
 pub(crate) mod class;
 mod failure;
 mod protections;
+mod shard;
 mod student;
 mod submission;
 
@@ -12,6 +13,7 @@ pub use class::{Group, Results};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
 pub use protections::Protections;
+pub(crate) use shard::{MOST_SHARDS, Partial, Shard};
 pub(crate) use student::{Ignored, Student, Submitted};
 pub use submission::{ItemResult, SubmissionResult, TestResult};
 pub(crate) use submission::{ItemTerms, TestTerms};

@@ -26,6 +26,8 @@ mod reports;
 mod rules;
 mod sandbox;
 mod scoring;
+mod shards;
+mod slurm;
 mod spec_errors;
 mod structure;
 mod students;
