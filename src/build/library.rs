@@ -157,12 +157,15 @@ impl Workshop<'_> {
         driver: &[u8],
     ) -> Built<(Vec<u8>, Vec<String>)> {
         let functions = || library.declarations.functions.keys();
-        let wanted: Vec<&str> =
-            functions().flat_map(|function| names_of(library, function)).collect();
+        let wanted: Vec<Vec<&str>> =
+            functions().map(|function| names_of(library, function).collect()).collect();
         let selection = self.select(build, &library.sources, variant, &wanted)?;
         let mut objects: Vec<Vec<u8>> =
             selection.objects.iter().map(|object| object.code.clone()).collect();
         let mut options: Vec<String> = LINK_OPTIONS.map(String::from).into();
+        if selection.objects.iter().filter(|object| object.defines("main")).count() > 1 {
+            options.push("-Wl,--allow-multiple-definition".into());
+        }
         let mut undefined = BTreeSet::new();
         for function in functions() {
             let Some((index, name, is_global)) = find(&selection.objects, library, function) else {

@@ -70,14 +70,17 @@ impl Workshop<'_> {
         Ok((executable, compiled + &messages_of(&outcome)))
     }
 
-    /// Compiles `sources.files`, and adds each helper that defines something they need or that
-    /// `wanted` names. A spare copy of a file therefore causes no clash.
+    /// Compiles `sources.files`, and adds each helper that defines something they need. A spare
+    /// copy of a file therefore causes no clash.
+    ///
+    /// `wanted` has the accepted names of each function that a test's driver calls. A driver has no
+    /// use for `main`, so as a last resort it also takes what it needs from beside one.
     pub(super) fn select(
         &self,
         build: &Build,
         sources: &Sources,
         variant: Variant,
-        wanted: &[&str],
+        wanted: &[Vec<&str>],
     ) -> Built<Selection> {
         let roots = self.roots(build, &sources.files)?;
         let objects = roots.iter().map(|path| self.compile(build, sources, variant, path));
@@ -86,12 +89,14 @@ impl Workshop<'_> {
         let mut spare = Vec::new();
         for path in self.helper_candidates(build, sources, &roots) {
             match self.compile(build, sources, variant, path) {
-                Ok(object) if object.defines("main") => {}
+                Ok(object)
+                    if object.defines("main") && (wanted.is_empty() || !self.is_named(path)) => {}
                 Ok(object) => spare.push(object),
                 Err(failure) if failure.verdict == Verdict::GraderError => return Err(failure),
                 Err(failure) => selection.broken.push((path.into(), failure)),
             }
         }
+        spare.sort_by_key(|object| object.defines("main"));
         while let Some(index) = spare.iter().position(|object| selection.needs(object, wanted)) {
             selection.objects.push(spare.remove(index));
         }
@@ -299,10 +304,12 @@ impl Workshop<'_> {
 }
 
 impl Selection {
-    fn needs(&self, helper: &Object, wanted: &[&str]) -> bool {
+    fn needs(&self, helper: &Object, wanted: &[Vec<&str>]) -> bool {
         let is_defined = |name: &str| self.objects.iter().any(|object| object.defines(name));
         let is_used = |name: &str| {
-            wanted.contains(&name)
+            wanted
+                .iter()
+                .any(|names| names.contains(&name) && !names.iter().any(|one| is_defined(one)))
                 || self.objects.iter().any(|o| o.symbols.undefined.iter().any(|u| u == name))
         };
         // Under `-fcommon` a variable in a header counts as defined, though a helper gives its value.

@@ -72,6 +72,24 @@ fn each_program_is_built_on_its_own() {
 }
 
 #[test]
+fn a_function_test_takes_what_it_needs_from_beside_a_main() {
+    let library =
+        "[library.lib]\nsources = '**/step.c'\ndeclare = 'int step(double); int other(void);'\n";
+    let project = lab(&format!("{SPEC}{library}")
+        .replace("test = [", "test = [{ name = 'f', call = 'step(9); other();' }, "));
+    project.write("lab/solution/other.c", "int other(void) { return 7; }").record();
+    project
+        .write("class/one/my lib/step.c", "int root(int); int step(double x) { return root(x); }");
+    let root = "\nint root(int x) { return x == 9 ? 3 : 2; }";
+    project.write("class/one/up.c", project.read("class/one/up.c") + root);
+    project.write(
+        "class/one/down.c",
+        project.read("class/one/down.c") + root + "\nint other(void) { return 7; }",
+    );
+    project.report("one").exits(0);
+}
+
+#[test]
 #[ignore = "needs make"]
 fn the_students_makefile_can_build_and_be_memory_checked() {
     let spec = SPEC

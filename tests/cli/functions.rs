@@ -81,6 +81,7 @@ fn a_main_debug_output_another_name_and_static_are_all_fine() {
             "{ printf(\"debug %d\\n\", n); fputs(\"more\", stderr); return (Reading)",
         ),
         ("Reading peek", "Reading look"),
+        ("double sum = 0;", "double sum;"),
         ("double mean", "static double mean"),
         ("{ return (Reading){ n >", "{ static int calls; return (Reading){ n + 999 * calls++ >"),
     ];

@@ -110,11 +110,11 @@ fn instrumented(
     let format = format.split_whitespace().collect::<Vec<_>>().join(" ");
     let step = format!("lg_step({}{arguments});", literal(&format));
     match &statement.role {
-        Role::Declares => format!("{step} {written}"),
-        Role::Acts => format!("{{ {step} {written} }}"),
+        Role::Declares => format!("{step} lg_clear_stack(); {written}"),
+        Role::Acts => format!("{{ {step} lg_clear_stack(); {written} }}"),
         Role::Shows(expression, of) => {
             format!(
-                "{{ {step} lg_open(); {} lg_close(); }}",
+                "{{ {step} lg_open(); lg_clear_stack(); {} lg_close(); }}",
                 show::code(expression, of, declarations, 0)
             )
         }

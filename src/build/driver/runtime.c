@@ -164,11 +164,11 @@ static bool lg_follow(const void *at) {
     return true;
 }
 
-/* An uninitialised variable must find the same bytes whichever case ran before, and a pointer
- * left on the stack would hide a leak. */
-__attribute__((noinline, no_sanitize_address)) static void lg_clear_stack(void) {
-    volatile long words[1024];
-    for (int i = 0; i < 1024; i++) words[i] = 0;
+/* An uninitialised variable must not find what this driver left, which depends on the C library,
+ * and a pointer left on the stack would hide a leak. */
+__attribute__((noinline, no_sanitize_address, no_stack_protector)) static void lg_clear_stack(void) {
+    struct { long words[768]; } room = {{0}};
+    __asm__ volatile("" : : "m"(room));
 }
 
 static void lg_child(int out, int err) {
@@ -176,7 +176,6 @@ static void lg_child(int out, int err) {
     setrlimit(RLIMIT_FSIZE, &size);
     lg_syscall(SYS_dup3, out, 1, 0);
     lg_syscall(SYS_dup3, err, 2, 0);
-    lg_clear_stack();
     lg_scripts[lg_batch.script]();
     lg_clear_stack();
     if (__lsan_do_recoverable_leak_check) __lsan_do_recoverable_leak_check();
