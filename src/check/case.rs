@@ -16,9 +16,6 @@ const SURPLUS_KEPT: usize = 16 << 10;
 /// `None` if the case passed.
 pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> Option<Failure> {
     let mut failure = *first_fault(runner, example, seen).err()?;
-    if failure.verdict == Verdict::BuildFailed {
-        return Some(failure);
-    }
     if let Case::Run(input) = &example.case {
         pipeline::name_the_stage(runner, input, &example.answer, seen, &mut failure);
     }
@@ -35,7 +32,9 @@ pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> O
 fn first_fault(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     memory::check(runner, seen)?;
     ending::check(runner, example, seen).map_err(|mut failure| {
-        attach_output_so_far(runner, example, seen, &mut failure);
+        if failure.verdict != Verdict::BuildFailed {
+            attach_output_so_far(runner, example, seen, &mut failure);
+        }
         failure
     })?;
     let exit = check_exit(runner.behaviour.judging.exit, example.answer.exit, seen);

@@ -13,9 +13,13 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
         seen.during.as_ref().map_or("the program".into(), |statement| format!("`{statement}`"));
     let (verdict, cause, advice) = match &seen.ending {
         _ if seen.reached_undefined => {
-            let names = quoted_list(&runner.executables[0].undefined);
-            let cause = format!("{who} reached a function that is not defined; those are {names}");
-            (Verdict::BuildFailed, cause, "")
+            let names = quoted_list(&runner.executables[0].undefined).replace(", ", " or ");
+            let cause = format!("the code calls a function that no file of it defines: {names}");
+            (
+                Verdict::BuildFailed,
+                cause,
+                "define it, or check that the lab links the library that has it",
+            )
         }
         Ending::Exited(_) | Ending::Exceeded(Limit::Wall)
             if let Some(turn) = unanswered(example, seen) =>

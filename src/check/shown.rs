@@ -104,6 +104,10 @@ fn statements(call: &Call, vars: &Vars) -> String {
             let _ =
                 writeln!(declarations, "{element}{name}{brackets} = {};", literal(value, false));
         }
+        // Its name may say what the case is about, as `wrong_position` does.
+        if matches!(value, Value::Int(_)) && name.len() > 4 && !script.source.contains(&**name) {
+            let _ = writeln!(declarations, "// {name} = {}", literal(value, false));
+        }
         if matches!(shape, Shape::Many(_)) && words.contains(&&*format!("{name}_len")) {
             let length = if let Value::List(items) = value { items.len() } else { value.size().0 };
             let _ = writeln!(declarations, "int {name}_len = {length};");

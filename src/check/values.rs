@@ -30,10 +30,24 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
                 }
                 _ => format!("`{statement}` is not what was expected"),
             };
-            failure.notes = compare::value_notes(in_hex(expected), in_hex(actual));
+            failure.notes = notes(in_hex(expected), in_hex(actual));
         }
         failure
     })
+}
+
+fn notes(expected: &str, actual: &str) -> Vec<String> {
+    match (expected.parse::<u64>(), actual.parse::<u64>()) {
+        // A single bit that is wrong is not "off by one".
+        (Ok(0 | 1), Ok(0 | 1)) => Vec::new(),
+        (Ok(e @ 256..), Ok(a @ 256..)) if (e ^ a).is_power_of_two() && e ^ a > 1 => {
+            vec![format!(
+                "in binary the two differ only in bit {} (bit 0 is the lowest)",
+                (e ^ a).ilog2()
+            )]
+        }
+        _ => compare::value_notes(expected, actual),
+    }
 }
 
 /// A byte is shown as `225 (0xe1)` and a character as `'A' (0x41)`; the bits are read from the second form.

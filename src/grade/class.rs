@@ -77,6 +77,8 @@ pub(crate) fn assess_class(
         .in_file(lab.spec_path())
         .with_hint("grade with the instructor's own lab; `labgrade test` works on this one"));
     }
+    // The sandbox can close only a folder that exists. Opening the store reports any trouble.
+    let _ = std::fs::create_dir_all(out);
     options.in_pool(|| {
         let grader = Grader::new(lab, options, Scope::everything(), &[class, out])?;
         grader.require_isolation(options)?;

@@ -155,6 +155,7 @@ pub(super) fn is_repeat(failure: &Failure, shown: &Failure, size: Size) -> bool 
         && !failure.findings.is_empty()
         && failure.findings.first() == shown.findings.first();
     match size {
+        _ if failure.verdict == Verdict::BuildFailed => same_words && same_output,
         Size::Full => same_words && same_output && failure.case.is_none(),
         Size::Brief => (same_words && (same_output || same_diagnosis)) || same_place,
     }

@@ -69,7 +69,16 @@ pub(crate) fn test_outcome(test: &TestResult) -> String {
 
 /// Why an item was skipped.
 pub(crate) fn blocked(item: &ItemResult) -> String {
-    format!("skipped: it counts only once {} works", quoted_list(&item.blocked_by))
+    let (all, some): (Vec<&String>, Vec<&String>) =
+        item.blocked_by.iter().partition(|id| item.terms.requires.contains(id));
+    let in_full = (!all.is_empty()).then(|| {
+        format!("{} {}", quoted_list(&all), if all.len() == 1 { "works" } else { "all work" })
+    });
+    let any = if some.len() == 1 { "" } else { "any of " };
+    let in_part =
+        (!some.is_empty()).then(|| format!("a test of {any}{} passes", quoted_list(&some)));
+    let conditions: Vec<String> = in_full.into_iter().chain(in_part).collect();
+    format!("skipped: it counts only once {}", conditions.join(" and "))
 }
 
 /// The total, and then whatever qualifies it.

@@ -150,7 +150,17 @@ impl<'a> Runner<'a> {
             Case::Call(_) => Ok(self.run_some(&[case], limits, true)?.swap_remove(0)),
             Case::Run(input) => {
                 let outputs: Vec<String> = self.behaviour.judging.files.keys().cloned().collect();
-                run_pipeline(self.shop, &self.executables, input, &outputs, limits, self.mode)
+                let run = || {
+                    run_pipeline(self.shop, &self.executables, input, &outputs, limits, self.mode)
+                };
+                match run()? {
+                    // A scheduler, or a kernel short of memory, ends innocent programs this way.
+                    Observation {
+                        ending: Ending::Signalled(libc::SIGTERM | libc::SIGKILL),
+                        ..
+                    } => run(),
+                    seen => Ok(seen),
+                }
             }
         }
     }
