@@ -52,6 +52,7 @@ pub(crate) fn run_pipeline(
         if mode.memcheck.is_some() {
             // Valgrind reports on stderr and lets the program go on, so no stage's may be lost.
             reports.append(&mut outcome.stderr);
+            reports.extend(steps.iter().flat_map(|_on_a_terminal| &outcome.stdout));
         }
         let goes_on = matches!(outcome.ending, Ending::Exited(_));
         if !goes_on || earlier.len() + 1 == input.stages.len() {

@@ -45,7 +45,7 @@ pub(crate) struct InputFile<'a> {
 pub(crate) enum Stdin<'a> {
     /// These bytes, then end of input.
     Bytes(&'a [u8]),
-    /// A pseudo-terminal without echo or CRLF translation is stdin and stdout. After the last
+    /// A pseudo-terminal without echo or CRLF translation is all three streams. After the last
     /// step the command sees end of input.
     Dialogue(&'a [Step]),
 }

@@ -240,6 +240,8 @@ fn a_dialogue_answers_prompts_that_are_never_flushed() {
         vars.who = { chars = "a-z", len = [1, 9] }"#;
     let project = Project::with_c_lab(&format!("{ITEM}{test}"), asks);
     project.student("right", asks).report("right").exits(0);
+    let on_stderr = asks.replace(r#"printf("Name"#, r#"fprintf(stderr, "Name"#);
+    project.student("right", &on_stderr).report("right").exits(0);
     project
         .student("wrong", &asks.replace("age + 1", "age"))
         .report("wrong")

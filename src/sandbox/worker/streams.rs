@@ -1,7 +1,8 @@
 //! A command's stdin, stdout and stderr.
 //!
 //! Stdin is a regular file, so that it can be measured and rewound and never blocks the grader.
-//! The other two are pipes. In a dialogue a pseudo-terminal is both stdin and stdout.
+//! The other two are pipes. In a dialogue a pseudo-terminal is all three, since Python and shells
+//! print their prompts on stderr.
 
 use std::collections::VecDeque;
 use std::fs::{File, Permissions};
@@ -79,9 +80,9 @@ impl Streams {
         let pipe = || io::pipe().map(|(ours, theirs)| (OwnedFd::from(ours), OwnedFd::from(theirs)));
         let (our_out, out) = if job.stdin.is_some() { pipe()? } else { terminal()? };
         let (our_err, err) = pipe()?;
-        let stdin = match job.stdin {
-            Some(bytes) => input.holding(bytes)?,
-            None => out.try_clone()?,
+        let (stdin, err) = match job.stdin {
+            Some(bytes) => (input.holding(bytes)?, err),
+            None => (out.try_clone()?, out.try_clone()?),
         };
         if owner.is_some() {
             fchown(&out, owner, owner)?;
