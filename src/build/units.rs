@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
 use super::sources::{OBJECT, compile_argv};
 use super::{Build, Built, Variant, Workshop};
+use crate::base::tree::Tree;
+use crate::c::facts::{Facts, facts};
 use crate::results::Verdict;
 use crate::sandbox::{Collected, Ending};
 use crate::spec::command::Command;
@@ -21,6 +24,19 @@ pub(crate) struct Unit {
     pub path: PathBuf,
     pub preprocessed: Option<Vec<u8>>,
     pub object: Option<Vec<u8>>,
+    facts: OnceLock<Facts>,
+}
+
+impl Unit {
+    pub fn new(path: PathBuf, preprocessed: Option<Vec<u8>>, object: Option<Vec<u8>>) -> Self {
+        Self { path, preprocessed, object, facts: OnceLock::new() }
+    }
+
+    /// Read once for all rules. `files` are the student's own, and the same on every call.
+    pub fn facts(&self, files: &Tree) -> &Facts {
+        let (preprocessed, object) = (self.preprocessed.as_deref(), self.object.as_deref());
+        self.facts.get_or_init(|| facts(files, &self.path, preprocessed, object))
+    }
 }
 
 impl Workshop<'_> {
@@ -55,11 +71,7 @@ impl Workshop<'_> {
                     }
                     _ => None,
                 });
-            Ok(Unit {
-                path,
-                preprocessed: by_object.or(by_source),
-                object: object.filter(|_| compiled),
-            })
+            Ok(Unit::new(path, by_object.or(by_source), object.filter(|_| compiled)))
         };
         used.into_par_iter().map(unit).collect()
     }

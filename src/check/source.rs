@@ -65,8 +65,13 @@ impl<'a> Inspector<'a> {
         if !gives_reason {
             return Ok(());
         }
-        let units = self.shop.units(self.build, UNIT_FLAGS)?;
-        let findings = rule::sanitizer_suppressions(&self.own_files, &units);
+        let findings = match &self.units {
+            Ok(units) if !units.is_empty() => rule::sanitizer_suppressions(&self.own_files, units),
+            _ => {
+                let units = self.shop.units(self.build, UNIT_FLAGS)?;
+                rule::sanitizer_suppressions(&self.own_files, &units)
+            }
+        };
         broken(findings, "the source switches the memory check off, or hides from it".into())
     }
 

@@ -6,22 +6,20 @@ use std::path::Path;
 use super::scope::Scope;
 use super::{Unit, Unjudgeable};
 use crate::base::tree::Tree;
-use crate::c::facts::{Fact, Facts, Kind, facts};
+use crate::c::facts::{Fact, Facts, Kind};
 
 /// A function, or with `None` the code outside functions, in the unit of that index.
 pub(super) type Site<'a> = (usize, Option<&'a str>);
 
 pub(super) struct Program<'a> {
-    units: Vec<(&'a Unit, Facts)>,
+    units: Vec<(&'a Unit, &'a Facts)>,
     /// For each function's name, the units that define it and whether they make it public.
     functions: HashMap<String, Vec<(usize, bool)>>,
 }
 
 impl<'a> Program<'a> {
     pub fn read(files: &Tree, units: &'a [Unit]) -> Self {
-        let read = |unit: &'a Unit| {
-            (unit, facts(files, &unit.path, unit.preprocessed.as_deref(), unit.object.as_deref()))
-        };
+        let read = |unit: &'a Unit| (unit, unit.facts(files));
         let units = units.iter().filter(|unit| files.get(&unit.path).is_some()).map(read).collect();
         let mut program = Self { units, functions: HashMap::new() };
         let mut functions: HashMap<String, Vec<_>> = HashMap::new();

@@ -51,7 +51,7 @@ impl Submission {
             let arguments = ["-g", "-c", path.to_str().unwrap(), "-o", object.to_str().unwrap()];
             compile(compiler, &folder, &[UNIT_FLAGS, &arguments].concat());
             let read = |ending| fs::read(folder.path().join(path).with_extension(ending)).ok();
-            Unit { path: path.into(), preprocessed: read("i"), object: read("o") }
+            Unit::new(path.into(), read("i"), read("o"))
         };
         let sources = files.paths().filter(|path| path.extension().is_some_and(|it| it == "c"));
         Self { units: sources.map(unit).collect(), files, starter: None, messages: String::new() }

@@ -159,7 +159,7 @@ proptest! {
         let source = words.join(" ");
         let mut submission = uncompiled(&[("a.c", &source)]);
         let preprocessed = preprocessed.then(|| source.clone().into_bytes());
-        submission.units.push(Unit { path: "a.c".into(), preprocessed, object: None });
+        submission.units.push(Unit::new("a.c".into(), preprocessed, None));
         for rule in ["forbid = 'arrays'", "forbid = 'recursion'", "forbid_operators = 'bitwise'"] {
             for finding in submission.judge(rule).unwrap_or_default() {
                 prop_assert_eq!(finding.file.as_deref(), Some("a.c"));
