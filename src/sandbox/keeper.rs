@@ -3,22 +3,20 @@
 //! It has its own session, so Ctrl-C does not reach it. It learns of the grader's death, however
 //! sudden, from the end of their socket.
 
-use std::io::{self, IoSlice, IoSliceMut};
+use std::io::{self, IoSliceMut};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
 use rustix::event::{PollFd, PollFlags};
 use rustix::io::{FdFlags, retry_on_intr};
-use rustix::net::{
-    RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer, SendAncillaryMessage,
-};
+use rustix::net::{RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags};
 use rustix::process::{Pid, Signal, WaitOptions};
 
 use super::erase::erase;
 use super::process::{self, ChildBell, Reaped};
 use super::setup::{ChangedModes, Plan};
-use super::{Doing, os, worker};
+use super::{Doing, os, wire, worker};
 
 const HIRE: u8 = b'w';
 const GOODBYE: u8 = b'q';
@@ -39,13 +37,7 @@ impl Keeper {
     /// Returns a socket to a new worker.
     pub fn new_worker(&self) -> io::Result<UnixStream> {
         let (ours, theirs) = UnixStream::pair()?;
-        let passed = [theirs.as_fd()];
-        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
-        let mut control = SendAncillaryBuffer::new(&mut space);
-        control.push(SendAncillaryMessage::ScmRights(&passed));
-        let word = [IoSlice::new(&[HIRE])];
-        retry_on_intr(|| rustix::net::sendmsg(&self.socket, &word, &mut control, os::SEND_FLAGS))
-            .doing("start a worker")?;
+        wire::send_descriptors(&self.socket, HIRE, &[theirs.as_fd()]).doing("start a worker")?;
         Ok(ours)
     }
 }

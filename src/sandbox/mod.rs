@@ -7,7 +7,8 @@
 //!   and cleans up (`keeper`).
 //! - A worker enters its jail once and then serves requests one at a time: it fills the working
 //!   folder, starts the command, watches it and ends whatever is left (`worker`).
-//! - The command has no privileges, and no descriptor but its three streams.
+//! - The command has no privileges, and no descriptor but its three streams. One that comes again
+//!   and again may be forked from a copy that is already loaded (`linux::template`).
 //!
 //! Whatever needs Linux is in `linux`. `portable` gives the same names elsewhere.
 

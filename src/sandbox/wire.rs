@@ -1,7 +1,8 @@
 //! The messages between the grader and a worker. Both are the same binary, so nothing is versioned.
 
 use std::ffi::{OsStr, OsString};
-use std::io::{self, BufReader, ErrorKind, Read};
+use std::io::{self, BufReader, ErrorKind, IoSlice, Read};
+use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::net::UnixStream;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rustix::io::retry_on_intr;
+use rustix::net::{SendAncillaryBuffer, SendAncillaryMessage};
 
 use super::{Collected, Ending, Folder, InputFile, Limit, Limits, Outcome, Request, Stdin, os};
 
@@ -46,6 +48,21 @@ impl AsFd for Channel {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0.get_ref().as_fd()
     }
+}
+
+/// Sends one byte with up to three descriptors.
+pub(super) fn send_descriptors(
+    socket: &UnixStream,
+    word: u8,
+    fds: &[BorrowedFd],
+) -> io::Result<()> {
+    let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(3))];
+    let mut control = SendAncillaryBuffer::new(&mut space);
+    control.push(SendAncillaryMessage::ScmRights(fds));
+    let word = [word];
+    let word = [IoSlice::new(&word)];
+    retry_on_intr(|| rustix::net::sendmsg(socket, &word, &mut control, os::SEND_FLAGS))?;
+    Ok(())
 }
 
 /// A request as the worker sees it. A dialogue's steps stay with the grader.

@@ -7,16 +7,19 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use rustix::process::Pid;
+
 use crate::sandbox::Limits;
 use crate::sandbox::worker::{Activity, Sample};
 
-/// Stops counting once there are more threads than the limit allows.
-pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool) -> Sample {
+/// Stops counting once there are more threads than the limit allows. Leaves out the child `spared`.
+pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool, spared: Option<Pid>) -> Sample {
     let mut sample = Sample::default();
     let mut owners = Vec::new();
     let mut nameless = std::collections::BTreeMap::new();
     // Each with the address space of its parent, if that may be suspended in `vfork`.
     let mut pending: Vec<_> = own_children().into_iter().map(|pid| (pid, None)).collect();
+    pending.retain(|&(pid, _)| Pid::from_raw(pid) != spared);
     while let Some((pid, lent)) = pending.pop() {
         let Some(process) = Stat::of(pid) else { continue };
         sample.threads += process.threads.max(1);

@@ -25,6 +25,8 @@ pub(super) struct Confinement<'a> {
     pub drop_capabilities: bool,
     pub niceness: Option<i32>,
     pub most_processes: u64,
+    /// Whether it stops after `execve`, for the worker to trace.
+    pub traced: bool,
 }
 
 /// Shared with the child, which must not allocate, while the worker is suspended.
@@ -112,6 +114,13 @@ impl Child<'_> {
             let done =
                 unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) };
             step("apply the Landlock rules", checked(done))?;
+        }
+        if confinement.traced {
+            // SAFETY: this request takes no pointer.
+            let done = unsafe {
+                libc::syscall(libc::SYS_ptrace, libc::PTRACE_TRACEME as libc::c_long, 0, 0, 0)
+            };
+            step("trace a command", checked(done))?;
         }
         // A change of user would clear this, so it comes after.
         let _ = rustix::process::set_parent_process_death_signal(Some(Signal::KILL));

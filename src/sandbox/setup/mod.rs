@@ -32,6 +32,8 @@ pub(super) struct Plan {
     pub mode_changes: Vec<ModeChange>,
     /// Whether a denied path stays readable.
     pub exposed: bool,
+    /// Whether every command is started anew, and none forked from a template.
+    pub always_spawn: bool,
 }
 
 impl Plan {
@@ -54,6 +56,8 @@ impl Plan {
             landlock: os::landlock_version(),
             mode_changes: Vec::new(),
             exposed: false,
+            always_spawn: std::env::var_os("LABGRADE_ALWAYS_SPAWN")
+                .is_some_and(|it| !it.is_empty()),
         };
         if layer == Layer::User {
             permissions::arrange(&mut plan, toolchains, &denied)?;

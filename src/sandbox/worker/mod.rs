@@ -83,12 +83,13 @@ impl<'a> Worker<'a> {
         let Ok(launch) = Launch::new(job, self.jail.places(), &self.plan.path, stdio) else {
             return Ok(Outcome::bare(Ending::NotStarted(ErrorKind::Other), job.collect.len()));
         };
-        let leader = match self.jail.spawn(launch)? {
+        let leader = match self.jail.spawn(launch, &self.bell)? {
             Ok(leader) => leader,
             Err(cause) => return not_started(cause, job),
         };
         let places = self.jail.places();
-        let watch = Watch::new(leader, job.limits, &self.bell, places, size_limit);
+        let watch =
+            Watch::new(leader, self.jail.template(), job.limits, &self.bell, places, size_limit);
         let mut outcome = watch.until_the_end(streams, channel)?;
         self.jail.sweep();
         self.read_folder(job, size_limit, &mut outcome).doing("read the working folder")?;

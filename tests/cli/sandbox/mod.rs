@@ -3,6 +3,7 @@
 //! Each check runs by default under the best layer, and on request under each layer as root and
 //! as an ordinary user. Each also shows that its program gets its way once the guard is off.
 
+mod forking;
 mod integrity;
 mod layers;
 mod processes;
