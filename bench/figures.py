@@ -12,8 +12,8 @@ from pathlib import Path
 import graders
 import peers
 from graders import Grader, Lap, Passes
-from measure import JOBS, REPOSITORY, BenchError, run, watch
-from workload import Workload, hamming_class, summary
+from measure import REPOSITORY, BenchError, Command, run, watch
+from workload import HANGS, Workload, hamming_class, hang, summary
 
 WRONG_PERCENT = 20
 
@@ -132,6 +132,58 @@ def regrade(bench: Bench) -> None:
         race(bench, work, {"a cold grade": cold, "an unchanged regrade": again})
 
 
+def layers(bench: Bench) -> None:
+    """a cold `grade` under each layer of the sandbox that works here"""
+    settings = {name: {"LABGRADE_SANDBOX": name} for name in ["namespaces", "landlock", "user"]}
+    settings["namespaces, not forking"] = {**settings["namespaces"], "LABGRADE_ALWAYS_SPAWN": "1"}
+    field: dict[str, Grader] = {"the floor": graders.floor}
+    for name, env in sorted(settings.items()):
+        try:
+            graders.labgrade_grade(bench.labgrade, bench.workload(1, 1), bench.folder(), env)
+            field[name] = partial(graders.labgrade_grade, bench.labgrade, env=env)
+        except BenchError as cause:
+            print(f"{name} is NOT measured: {cause}")
+    for size in bench.submissions:
+        race(bench, bench.workload(size, bench.cases), field)
+
+
+def functions(bench: Bench) -> None:
+    """`test` on a function test of 2,556 cases, building included"""
+    paths = [REPOSITORY / "specs/hamming-72-64", REPOSITORY / "submissions/hamming-72-64/correct"]
+    command: Command = [bench.labgrade, "test", *paths, "--only=all 2,556 pairs", "--format=json"]
+    laps = [run(command) for _ in range(bench.repeat + 1)][1:]
+    if any(sum(one["passed"] for one in json.loads(lap.stdout)["tests"]) != 2556 for lap in laps):
+        raise BenchError("the sample `correct` should pass 2,556 cases")
+    times = sorted(lap.seconds for lap in laps)
+    median, spread = f"{statistics.median(times):.3f} s", f"{times[0]:.3f} to {times[-1]:.3f} s"
+    table(["median", "range"], [median, spread])
+
+
+def hangs(bench: Bench) -> None:
+    """submissions that loop or sleep on every case, under a limit of 1 s"""
+    rows: list[Sequence[object]] = [["submissions", "of which", "time", "processors busy"]]
+    for size in [1, *bench.submissions]:
+        for kind in HANGS:
+            work, out = bench.workload(size, bench.cases, 0), bench.folder()
+            stuck = hang(work, kind)
+            done = watch([bench.labgrade, "grade", work.lab, work.students, "--out", out])
+            require_as_made(work, graders.stored_passes(out))
+            rows.append([size, f"{stuck} {kind}", f"{done.seconds:.1f} s", f"{done.busy:.0%}"])
+    table(*rows)
+
+
+def audit(bench: Bench) -> None:
+    """`audit` on each of the five labs"""
+    rows: list[Sequence[object]] = [["lab", "mutants tried", "time"]]
+    for lab in sorted(path.parent for path in REPOSITORY.glob("specs/*/lab.toml")):
+        solution = REPOSITORY / "submissions" / lab.name / "correct"
+        done = run([bench.labgrade, "audit", lab, "--solution", solution, "--format=json"])
+        found = json.loads(done.stdout)
+        tried = found["mutants"] + found["not_compiling"] + found["same_code"]
+        rows.append([lab.name, tried, f"{done.seconds:.1f} s"])
+    table(*rows)
+
+
 def hamming(bench: Bench) -> None:
     """a class of hamming-8-4, some of which crashes or loops"""
     lab = REPOSITORY / "specs/hamming-8-4"
@@ -142,7 +194,7 @@ def hamming(bench: Bench) -> None:
     for size in bench.submissions:
         students, out = bench.folder(), bench.folder()
         kinds = hamming_class(students, size)
-        done = watch([bench.labgrade, "grade", lab, students, "--out", out, "--jobs", JOBS])
+        done = watch([bench.labgrade, "grade", lab, students, "--out", out])
         graders.stored_passes(out)
         for result in json.loads((out / "results.json").read_text())["submissions"]:
             kind, verdicts = kinds[result["id"]], {test["verdict"] for test in result["tests"]}

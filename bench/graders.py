@@ -3,7 +3,7 @@
 import json
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,8 +32,10 @@ def stored_passes(out: Path) -> Passes:
     return {one["id"]: one["tests"][0]["passed"] for one in results["submissions"]}
 
 
-def labgrade_grade(labgrade: Path, work: Workload, folder: Path) -> Lap:
-    done = run([labgrade, "grade", work.lab, work.students, "--out", folder, "--jobs", JOBS])
+def labgrade_grade(
+    labgrade: Path, work: Workload, folder: Path, env: Mapping[str, str] | None = None
+) -> Lap:
+    done = run([labgrade, "grade", work.lab, work.students, "--out", folder], env=env)
     return Lap(done.seconds, stored_passes(folder))
 
 

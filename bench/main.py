@@ -14,6 +14,10 @@ FIGURES = {
     "compare": (figures.compare, [20], 200),
     "test": (figures.one, [1], 20),
     "regrade": (figures.regrade, [20], 200),
+    "layers": (figures.layers, [20], 200),
+    "functions": (figures.functions, [1], 0),
+    "hangs": (figures.hangs, [20], 200),
+    "audit": (figures.audit, [1], 0),
     "hamming": (figures.hamming, [300], 0),
     "scale": (figures.scale, [200, 600, 2000], 20),
 }
@@ -26,7 +30,7 @@ def positive(text: str) -> int:
 
 
 def arguments() -> argparse.Namespace:
-    listing = "".join(f"  {name:9}{figure.__doc__}\n" for name, (figure, *_) in FIGURES.items())
+    listing = "".join(f"  {name:11}{figure.__doc__}\n" for name, (figure, *_) in FIGURES.items())
     parser = argparse.ArgumentParser(
         prog="bench/run",
         description=__doc__,
@@ -38,7 +42,7 @@ def arguments() -> argparse.Namespace:
     add("figure", nargs="?", choices=[*FIGURES, "all"], default="compare", help="default: compare")
     add("--labgrade", type=Path, metavar="PATH", help="default: build the release binary")
     add("--submissions", type=positive, nargs="+", metavar="N", help="the sizes of the class")
-    add("--cases", type=positive, metavar="N", help="how many cases the lab has, except in hamming")
+    add("--cases", type=positive, metavar="N", help="how many cases a made-up lab has")
     add("--repeat", type=positive, default=5, metavar="N", help="timed rounds; default: 5")
     add("--no-peers", action="store_true", help="install and run no other grader")
     return parser.parse_args()

@@ -21,6 +21,9 @@ dir = "solution"
 [program.main]
 build = "gcc main.c -o main"
 
+[limits]
+time = "1s"
+
 [[rubric]]
 id = "all"
 points = 100
@@ -57,6 +60,11 @@ MISTAKES = [
     ("long sum = 0", "long sum = 1"),
     ("sum += value", "sum += (short)value"),
 ]
+
+HANGS = {
+    "looping": "int main(void) { for (;;) {} }\n",
+    "sleeping": "#include <unistd.h>\nint main(void) { sleep(100); }\n",
+}
 
 DECODER = "HAM_STATUS ham_decode(BitMatrix *Ht, uint8_t code, uint8_t *msg) {\n"
 CRASH = "    if (code & 1) *(volatile int *)0 = 0;\n"
@@ -112,6 +120,15 @@ def summary(root: Path, labgrade: Path, size: int, cases: int, wrong_percent: in
             work.wrong.add(student)
         write(work.source(student), source + signature(student))
     return work
+
+
+def hang(work: Workload, kind: str) -> int:
+    """Makes the first of every 20 submissions hang on each case. Gives how many those are."""
+    stuck = work.ids[::20]
+    for student in stuck:
+        write(work.source(student), HANGS[kind] + signature(student))
+    work.wrong.update(stuck)
+    return len(stuck)
 
 
 def hamming_class(students: Path, size: int) -> dict[str, str]:
