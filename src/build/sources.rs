@@ -151,7 +151,7 @@ impl Workshop<'_> {
     }
 
     /// Whether the lab requires or provides this file.
-    pub(super) fn is_named(&self, path: &Path) -> bool {
+    pub fn is_named(&self, path: &Path) -> bool {
         self.provided.get(path).is_some()
             || self.lab.required.iter().any(|file| path == Path::new(file))
     }

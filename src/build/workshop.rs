@@ -95,6 +95,17 @@ impl<'a> Workshop<'a> {
 
     /// Prepares to build a submission. Nothing is built until it is asked for.
     pub fn build_of(&self, files: &Tree, missing: &BTreeMap<String, String>) -> Build {
+        // What the student's own trial runs left must not be taken for this run's output.
+        let mut files = files.clone();
+        let outputs = self
+            .lab
+            .tests
+            .iter()
+            .filter_map(|test| test.behaviour())
+            .flat_map(|test| test.judging.files.keys());
+        for name in outputs.filter(|name| !self.lab.required.contains(name)) {
+            files.0.remove(Path::new(name));
+        }
         let mut build = self.bare_build(files.under(&self.provided));
         build.missing = missing.clone();
         build

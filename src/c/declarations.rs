@@ -30,6 +30,7 @@ pub(crate) struct Struct {
     pub spelling: Option<String>,
     /// Empty for an opaque type.
     pub fields: Vec<(String, Type)>,
+    is_union: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -59,6 +60,28 @@ impl Declarations {
         let mut declarations = Self { source: source.into(), ..Self::default() };
         declarations.read(super::parse(source.as_bytes()).root_node(), source);
         declarations
+    }
+
+    /// Whether showing such a value would mean guessing which member of a union is in use.
+    pub fn reaches_union(&self, of: &Type) -> bool {
+        let (mut pending, mut seen) = (vec![of], Vec::new());
+        while let Some(of) = pending.pop() {
+            match of {
+                Type::Array(inner) | Type::Pointer(inner) | Type::Slice(inner, _) => {
+                    pending.push(inner)
+                }
+                Type::Struct(index) if !seen.contains(index) => {
+                    let Some(found) = self.structs.get(*index) else { continue };
+                    if found.is_union && !found.fields.is_empty() {
+                        return true;
+                    }
+                    seen.push(*index);
+                    pending.extend(found.fields.iter().map(|(_, of)| of));
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     fn read(&mut self, node: Node, source: &str) {
@@ -128,7 +151,11 @@ impl Declarations {
             Some(Type::Struct(index)) => *index,
             _ => {
                 self.types.extend(spelling.clone().map(|n| (n, Type::Struct(self.structs.len()))));
-                self.structs.push(Struct { spelling, fields: Vec::new() });
+                self.structs.push(Struct {
+                    spelling,
+                    fields: Vec::new(),
+                    is_union: node.kind() == "union_specifier",
+                });
                 self.structs.len() - 1
             }
         };

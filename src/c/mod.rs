@@ -11,6 +11,7 @@ pub(crate) mod object;
 pub(crate) mod operators;
 pub(crate) mod outline;
 pub(crate) mod script;
+pub(crate) mod signature;
 mod suppressions;
 mod syntax;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! A run that did not end by itself, in plain words.
 
+use super::exception;
 use crate::base::text::quoted_list;
 use crate::build::Built;
 use crate::cases::{Case, Example, Turn};
@@ -9,6 +10,13 @@ use crate::sandbox::{Ending, Limit};
 use crate::spec::limits::{Limits, Size, Time};
 
 pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
+    let errors = if is_dialogue(example) { &seen.stdout } else { &seen.stderr };
+    if matches!(seen.ending, Ending::Exited(code) if code != 0)
+        && let Some(mut failure) = exception::uncaught(runner, errors)
+    {
+        explain_strain(seen, &mut failure);
+        return Err(failure.into());
+    }
     let who =
         seen.during.as_ref().map_or("the program".into(), |statement| format!("`{statement}`"));
     let (verdict, cause, advice) = match &seen.ending {
@@ -18,16 +26,29 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
             (
                 Verdict::BuildFailed,
                 cause,
-                "define it, or check that the lab links the library that has it",
+                "check its spelling; an `inline` function must be `static` too, and the math \
+                 library is there only if the lab links it",
             )
         }
         Ending::Exited(_) | Ending::Exceeded(Limit::Wall)
-            if let Some(turn) = unanswered(example, seen) =>
+            if let Some((typed, turn)) = unanswered(example, seen) =>
         {
             let prompt =
                 turn.wait_for.as_ref().or(turn.wait_for_regex.as_ref()).map_or("", |text| text);
-            let cause = format!("the program never printed the prompt `{prompt}`");
-            (Verdict::WrongOutput, cause, "the test types its next line only after that prompt")
+            let after =
+                if typed == 0 { String::new() } else { format!(" after input line {typed}") };
+            let advice = match seen.ending {
+                Ending::Exited(_) => "the program ended first",
+                _ => {
+                    "the test types its next line only after that prompt, but the program was \
+                      already waiting; a `scanf` format that ends in white space does that"
+                }
+            };
+            (
+                Verdict::WrongOutput,
+                format!("the program never printed the prompt `{prompt}`{after}"),
+                advice,
+            )
         }
         Ending::Exited(_) if seen.during.is_none() => return Ok(()),
         Ending::Exited(code) => (
@@ -57,11 +78,16 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
     Err(failure.into())
 }
 
-/// The turn of a dialogue whose prompt never came.
-fn unanswered<'a>(example: &'a Example, seen: &Observation) -> Option<&'a Turn> {
+fn is_dialogue(example: &Example) -> bool {
+    matches!(&example.case, Case::Run(input) if input.dialogue.is_some())
+}
+
+/// The turn of a dialogue whose prompt never came, after how many lines were typed.
+fn unanswered<'a>(example: &'a Example, seen: &Observation) -> Option<(usize, &'a Turn)> {
     let Case::Run(input) = &example.case else { return None };
     let waits = |turn: &&Turn| turn.wait_for.is_some() || turn.wait_for_regex.is_some();
-    input.dialogue.as_ref()?.iter().skip(seen.steps_done).find(waits)
+    let (done, rest) = input.dialogue.as_ref()?.split_at_checked(seen.steps_done)?;
+    Some((done.iter().filter(|turn| !turn.send.is_empty()).count(), rest.iter().find(waits)?))
 }
 
 /// A program that was refused memory or files, and then failed, most likely failed for that.

@@ -2,6 +2,7 @@
 
 mod case;
 mod ending;
+mod exception;
 mod memory;
 mod output;
 mod pipeline;

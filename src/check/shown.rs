@@ -24,7 +24,9 @@ pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure)
                 format!("{program} {}", shell_words::join(&stage.args)).trim_end().to_owned()
             };
             let stages: Vec<String> = input.stages.iter().map(stage).collect();
-            failure.repeat = repeat(runner.shop.lab, input, &stages);
+            // A pipe does not behave as a terminal does.
+            failure.repeat =
+                repeat(runner.shop.lab, input, &stages).filter(|_| input.dialogue.is_none());
             failure.command = Some(stages.join(" | "));
             failure.stdin = Some(input.typed());
             failure.files = input.files.clone();

@@ -41,8 +41,11 @@ impl<'a> Inspector<'a> {
             Evidence { files: &self.own_files, starter, units, build_messages: &build_messages };
         match rule::check(rule, &evidence) {
             Ok(findings) => broken(findings, format!("the rule is not kept: {}", rule.title())),
+            // Any compiler's messages can be read, and everything has built.
+            Err(_) if judges_warnings && units.is_empty() && rule.in_files.is_none() => Ok(()),
             Err(Unjudgeable { file }) if self.own_files.get(&file).is_some() => {
-                let cause = format!("this cannot be checked until `{file}` compiles");
+                let cause =
+                    format!("this cannot be checked: `{file}` does not compile, or is too large");
                 Err(Failure::new(Verdict::BuildFailed, cause).into())
             }
             Err(Unjudgeable { file }) => {

@@ -36,6 +36,7 @@ impl Args {
             recording.write()?;
         }
         console::print(&report::record::render(&recording.changes, self.check))?;
+        recording.warnings.iter().for_each(|warning| console::warn(warning));
         let differs =
             recording.changes.iter().any(|change| !matches!(change.difference, Difference::None));
         Ok(if self.check && differs { Status::Found } else { Status::Done })

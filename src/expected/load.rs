@@ -86,6 +86,11 @@ fn stored(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Ex
     }
     let (path, hint) = (lab.folder.join(record_path(test)), record_hint(lab));
     if !path.exists() {
+        if let Some(case) = behaviour.folder_cases().iter().find(|case| case.stdout.is_none()) {
+            return Err(Error::input("this input has no `.out` or `.ans` file beside it")
+                .in_file(lab.folder.join(&case.name))
+                .with_hint(format!("add its answer or, if the lab has a reference, {hint}")));
+        }
         let error = Error::input(format!("the test `{}` has not been recorded", test.name));
         return Err(match lab.reference {
             Some(_) => error.in_file(path).with_hint(hint),

@@ -11,6 +11,8 @@ use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::build::Workshop;
 use crate::cases::Example;
+use crate::check::Inspector;
+use crate::results::Verdict;
 use crate::spec::behaviour::Behaviour;
 use crate::spec::{Test, TestKind};
 
@@ -19,6 +21,7 @@ pub(crate) struct Recording {
     lab_folder: PathBuf,
     /// One for each test that has a record, then one for each record that has lost its test.
     pub changes: Vec<Change>,
+    pub warnings: Vec<String>,
     origin: String,
 }
 
@@ -58,6 +61,7 @@ impl Recording {
             first_runs.push((test, behaviour, oracle.examples()?, oracle));
             progress();
         }
+        let warnings = try_rules(shop)?;
         wait_for_the_clock(shop);
         let mut changes = Vec::new();
         for (test, behaviour, examples, oracle) in &first_runs {
@@ -82,7 +86,7 @@ impl Recording {
             reference: fingerprint::of_reference(shop).unwrap_or_default(),
         };
         let origin = HEADING.to_owned() + &toml::to_string(&origin).expect("two plain keys");
-        Ok(Self { lab_folder: lab.folder.clone(), changes, origin })
+        Ok(Self { lab_folder: lab.folder.clone(), changes, warnings, origin })
     }
 
     pub fn write(&self) -> Result<()> {
@@ -138,6 +142,35 @@ fn difference(
     } else {
         Difference::Changed { old, new }
     }
+}
+
+/// A rule that the reference breaks may be meant so, but one that cannot even be judged on it would
+/// cost every student. A reference has no reason to hold a pledge or a read-me.
+fn try_rules(shop: &Workshop) -> Result<Vec<String>> {
+    let rules = shop.lab.tests.iter().filter_map(|test| match &test.kind {
+        TestKind::Rule(rule) if rule.needs_compiling() || rule.needs_starter() => Some(rule),
+        _ => None,
+    });
+    let rules: Vec<_> = rules.collect();
+    if rules.is_empty() || shop.lab.reference.is_none() || shop.reference_is_foreign() {
+        return Ok(Vec::new());
+    }
+    let inspector = Inspector::new(shop, shop.reference()?, true);
+    let mut warnings = Vec::new();
+    for rule in rules {
+        let Err(failure) = inspector.check(rule) else { continue };
+        let detail = failure.findings.first().map_or(&failure.cause, |finding| &finding.message);
+        if failure.verdict != Verdict::RuleBroken {
+            return Err(Error::check(format!(
+                "the rule `{}` cannot be judged on the reference: {detail}",
+                rule.title()
+            ))
+            .in_file(shop.lab.spec_path())
+            .with_hint("rules read C; check the rule's file and function names"));
+        }
+        warnings.push(format!("the reference breaks the rule `{}`: {detail}", rule.title()));
+    }
+    Ok(warnings)
 }
 
 /// The text of each record that is there now. Files that labgrade did not write are left alone.

@@ -210,11 +210,15 @@ impl Grader<'_> {
             }
             diagnose::explain(&job.runner, &self.shop.lab.tests[index], &example, &mut failure);
         }
+        assessment.cut_short = trials.iter().filter(|trial| is_cut(trial)).count();
+        if assessment.cut_short > 0 && trial.timed_out && !is_cut(trial) {
+            let cases = crate::base::text::count(assessment.cut_short, "other case");
+            failure.notes.push(format!("after repeated time-outs, {cases} got less time"));
+        }
         assessment.failure = Some(failure);
         assessment.signature = Some(digest::of(
             &failing().map(|(place, _, one)| (place, wrong_result(one))).collect::<Vec<_>>(),
         ));
-        assessment.cut_short = trials.iter().filter(|trial| is_cut(trial)).count();
         let mut bulk = 0;
         for (place, _, failure) in failing() {
             *assessment.failed.entry(failure.verdict).or_default() += 1;

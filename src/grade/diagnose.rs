@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use crate::c::signature::signatures;
 use crate::cases::Example;
 use crate::check;
-use crate::results::{Failure, Verdict};
+use crate::results::{Failure, Finding, Verdict};
 use crate::run::{Mode, Runner};
 use crate::spec::Test;
 use crate::spec::judging::{Memcheck, Tool};
@@ -24,6 +25,7 @@ pub(super) fn explain(runner: &Runner, test: &Test, example: &Example, failure: 
         let found = rerun(Mode { with_lines: true, ..runner.mode }, Duration::MAX);
         failure.findings = found.map(|found| found.findings).unwrap_or_default();
     }
+    failure.findings.extend(other_types(runner));
     if runner.mode.memcheck.is_some() {
         return;
     }
@@ -51,9 +53,41 @@ pub(super) fn explain(runner: &Runner, test: &Test, example: &Example, failure: 
             // It is more to the point than the general advice on this signal.
             failure.notes.retain(|note| failure.stage.is_some() && note.contains("stage"));
             failure.notes.push(found.cause);
-            failure.findings = found.findings;
+            failure.findings.splice(..0, found.findings);
         }
     }
+}
+
+/// The functions of a test that the student's files define with other types than the lab's.
+fn other_types(runner: &Runner) -> Vec<Finding> {
+    let Some(call) = runner.behaviour.call() else { return Vec::new() };
+    let library = &runner.shop.lab.libraries[&call.library];
+    let declared = signatures(&library.declarations.source, false);
+    let is_named = |path: &std::path::Path| {
+        library.sources.files.iter().any(|pattern| pattern.matches(path))
+            || runner.shop.is_named(path)
+    };
+    let mut findings = Vec::new();
+    for (path, file) in runner.build.files.0.iter().filter(|(path, _)| is_named(path)) {
+        for defined in signatures(&String::from_utf8_lossy(&file.content), true) {
+            let is_called = call.script.functions.contains(&defined.name);
+            if let Some(wanted) = declared
+                .iter()
+                .find(|one| is_called && one.name == defined.name && !one.can_call(&defined))
+            {
+                let message = format!(
+                    "the lab calls this as `{}`; other types can garble its values",
+                    wanted.written
+                );
+                findings.extend(runner.build.finding(
+                    &path.to_string_lossy(),
+                    Some(defined.line),
+                    &message,
+                ));
+            }
+        }
+    }
+    findings
 }
 
 fn add_unflushed(failure: &mut Failure, unbuffered: &Failure) {

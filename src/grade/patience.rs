@@ -20,6 +20,8 @@ use crate::spec::limits::{Limits, Time};
 const CHANCES: usize = 4;
 /// Further tests that get one retry each, if the submission has finished any case at all.
 const FIRST_TRIES: usize = 8;
+/// A case is not given up on before it has had this many times its test's slowest finished case.
+const FAIR_MULTIPLE: u32 = 3;
 
 /// The cases of one test.
 pub(crate) struct Job<'a> {
@@ -214,9 +216,30 @@ fn retry(jobs: &[Job], trials: &mut [Vec<Trial>], mut queues: Vec<Queue>, total:
         }
     }
     for ((job, queue), trials) in jobs.iter().zip(queues).zip(trials) {
-        for case in queue.cases {
-            trials[case] = cut_short(job, case, job.short_time(total));
+        last_try(job, trials, &queue.cases, job.short_time(total));
+    }
+}
+
+/// Where the cases of a test that did finish were slow, as a JVM's are, the short time told
+/// nothing of the others. They get a multiple of that time.
+fn last_try(job: &Job, trials: &mut [Trial], left: &[usize], short_time: Duration) {
+    let finished =
+        (0..trials.len()).filter(|case| !trials[*case].timed_out && !left.contains(case));
+    let fair_time =
+        finished.map(|case| trials[case].time).max().unwrap_or_default() * FAIR_MULTIPLE;
+    let tried = |&case: &usize| match fair_time > short_time {
+        true => {
+            let trial = job.try_some(&job.examples[case..=case], Some(fair_time)).swap_remove(0);
+            if trial.timed_out {
+                cut_short(job, case, fair_time.min(job.runner.limits().time))
+            } else {
+                trial
+            }
         }
+        false => cut_short(job, case, short_time),
+    };
+    for (case, trial) in left.iter().zip(left.par_iter().map(tried).collect::<Vec<_>>()) {
+        trials[*case] = trial;
     }
 }
 

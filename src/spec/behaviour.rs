@@ -358,6 +358,14 @@ impl Behaviour {
         ))
     }
 
+    /// Empty unless its cases come from a folder.
+    pub fn folder_cases(&self) -> &[FolderCase] {
+        match &self.action {
+            Action::Run(Run { feed: Feed::Folder(cases), .. }) => cases,
+            _ => &[],
+        }
+    }
+
     /// Whether another seed would give other cases.
     pub fn is_drawn(&self) -> bool {
         self.vars.values().any(|var| matches!(var, Var::Drawn(_)))

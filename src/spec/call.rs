@@ -9,7 +9,7 @@ use super::value::Value;
 use super::var::{Bound, Bounds, Domain, Var};
 use crate::base::text;
 use crate::c::declarations::Type;
-use crate::c::script::Script;
+use crate::c::script::{Role, Script};
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Call {
@@ -103,6 +103,18 @@ fn choose(calls: Vec<Call>, libraries: &IndexMap<String, Library>) -> Checked<Ca
         let called = call.script.undeclared.first().map_or("", |name| name);
         let hint = text::suggest(called, declared.map(String::as_str));
         return Err(Problem::new("this calls none of the declared functions", hint));
+    }
+    let declarations = &libraries[&call.library].declarations;
+    for statement in &call.script.statements {
+        if let Role::Shows(expression, of) = &statement.role
+            && declarations.reaches_union(of)
+        {
+            let hint = "keep it in a variable, and name the members to compare, as in `v.kind;`";
+            return Err(Problem::new(
+                format!("`{expression}` holds a union, which cannot be shown"),
+                hint,
+            ));
+        }
     }
     Ok(call)
 }

@@ -1,5 +1,8 @@
 //! Checks `[[rubric]]` items and flattens their tests and rules.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use super::behaviour::TestTable;
 use super::file::{ItemTable, LabFile};
 use super::lab::{Item, Lab, Test, TestKind};
@@ -17,6 +20,7 @@ pub(super) fn add(table: &ItemTable, file: &LabFile, lab: &mut Lab) -> Checked<(
     for written in &table.test {
         let test = behaviour_test(written, table, file, lab).map_err(|p| p.at(&written.name))?;
         check_name(&test, &lab.tests[first..], &written.name)?;
+        check_secrecy(&test, lab, &written.name)?;
         lab.tests.push(test);
     }
     for written in &table.rule {
@@ -119,6 +123,24 @@ fn check_name<T>(test: &Test, siblings: &[Test], at: &At<T>) -> Checked<()> {
         return Err(at.problem(message, "give one another `name`"));
     }
     Ok(())
+}
+
+/// A public test's folder takes in its subfolders, where a hidden test's cases may well lie.
+fn check_secrecy(test: &Test, lab: &Lab, at: &At<String>) -> Checked<()> {
+    let files = |test: &Test| -> BTreeSet<PathBuf> {
+        let cases = test.behaviour().map_or(&[][..], |behaviour| behaviour.folder_cases());
+        cases.iter().filter_map(|case| lab.folder.join(&case.name).canonicalize().ok()).collect()
+    };
+    let own = files(test);
+    let others =
+        lab.tests.iter().filter(|other| !own.is_empty() && other.terms.hidden != test.terms.hidden);
+    match others.into_iter().find(|other| !files(other).is_disjoint(&own)) {
+        Some(other) => Err(at.problem(
+            format!("this test shares cases with `{}`, and only one of them is hidden", other.name),
+            "`folder` takes in subfolders; keep public and hidden cases in folders side by side",
+        )),
+        None => Ok(()),
+    }
 }
 
 /// Refuses an item whose points nobody could earn, or lose.

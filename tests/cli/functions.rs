@@ -81,6 +81,7 @@ fn a_main_debug_output_another_name_and_static_are_all_fine() {
             "{ printf(\"debug %d\\n\", n); fputs(\"more\", stderr); return (Reading)",
         ),
         ("Reading peek", "Reading look"),
+        ("#include <unistd.h>", "int fork(void) { return 0; }"),
         ("double sum = 0;", "double sum;"),
         ("double mean", "static double mean"),
         ("{ return (Reading){ n >", "{ static int calls; return (Reading){ n + 999 * calls++ >"),
@@ -106,6 +107,18 @@ fn a_failure_reads_as_the_call_with_both_values() {
         .report("one")
         .says("`pop(s)` is")
         .says("int xs_len = 2;");
+}
+
+#[test]
+fn an_unset_result_and_another_type_are_found_out() {
+    let project = lab();
+    with_change(&project, "{ for (*length", "{ if (*text) for (*length")
+        .report("one")
+        .exits(1)
+        .says("`length` is");
+    with_change(&project, "double mean", "float mean")
+        .report("one")
+        .says("lib.c:10: the lab calls this as `double mean(const int *xs, int n)`");
 }
 
 #[test]
@@ -147,6 +160,7 @@ fn mistakes_in_a_call_are_the_instructors() {
         ("peek(n);", "peak(n);", 2, "did you mean `peek`?"),
         ("peek(n);", "peek(n;", 2, "not valid C"),
         ("peek(n);", "peek(m);", 2, "call of peek:1"),
+        ("raw[2]; }", "raw[2]; union { int n; char *s; } u; }", 2, "holds a union"),
         ("text; length;", "", 2, "no statement of this test has a value"),
         ("\"1.5\"", "\"2\"", 1, "contradicts a pin"),
     ];

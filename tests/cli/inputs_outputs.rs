@@ -49,6 +49,7 @@ fn files_modes_stderr_and_exit_codes_are_judged() {
             "should not have",
         ),
     ];
+    project.write("class/one/out.bin", b"\x00\xff\x10");
     for (old, new, expected, words) in students {
         project.student("one", &copy.replacen(old, new, 1));
         assert_eq!(verdicts(&project.test("one")), expected, "{new}");
@@ -71,6 +72,12 @@ fn a_folder_of_cases_needs_neither_reference_nor_record() {
         .student("half", r#"puts("2");"#);
     assert_eq!([&project.test("right")["score"], &project.test("half")["score"]], [12, 6]);
     project.record();
+    let public = project.read("lab/lab.toml");
+    let hidden = "\n[[rubric.test]]\nname = 'secret'\nfolder = 'cases/deep'\nhidden = true";
+    project.write("lab/lab.toml", format!("{public}{hidden}"));
+    project.report("right").exits(2).says("shares cases with `old`");
+    project.write("lab/lab.toml", public).write("lab/cases/4.in", "4\n");
+    project.report("right").exits(2).says("cases/4.in: this input has no `.out` or `.ans`");
     project.write("lab/cases/3.out", "6\n");
     project.report("right").exits(2).says("`cases/3.out` has no input file");
 }
@@ -252,6 +259,31 @@ fn a_dialogue_answers_prompts_that_are_never_flushed() {
         .report("mute")
         .exits(1)
         .says("never printed the prompt `name?`");
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn an_uncaught_exception_is_a_crash_not_an_error_exit() {
+    let project = Project::new();
+    let test =
+        "[[rubric.test]]\nname = 't'\nexit = 1\ncompare = { stdout = 'any', exit = 'nonzero' }";
+    project.write(
+        "lab/lab.toml",
+        format!("format = 1\nname = 'lab'\nprogram.main.run = 'python3 m.py'\n{ITEM}{test}"),
+    );
+    project
+        .write("class/one/other.py", "")
+        .report("one")
+        .exits(1)
+        .says("crashed")
+        .says("can't open file");
+    project.write("class/one/m.py", "raise SystemExit('Error: no input')").report("one").exits(0);
+    project.write("class/one/m.py", "def (").report("one").exits(1).says("handle: SyntaxError");
+    project
+        .write("class/one/m.py", "def f():\n  1 / 0\nf()")
+        .report("one")
+        .says("handle: ZeroDivisionError")
+        .says("m.py:2");
 }
 
 #[test]

@@ -63,6 +63,13 @@ fn hanging_costs_few_full_runs_and_no_test_that_passes() {
 }
 
 #[test]
+fn a_program_that_starts_slowly_keeps_the_cases_that_it_gets_right() {
+    let project = lab();
+    project.student("one", &format!("usleep(30000); if (atoi(argv[1]) % 3) sleep(20); {ECHO}"));
+    assert_eq!(tally(&project, &["--jobs", "8"]).0, [20, 5, 1]);
+}
+
+#[test]
 fn patient_gives_every_case_its_time() {
     let project = lab();
     project.student("one", &format!("if (atoi(argv[1]) > 52) sleep(20); {ECHO}"));

@@ -26,11 +26,13 @@
 
 long lg_syscall(long number, ...) __asm__("syscall");
 pid_t lg_fork(void) __asm__("fork");
+/* The same in glibc, under a name that no student's function takes. */
+pid_t __fork(void) __attribute__((weak));
 int __lsan_do_recoverable_leak_check(void) __attribute__((weak));
 extern void (*const lg_scripts[])(void);
 
 enum { LG_FINISHED, LG_EXITED, LG_SIGNALLED, LG_CPU, LG_WALL, LG_OUTPUT, LG_UNDEFINED };
-enum { LG_VALUES = 1 << 20, LG_STDERR = 16 << 10, LG_DEEPEST = 1000, LG_DRIVER_FAULT = 125 };
+enum { LG_VALUES = 1 << 20, LG_STDERR = 16 << 10, LG_DEEPEST = 5000, LG_DRIVER_FAULT = 125 };
 
 /* What a child leaves for its parent, even if it dies. */
 static struct {
@@ -158,7 +160,7 @@ static bool lg_follow(const void *at) {
     if (!at) { lg_put("NULL"); return false; }
     for (int up = lg_depth - 1; up >= 0; up--)
         if (lg_path[up] == at) { lg_put("(back %d)", lg_depth - 1 - up); return false; }
-    if (lg_depth == LG_DEEPEST) { lg_put("..."); return false; }
+    if (lg_depth == LG_DEEPEST) lg_give_up(LG_OUTPUT);
     lg_path[lg_depth++] = at;
     lg_put("&");
     return true;
@@ -171,11 +173,18 @@ __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void l
     __asm__ volatile("" : : "m"(room));
 }
 
+/* A test's own variables start as junk, so that a function which fills in nothing is found out. */
+__attribute__((noinline, no_sanitize_address, no_stack_protector)) static void lg_litter_stack(void) {
+    volatile unsigned long words[512];
+    for (int i = 0; i < 512; i++) words[i] = ULONG_MAX / 3;
+}
+
 static void lg_child(int out, int err) {
     struct rlimit size = { lg_batch.output + 1, lg_batch.output + 1 };
     setrlimit(RLIMIT_FSIZE, &size);
     lg_syscall(SYS_dup3, out, 1, 0);
     lg_syscall(SYS_dup3, err, 2, 0);
+    lg_litter_stack();
     lg_scripts[lg_batch.script]();
     lg_clear_stack();
     if (__lsan_do_recoverable_leak_check) __lsan_do_recoverable_leak_check();
@@ -266,7 +275,7 @@ static long long lg_drain(int file, char *into, long long most, bool from_end, l
 static bool lg_run_case(int out, int err, char *record) {
     lg_shared->ending = LG_EXITED;
     lg_shared->complete = lg_shared->length = lg_shared->step[0] = 0;
-    pid_t child = lg_fork();
+    pid_t child = __fork ? __fork() : lg_fork();
     if (child < 0) lg_exit(LG_DRIVER_FAULT);
     if (child == 0) lg_child(out, err);
     int status = 0;
