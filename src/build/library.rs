@@ -5,7 +5,9 @@ use std::ffi::OsString;
 use std::sync::Arc;
 
 use super::command::messages_of;
-use super::sources::{OBJECT, Object, Selection, take_product, undefined_in};
+use super::compile::{OBJECT, Object, take_product};
+use super::link::undefined_in;
+use super::select::Selection;
 use super::{Build, Built, Executable, Product, Variant, Workshop, as_fault, driver};
 use crate::base::text::quoted_list;
 use crate::base::tree::Tree;

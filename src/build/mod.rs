@@ -1,10 +1,12 @@
 //! Builds programs, always in a copy, and each at most once.
 
 mod command;
+mod compile;
 pub(crate) mod driver;
 mod library;
+mod link;
 mod reference;
-mod sources;
+mod select;
 mod units;
 mod variant;
 mod workshop;
@@ -52,7 +54,7 @@ pub(crate) struct Build {
     folders_made: AtomicUsize,
     source_folder: OnceLock<Result<PathBuf>>,
     commands: Memo<(String, Variant), Built<(PathBuf, String)>>,
-    objects: Memo<String, Built<Arc<sources::Object>>>,
+    objects: Memo<String, Built<Arc<compile::Object>>>,
     executables: Memo<(Product, Variant), Built<Arc<Executable>>>,
 }
 

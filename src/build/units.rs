@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::sources::{OBJECT, compile_argv};
+use super::compile::{OBJECT, compile_argv};
 use super::{Build, Built, Variant, Workshop};
 use crate::base::tree::Tree;
 use crate::c::facts::{Facts, facts};

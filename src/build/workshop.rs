@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::sources::Object;
+use super::compile::Object;
 use super::{Build, Built, Variant, driver};
 use crate::base::error::{Error, Result};
 use crate::base::memo::Memo;

@@ -10,8 +10,6 @@ use crate::sandbox::Ending;
 use crate::spec::judging::ExitRule;
 
 const STDERR_KEPT: usize = 4 << 10;
-/// Of output far longer than expected, this much more is kept: enough to show where it goes wrong.
-const SURPLUS_KEPT: usize = 16 << 10;
 
 /// `None` if the case passed.
 pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> Option<Failure> {
@@ -91,15 +89,6 @@ fn attach_output_so_far(
     failure.subject = Some(subject.into());
     failure.expected = expected.cloned();
     failure.no_diff = true;
-    failure.actual = Some(kept_of(actual, expected.map_or(0, |all| all.len()), &mut failure.notes));
-}
-
-/// The part of an output that a failure holds on to.
-pub(super) fn kept_of(actual: &[u8], expected_length: usize, notes: &mut Vec<String>) -> Blob {
-    let most = expected_length * 2 + SURPLUS_KEPT;
-    let mut kept = Blob::from(&actual[..actual.len().min(most + 1)]);
-    if kept.truncate(most) {
-        notes.push(format!("only the first {} of its {} bytes are kept", kept.len(), actual.len()));
-    }
-    kept
+    failure.actual =
+        Some(output::kept_of(actual, expected.map_or(0, |all| all.len()), &mut failure.notes));
 }

@@ -1,6 +1,6 @@
 //! Compares a run's streams and output files with the reference's.
 
-use super::case::kept_of;
+use crate::base::blob::Blob;
 use crate::build::Built;
 use crate::cases::{Case, Example, OutputFile};
 use crate::compare;
@@ -9,6 +9,9 @@ use crate::run::checker::{self, Submitted};
 use crate::run::{Observation, Runner};
 use crate::sandbox::Collected;
 use crate::spec::comparison::Comparison;
+
+/// Of output far longer than expected, this much more is kept: enough to show where it goes wrong.
+const SURPLUS_KEPT: usize = 16 << 10;
 
 /// One thing to compare.
 pub(super) struct Pair<'a> {
@@ -156,4 +159,14 @@ impl Pair<'_> {
         failure.actual = Some(actual);
         Err(failure.into())
     }
+}
+
+/// The part of an output that a failure holds on to.
+pub(super) fn kept_of(actual: &[u8], expected_length: usize, notes: &mut Vec<String>) -> Blob {
+    let most = expected_length * 2 + SURPLUS_KEPT;
+    let mut kept = Blob::from(&actual[..actual.len().min(most + 1)]);
+    if kept.truncate(most) {
+        notes.push(format!("only the first {} of its {} bytes are kept", kept.len(), actual.len()));
+    }
+    kept
 }

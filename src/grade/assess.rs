@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::grader::{Grader, Progress};
-use super::patience::{self, Job, Trial};
+use super::grader::Grader;
+use super::patience::{self, Job, Progress, Trial};
 use super::{diagnose, shrinking};
 use crate::base::digest;
 use crate::build::{Build, Built};

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::assess::Assessment;
+use super::patience::Progress;
 use super::shrinking::Answers;
 use super::{Options, keys};
 use crate::base::error::{Error, Result};
@@ -79,9 +80,6 @@ pub(crate) struct Grader<'a> {
     /// For each test of the lab.
     pub(super) answers: Vec<Answers>,
 }
-
-/// How many cases are done, of how many.
-pub(crate) type Progress<'a> = &'a (dyn Fn((usize, usize)) + Sync);
 
 impl<'a> Grader<'a> {
     /// `private` are folders besides the lab's that students' programs must not read.

@@ -9,7 +9,6 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::grader::Progress;
 use crate::cases::Example;
 use crate::check;
 use crate::results::Failure;
@@ -22,6 +21,9 @@ const CHANCES: usize = 4;
 const FIRST_TRIES: usize = 8;
 /// A case is not given up on before it has had this many times its test's slowest finished case.
 const FAIR_MULTIPLE: u32 = 3;
+
+/// How many cases are done, of how many.
+pub(crate) type Progress<'a> = &'a (dyn Fn((usize, usize)) + Sync);
 
 /// The cases of one test.
 pub(crate) struct Job<'a> {

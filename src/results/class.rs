@@ -32,8 +32,9 @@ pub struct Results {
     /// `folder`, or the service that made the download.
     #[serde(default)]
     pub(crate) source: String,
+    /// What the sandbox did and did not stop.
     #[serde(default)]
-    pub(crate) protections: Protections,
+    pub protections: Protections,
     /// What the instructor should know of the lab or the class as a whole.
     #[serde(default)]
     pub warnings: Vec<String>,

@@ -1,0 +1,131 @@
+//! Chooses the files of a program or library: its `sources`, and the helpers that they need.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::compile::Object;
+use super::{Build, Built, Variant, Workshop};
+use crate::c::object::SymbolKind;
+use crate::results::{Failure, Verdict};
+use crate::spec::program::{Pattern, Sources};
+
+/// Bounds the compiling that a submission full of C files can cause.
+const MOST_HELPERS: usize = 64;
+
+/// The objects that make up one program or library.
+pub(super) struct Selection {
+    pub objects: Vec<Arc<Object>>,
+    /// Helper files that do not compile. That matters only if linking misses them.
+    pub broken: Vec<(PathBuf, Box<Failure>)>,
+}
+
+impl Workshop<'_> {
+    /// Compiles `sources.files`, and adds each helper that defines something they need. A spare
+    /// copy of a file therefore causes no clash.
+    ///
+    /// `wanted` has the accepted names of each function that a test's driver calls. A driver has no
+    /// use for `main`, so as a last resort it also takes what it needs from beside one.
+    pub(super) fn select(
+        &self,
+        build: &Build,
+        sources: &Sources,
+        variant: Variant,
+        wanted: &[Vec<&str>],
+    ) -> Built<Selection> {
+        let roots = self.roots(build, &sources.files)?;
+        let objects = roots.iter().map(|path| self.compile(build, sources, variant, path));
+        let mut selection =
+            Selection { objects: objects.collect::<Built<_>>()?, broken: Vec::new() };
+        let mut spare = Vec::new();
+        for path in self.helper_candidates(build, sources, &roots) {
+            match self.compile(build, sources, variant, path) {
+                Ok(object)
+                    if object.defines("main") && (wanted.is_empty() || !self.is_named(path)) => {}
+                Ok(object) => spare.push(object),
+                Err(failure) if failure.verdict == Verdict::GraderError => return Err(failure),
+                Err(failure) => selection.broken.push((path.into(), failure)),
+            }
+        }
+        spare.sort_by_key(|object| object.defines("main"));
+        while let Some(index) = spare.iter().position(|object| selection.needs(object, wanted)) {
+            selection.objects.push(spare.remove(index));
+        }
+        Ok(selection)
+    }
+
+    pub(super) fn roots<'b>(&self, build: &'b Build, patterns: &[Pattern]) -> Built<Vec<&'b Path>> {
+        build.lacks(|file| patterns.iter().any(|pattern| pattern.text() == file))?;
+        let mut roots = indexmap::IndexSet::new();
+        for pattern in patterns {
+            let matching: Vec<&Path> =
+                build.files.paths().filter(|path| pattern.matches(path)).collect();
+            if matching.is_empty() {
+                let found: Vec<_> = build.files.paths().map(Path::to_string_lossy).collect();
+                let found = if found.is_empty() {
+                    "nothing".into()
+                } else {
+                    crate::base::text::quoted_list(&found)
+                };
+                let cause = format!("no file is named `{}`; found {found}", pattern.text());
+                return Err(Failure::new(Verdict::MissingFile, cause).into());
+            }
+            roots.extend(matching);
+        }
+        Ok(roots.into_iter().collect())
+    }
+
+    /// The files that the lab names come first, then the shallowest and shortest-named.
+    fn helper_candidates<'b>(
+        &self,
+        build: &'b Build,
+        sources: &Sources,
+        roots: &[&Path],
+    ) -> Vec<&'b Path> {
+        let is_helper =
+            |path: &&Path| sources.helpers.iter().any(|p| p.matches(path)) && !roots.contains(path);
+        let mut paths: Vec<&Path> = build.files.paths().filter(is_helper).collect();
+        paths.sort_by_key(|path| {
+            (!self.is_named(path), path.components().count(), path.as_os_str().len())
+        });
+        paths.truncate(MOST_HELPERS);
+        paths
+    }
+
+    /// Whether the lab requires or provides this file.
+    pub fn is_named(&self, path: &Path) -> bool {
+        self.provided.get(path).is_some()
+            || self.lab.required.iter().any(|file| path == Path::new(file))
+    }
+}
+
+impl Selection {
+    fn needs(&self, helper: &Object, wanted: &[Vec<&str>]) -> bool {
+        let is_defined = |name: &str| self.objects.iter().any(|object| object.defines(name));
+        let is_used = |name: &str| {
+            wanted
+                .iter()
+                .any(|names| names.contains(&name) && !names.iter().any(|one| is_defined(one)))
+                || self.objects.iter().any(|o| o.symbols.undefined.iter().any(|u| u == name))
+        };
+        // Under `-fcommon` a variable in a header counts as defined, though a helper gives its value.
+        let initialises = helper.of_kind(SymbolKind::Variable).any(is_defined)
+            && !helper.of_kind(SymbolKind::Function).any(is_defined)
+            && helper.symbols.undefined.iter().all(|name| name.starts_with('_'));
+        initialises || helper.globals().any(|name| is_used(name) && !is_defined(name))
+    }
+
+    /// The first helper that does not compile and whose text holds one of `names`.
+    pub fn broken_definer(
+        &self,
+        build: &Build,
+        names: &BTreeSet<String>,
+    ) -> Option<&(PathBuf, Box<Failure>)> {
+        self.broken.iter().find(|(path, _)| {
+            let text = String::from_utf8_lossy(build.files.get(path).unwrap_or_default());
+            let words: BTreeSet<&str> =
+                text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+            !words.contains("main") && names.iter().any(|name| words.contains(&**name))
+        })
+    }
+}
