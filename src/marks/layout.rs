@@ -8,6 +8,7 @@ use crate::base::text;
 use crate::results::{ItemResult, Results, SubmissionResult};
 use crate::sheet::{Column, Row, Sheet, same_name};
 
+const FORMAT: u32 = 1;
 pub(super) const ID: &str = "id";
 pub(super) const NAME: &str = "name";
 pub(super) const HANDED_IN: &str = "handed in";
@@ -49,13 +50,34 @@ fn split_heading(heading: &str) -> Option<(&str, Points)> {
     Some((id.trim(), Points::parse(rest.strip_prefix("outof")?.strip_suffix(')')?)?))
 }
 
-/// Names a submission's files. The letter keeps a spreadsheet from reading it as a number.
+/// The sheet's format, then a name for the submission's files. A spreadsheet has no other place
+/// for a format that survives sorting, and the letter keeps it from reading a number.
 pub(super) fn version_of(submission: &SubmissionResult) -> String {
-    format!("v{}", submission.digest.chars().take(8).collect::<String>())
+    format!("v{FORMAT}-{}", submission.digest.chars().take(8).collect::<String>())
+}
+
+fn refuse_newer(sheet: &Sheet) -> Result<()> {
+    let column = sheet.column(&[VERSION])?;
+    let format_of = |row: Row| {
+        let version = cell(sheet, row, column).to_lowercase();
+        Some((row, version.strip_prefix('v')?.split_once('-')?.0.parse::<u32>().ok()?))
+    };
+    match sheet.rows().filter_map(format_of).find(|(_, format)| *format > FORMAT) {
+        Some((row, format)) => Err(sheet
+            .error(
+                row,
+                &format!(
+                    "format {format} is newer than this labgrade, which reads format {FORMAT}"
+                ),
+            )
+            .with_hint("install a newer labgrade")),
+        None => Ok(()),
+    }
 }
 
 impl Layout {
     pub fn of(sheet: &Sheet, results: &Results) -> Result<Self> {
+        refuse_newer(sheet)?;
         let rubric = results.submissions.first().map_or(&[][..], |first| &first.rubric);
         let columns = |item: &ItemResult| {
             let comment = sheet.column(&[&comment_heading(item)])?;

@@ -29,6 +29,7 @@ mod scoring;
 mod shards;
 mod slurm;
 mod spec_errors;
+mod stored_formats;
 mod structure;
 mod students;
 mod support;

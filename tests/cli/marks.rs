@@ -94,7 +94,7 @@ fn a_regrade_only_adds_to_the_sheet() {
     let [ada, cy] = ["ada", "=cy"].map(|id| &of(id)["digest"].as_str().unwrap()[..8]);
     let extended = format!(
         "\u{feff}Lab 1\r\nID;Style;Seen by;style comment;notes (out of 40);notes comment;override;\
-         reason;version\r\nbo;7,5;me;;;;;;\r\n\r\nAda;\"40\";\"a;b\";;;;;;v{ada}\r\n'=cy;;;;;;;;v{cy}\r\n"
+         reason;version\r\nbo;7,5;me;;;;;;\r\n\r\nAda;\"40\";\"a;b\";;;;;;v1-{ada}\r\n'=cy;;;;;;;;v1-{cy}\r\n"
     );
     assert_eq!(fs::read(project.path("out/Marks.CSV")).unwrap(), utf16(&extended));
     assert!(!project.path(SHEET).exists());
