@@ -98,3 +98,47 @@ fn hamming_29_24() {
 fn hamming_72_64() {
     check("hamming-72-64");
 }
+
+#[test]
+fn the_checker_of_recv_finds_the_corrected_text_in_any_layout() {
+    use std::process::Command;
+    let project = Project::new();
+    let source = repo("specs/hamming-12-8-short/checkers/recv.c");
+    assert!(
+        Command::new("gcc")
+            .arg(source)
+            .arg("-o")
+            .arg(project.path("check"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    let answer = "Please enter the transmitted message: \n\n Transmitted Message:\nXello Gor1d\n\n\n Corrected Transmitted Message:\nHello Wor1d\n";
+    project.write("answer", answer);
+    let layouts: [fn(usize, char) -> String; 4] = [
+        |_, c| c.into(),
+        |n, c| format!("{} -> '{c}'\n", n * 250),
+        |n, c| format!("char {n}: {c} (2448)\n"),
+        |n, c| {
+            format!("{}{c}", if n % 3 == 0 { format!("[fixed bit {n}]") } else { String::new() })
+        },
+    ];
+    for layout in layouts {
+        for (text, verdict) in
+            [("Hello Wor1d", 42), ("Xello Gor1d", 43), ("Hello Wos1d", 43), ("Hello Wor", 43)]
+        {
+            let laid_out = |text: &str| {
+                text.chars().enumerate().map(|(n, c)| layout(n, c)).collect::<String>()
+            };
+            project.write(
+                "output",
+                format!("Raw:\n{}\nFixed:\n{}\n", laid_out("Xello Gor1d"), laid_out(text)),
+            );
+            let status = Command::new("sh")
+                .args(["-c", "./check /dev/null answer . < output"])
+                .current_dir(project.path(""))
+                .status();
+            assert_eq!(status.unwrap().code(), Some(verdict), "{}", project.read("output"));
+        }
+    }
+}

@@ -1,5 +1,5 @@
 /* Judges `recv`: its output must show the corrected text, whatever else it prints. The text may be
- * in one piece, spaced out, or broken up by debug lines.
+ * in one piece, spaced out, in a table, or broken up by debug messages.
  *
  * A case proves that errors are corrected only if it has a flipped data bit: without one, the
  * uncorrected text is the corrected text. */
@@ -11,6 +11,8 @@
 
 /* Text shorter than this turns up by chance inside the words of a prompt. */
 enum { DISTINCTIVE = 6 };
+/* Bounds on the searches through unusual layouts. */
+enum { LONGEST_MESSAGE = 80, MOST_SEARCHED = 1 << 15 };
 
 typedef struct {
     Text raw;
@@ -113,6 +115,94 @@ static int shows_in_pieces(Text output, Answer answer, Edge edge) {
     return shown[answer.corrected.length];
 }
 
+/* Whether two stretches of a line are the same but for their numbers and padding. */
+static int same_words(Text a, Text b) {
+    for (size_t i = 0, j = 0;; i++, j++) {
+        while (i < a.length && (isdigit(a.bytes[i]) || isspace(a.bytes[i]))) {
+            i++;
+        }
+        while (j < b.length && (isdigit(b.bytes[j]) || isspace(b.bytes[j]))) {
+            j++;
+        }
+        if (i == a.length || j == b.length || a.bytes[i] != b.bytes[j]) {
+            return i == a.length && j == b.length;
+        }
+    }
+}
+
+/* Whether `line` has `wanted` in the field that `row` has at `column`. */
+static int has_in_field(Text line, unsigned char wanted, Text row, size_t column) {
+    Text row_after = {row.bytes + column + 1, row.length - column - 1};
+    for (size_t at = 1; at + 1 < line.length; at++) {
+        if (line.bytes[at] == wanted && line.bytes[at - 1] == row.bytes[column - 1] &&
+            line.bytes[at + 1] == row.bytes[column + 1] &&
+            same_words((Text){line.bytes + at + 1, line.length - at - 1}, row_after)) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+/* A row for each character, such as `2448 -> 'H'`. */
+static int shows_in_table(Text output, Text wanted) {
+    for (size_t at = 0; at < output.length && at < MOST_SEARCHED;) {
+        Text row = next_line(output, &at);
+        for (size_t column = 1; column + 1 < row.length && column < LONGEST_MESSAGE; column++) {
+            if (row.bytes[column] != wanted.bytes[0] || isalnum(row.bytes[column - 1])) {
+                continue;
+            }
+            size_t shown = 1;
+            for (size_t next = at; next < output.length && next < MOST_SEARCHED && shown < wanted.length;) {
+                shown += has_in_field(next_line(output, &next), wanted.bytes[shown], row, column);
+            }
+            if (shown == wanted.length) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+/* Whether `wanted` goes on at `at`, with debug messages inside it that all start with `opening`
+ * and end in no letter or digit. `steps` bounds the search. */
+static int goes_on(Text output, size_t at, Text wanted, const unsigned char *opening, long *steps) {
+    if (wanted.length == 0) {
+        return 1;
+    }
+    if (at >= output.length || --*steps < 0) {
+        return 0;
+    }
+    Text rest = {wanted.bytes + 1, wanted.length - 1};
+    if (output.bytes[at] == wanted.bytes[0] && goes_on(output, at + 1, rest, opening, steps)) {
+        return 1;
+    }
+    if (at + DISTINCTIVE > output.length ||
+        (opening != NULL && memcmp(output.bytes + at, opening, DISTINCTIVE) != 0)) {
+        return 0;
+    }
+    for (size_t end = at + DISTINCTIVE; end < output.length && end < at + LONGEST_MESSAGE; end++) {
+        if (output.bytes[end - 1] == '\n') {
+            break;
+        }
+        if (output.bytes[end] == wanted.bytes[0] && !isalnum(output.bytes[end - 1]) &&
+            goes_on(output, end + 1, rest, output.bytes + at, steps)) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
+/* The text on one line with debug messages in it, such as `[fixed bit 9]Hello [fixed bit 9]World`. */
+static int shows_between_messages(Text output, Text wanted) {
+    long steps = 2000000;
+    for (size_t at = 0; at < output.length; at++) {
+        if (output.bytes[at] == wanted.bytes[0] && goes_on(output, at, wanted, NULL, &steps)) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
 /* The last stretch of the output that has more than half of its characters right, and no fewer
  * than any other, leaving out the raw text. NULL if there is none. */
 static const unsigned char *closest_attempt(Text output, Answer answer) {
@@ -162,7 +252,8 @@ int main(int argc, char *argv[]) {
     Text plain = without_colours(output);
     if (contains(output, answer.corrected) || contains(plain, answer.corrected) ||
         contains(plain, spaced_out(answer.corrected)) ||
-        shows_in_pieces(plain, answer, LINE_START) || shows_in_pieces(plain, answer, LINE_END)) {
+        shows_in_pieces(plain, answer, LINE_START) || shows_in_pieces(plain, answer, LINE_END) ||
+        shows_in_table(plain, answer.corrected) || shows_between_messages(plain, answer.corrected)) {
         return ACCEPT;
     }
     explain(open_message(argv[3]), plain, answer);
