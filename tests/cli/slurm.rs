@@ -146,6 +146,8 @@ fn a_requeued_task_goes_on_from_what_is_stored() {
     let task = format!("{}_1", run.job);
     slurm(&["scontrol", "requeue", &task]);
     wait_for(|| slurm(&["squeue", "-h", "-o%T", "-j", &task]).contains("PENDING").then_some(()));
+    // A node refuses a job that starts again in the very second in which it was killed.
+    std::thread::sleep(Duration::from_secs(3));
     slurm(&["scontrol", "update", &format!("JobId={task}"), "StartTime=now"]);
     let log = run.ends_with_full_marks();
     assert!(is_untouched() && log.contains("Ran 1, kept 1") && !log.contains("again"), "{log}");
