@@ -2,14 +2,18 @@
 
 use std::fs;
 use std::io::{Read, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Component, Path, PathBuf};
 
 use super::error::{Error, Result};
 use super::text;
 
 /// How the name of a file starts while it is being written.
 pub(crate) const DRAFT: &str = ".labgrade-draft-";
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
 /// Reads a regular file of at most `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
@@ -53,18 +57,88 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// Like [`write_atomically`], for a file that its user may have linked elsewhere or kept private.
 pub(crate) fn write_through_links(path: &Path, bytes: &[u8]) -> Result<()> {
-    match path.metadata() {
-        Err(_) => write_atomically(path, bytes),
-        // A pipe or a terminal must not be replaced by a file.
-        Ok(old) if !old.is_file() => write(path, bytes),
-        Ok(old) => {
-            let target = path.canonicalize().map_err(|cause| Error::unwritable(path, cause))?;
-            write_atomically(&target, bytes)?;
-            // Some shared drives have no permissions to set.
-            let _ = fs::set_permissions(&target, old.permissions());
-            Ok(())
+    if is_stream(path) {
+        return append(path, bytes);
+    }
+    let target = links_from(path).last().unwrap_or(path.into());
+    if target.is_symlink() {
+        return Err(Error::input("its links lead in a circle")
+            .in_file(path)
+            .with_hint("name another file"));
+    }
+    let old = target.metadata();
+    write_atomically(&target, bytes)?;
+    // Some shared drives have no permissions to set.
+    let _ = old.and_then(|old| fs::set_permissions(&target, old.permissions()));
+    Ok(())
+}
+
+/// Adds to the end of a file or a stream.
+pub(crate) fn append(path: &Path, bytes: &[u8]) -> Result<()> {
+    // Opened anew, our own streams would get a second position and write over themselves.
+    let written = if is_same(path, std::io::stdout()) {
+        std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush())
+    } else if is_same(path, std::io::stderr()) {
+        std::io::stderr().write_all(bytes)
+    } else {
+        let file = fs::File::options().append(true).create(true).open(path);
+        file.and_then(|mut file| file.write_all(bytes))
+    };
+    written.map_err(|cause| Error::unwritable(path, cause))
+}
+
+fn is_same(path: &Path, stream: impl AsFd) -> bool {
+    let open = stream.as_fd().try_clone_to_owned().and_then(|fd| fs::File::from(fd).metadata());
+    matches!((open, path.metadata()), (Ok(a), Ok(b)) if (a.dev(), a.ino()) == (b.dev(), b.ino()))
+}
+
+/// A pipe, a device, or a descriptor such as `/dev/stdout`, even one that has a file behind it.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    let is_descriptor = |step: PathBuf| {
+        let folder = folder_of(&step).canonicalize().unwrap_or_default();
+        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+    };
+    path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
+        || links_from(path).any(is_descriptor)
+}
+
+/// `path`, and then where each link leads.
+fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let next = |link: &PathBuf| Some(folder_of(link).join(link.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS)
+}
+
+/// Where writing to `path` would end up, whether or not anything is there yet.
+pub(crate) fn destination(path: &Path) -> PathBuf {
+    let mut real = std::env::current_dir().unwrap_or_default();
+    for part in path.components() {
+        if part == Component::ParentDir {
+            real.pop();
+        } else {
+            let end = links_from(&real.join(part)).last().unwrap_or_default();
+            let in_real_folder = || Some(end.parent()?.canonicalize().ok()?.join(end.file_name()?));
+            real = end.canonicalize().ok().or_else(in_real_folder).unwrap_or(end);
         }
     }
+    real
+}
+
+/// Whether the user wrote `-`, which stands for stdout.
+pub(crate) fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Refuses an `-o` at which no file can stand.
+pub(crate) fn require_file_name(path: &Path) -> Result<()> {
+    let last = path.as_os_str().as_encoded_bytes().rsplit(|byte| *byte == b'/').next();
+    let cause = if path.is_dir() || matches!(last, Some(b"" | b"." | b"..")) {
+        "it is a folder, not a file"
+    } else if path.ancestors().skip(1).any(Path::is_file) {
+        "one of the folders on its path is a file"
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(cause).in_file(path).with_hint("give `-o` the name of the file to write"))
 }
 
 /// A folder's entries in order of name; none if it cannot be read.

@@ -64,19 +64,32 @@ fn printf(bytes: &[u8]) -> Option<String> {
     if bytes.len() > LONGEST_COMMAND / 2 {
         return None;
     }
-    let is_text = as_text(bytes).is_some();
+    let Some(text) = as_text(bytes) else { return Some(format!("printf '{}'", octal(bytes))) };
     let mut format = String::new();
-    for (index, &byte) in bytes.iter().enumerate() {
-        match byte {
-            b'\n' if is_text => format += "\\n",
-            b'%' if is_text => format += "%%",
-            // A leading `-` would be an option, and the others are special to a shell or to CI logs.
-            b'-' if index == 0 => format += "\\055",
-            b' '..=b'~' if is_text && !b"'\\#".contains(&byte) => format.push(byte.into()),
-            _ => drop(write!(format, "\\{byte:03o}")),
+    for (index, letter) in text.char_indices() {
+        match letter {
+            '\n' => format += "\\n",
+            '\t' => format += "\\t",
+            '\\' => format += "\\\\",
+            '%' => format += "%%",
+            // `##[` starts a command in CI logs.
+            '#' if text[index..].starts_with("#[") => format += &octal(b"#"),
+            ' '..='~' => format.push(letter),
+            // Latin, Greek and Cyrillic letters survive being shown and pasted.
+            'À'..='ԯ' if letter.is_lowercase() || letter.is_uppercase() => format.push(letter),
+            _ => format += &octal(letter.to_string().as_bytes()),
         }
     }
-    Some(format!("printf '{format}'"))
+    let end_of_options = if text.starts_with('-') { "-- " } else { "" };
+    Some(if text.contains('\'') && !text.contains(['"', '$', '`', '\\', '!']) {
+        format!("printf {end_of_options}\"{format}\"")
+    } else {
+        format!("printf {end_of_options}'{}'", format.replace('\'', r"'\''"))
+    })
+}
+
+fn octal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("\\{byte:03o}")).collect()
 }
 
 /// The test's C statements with its numbers filled in, after declarations of its other variables.
@@ -139,10 +152,10 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 24, ..crate::base::seeded() })]
+        #![proptest_config(ProptestConfig { cases: 96, ..crate::base::seeded() })]
 
         #[test]
-        fn a_shell_prints_the_very_bytes(binary in prop::collection::vec(any::<u8>(), 0..40), text in "[-%'\\\\!0-9a-z\n é]{0,20}") {
+        fn a_shell_prints_the_very_bytes(binary in prop::collection::vec(any::<u8>(), 0..40), text in "[-%'\\\\!01an\n\t é€\"$`#\\[]{0,20}") {
             for bytes in [&binary[..], text.as_bytes()] {
                 let printed = std::process::Command::new("sh").arg("-c").arg(printf(bytes).unwrap()).output();
                 prop_assert_eq!(&printed.unwrap().stdout[..], bytes);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::console::{self, word};
 use super::{Status, flags::RunFlags};
 use crate::base::error::{Error, Result};
+use crate::base::files;
 use crate::base::points::Points;
 use crate::base::text::count;
 use crate::handout::{Bundle, Hosting, archive};
@@ -73,8 +74,21 @@ impl Args {
 
     fn check_target(&self, lab: &Lab) -> Result<()> {
         let refusal = |cause, hint| Err(Error::input(cause).in_file(&self.output).with_hint(hint));
-        let Ok(target) = self.output.canonicalize() else { return Ok(()) };
         let is_zip = self.audience == Audience::Gradescope;
+        if files::is_dash(&self.output) {
+            return refusal("a bundle cannot go to stdout", "name the folder or the zip to make");
+        }
+        let target = files::destination(&self.output);
+        let mut handed_out = lab.provided.iter().chain(&lab.starter);
+        if handed_out.any(|folder| target.starts_with(files::destination(folder))) {
+            return refusal(
+                "this is inside the lab's starter or provided folder, all of which students get",
+                "name a place outside the lab",
+            );
+        }
+        if !target.exists() {
+            return if is_zip { files::require_file_name(&self.output) } else { Ok(()) };
+        }
         let mut own = crate::grade::own_folders(lab).into_iter().chain(lab.provided.clone());
         if is_zip && !target.is_file() {
             refusal("this is not a file", "name the zip to make, such as `autograder.zip`")

@@ -11,8 +11,16 @@ use crate::report::page::{BAD, NOTICE, paint, safe};
 
 /// A reader that stops early, as `head` does, is no error.
 pub(super) fn print(text: &str) -> Result<()> {
-    let mut stdout = anstream::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    write_out(anstream::stdout().lock(), text.as_bytes())
+}
+
+/// For a file's content, which may be in any encoding.
+pub(super) fn print_bytes(bytes: &[u8]) -> Result<()> {
+    write_out(std::io::stdout().lock(), bytes)
+}
+
+fn write_out(mut stdout: impl Write, bytes: &[u8]) -> Result<()> {
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(Error::unwritable(Path::new("stdout"), cause))
         }

@@ -1,11 +1,12 @@
 //! `labgrade export`
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::{Status, console};
+use super::{Status, console, earlier};
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::base::text::count;
+use crate::base::text::{count, quoted_list};
 use crate::export::{self, Grades, Request, Scaling, Service, Upload, WhenUnfinished};
 use crate::grade::{finish, store};
 use crate::results::class::FILE_NAME;
@@ -21,7 +22,7 @@ pub(super) struct Args {
     /// What to write
     #[arg(long, value_enum, ignore_case = true)]
     to: Target,
-    /// The file to write; for feedback, a folder
+    /// The file to write, or `-` for stdout; for feedback, a folder
     #[arg(short, long, value_name = "FILE", alias = "out")]
     output: PathBuf,
     /// The gradebook that you downloaded from the LMS; a copy of it is filled in
@@ -72,20 +73,27 @@ impl Args {
         current.results.require_whole(&self.results)?;
         current.problem.map_or(Ok(()), Err)?;
         let folder = store::folder_of(&self.results);
-        self.check_output(&[&current.sheet, &folder.join(FILE_NAME), &self.results])?;
+        self.check_output(&folder, &[&current.sheet, &folder.join(FILE_NAME), &self.results])?;
         current.results.warnings.iter().for_each(|warning| console::warn(warning));
         let grades = Grades::new(&current.results, self.unfinished)?;
         let upload = match (self.request(), &self.gradebook) {
             (Some(request), Some(gradebook)) => export::fill(&grades, gradebook, &request)?,
             (Some(request), None) => export::without_gradebook(&grades, &request)?,
-            (None, _) if self.to == Target::Feedback => self.write_feedback(&grades, &folder)?,
+            (None, _) if self.to == Target::Feedback => {
+                let lab = current.results.title.as_ref().unwrap_or(&current.results.lab);
+                self.write_feedback(&grades, &folder, lab)?
+            }
             (None, _) => export::table(&grades),
         };
-        if self.to != Target::Feedback {
+        if files::is_dash(&self.output) {
+            console::print_bytes(&upload.bytes)?;
+        } else if self.to != Target::Feedback {
             files::write_through_links(&self.output, &upload.bytes)?;
         }
         grades.warnings.iter().chain(&upload.warnings).for_each(|warning| console::warn(warning));
-        console::inform(&format!("Wrote {}: {}.", self.output.display(), upload.summary));
+        let written =
+            if files::is_dash(&self.output) { "to stdout".as_ref() } else { &*self.output };
+        console::inform(&format!("Wrote {}: {}.", written.display(), upload.summary));
         Ok(Status::Done)
     }
 
@@ -126,32 +134,78 @@ impl Args {
         })
     }
 
-    fn check_output(&self, inputs: &[&Path]) -> Result<()> {
-        let output = self.output.canonicalize().ok();
+    fn check_output(&self, results: &Path, inputs: &[&Path]) -> Result<()> {
+        let (is_feedback, is_dash) = (self.to == Target::Feedback, files::is_dash(&self.output));
+        if !is_feedback {
+            if is_dash {
+                return Ok(());
+            }
+            files::require_file_name(&self.output)?;
+        }
+        let output = files::destination(&self.output);
         let mut inputs = inputs.iter().copied().chain(self.gradebook.as_deref());
-        let cause = if self.to == Target::Feedback && self.output.is_file() {
+        let is_own = |name: &&str| output.starts_with(files::destination(&results.join(name)));
+        let cause = if is_feedback && (is_dash || files::is_stream(&self.output)) {
+            "it is a stream, and feedback needs a folder"
+        } else if is_feedback && output.is_file() {
             "it is a file, and feedback needs a folder"
-        } else if self.to != Target::Feedback && self.output.is_dir() {
-            "it is a folder, not a file"
-        } else if self.output.is_file() && inputs.any(|input| input.canonicalize().ok() == output) {
+        } else if output.is_file() && inputs.any(|input| files::destination(input) == output) {
             "the export is made from this file, and must not replace it"
+        } else if store::OWN_NAMES.iter().any(is_own) {
+            "labgrade keeps its own results there"
         } else {
             return Ok(());
         };
         Err(Error::input(cause).in_file(&self.output).with_hint("name another with `-o`"))
     }
 
-    fn write_feedback(&self, grades: &Grades, results: &Path) -> Result<Upload> {
-        let mut written = 0;
+    fn write_feedback(&self, grades: &Grades, results: &Path, lab: &str) -> Result<Upload> {
+        let (mut written, mut skipped) = (HashSet::new(), HashSet::new());
         for (name, text) in export::feedback(grades, results, self.release_hidden) {
-            files::write(&self.output.join(name), text.as_bytes())?;
-            written += 1;
+            let path = self.output.join(name);
+            if let Some(text) = text {
+                files::write(&path, text.as_bytes())?;
+                written.insert(path);
+            } else {
+                skipped.insert(path);
+            }
         }
+        let mut others = files::listed(&self.output);
+        others.retain(|path| !written.contains(path));
+        let warnings = clear_old_feedback(others, &skipped, lab)?;
         let hidden = match (grades.has_hidden_tests(), self.release_hidden) {
             (false, _) => "",
             (true, false) => ", without the hidden tests; `--release-hidden` shows them",
             (true, true) => ", with the hidden tests",
         };
-        Ok(Upload { summary: count(written, "file") + hidden, ..Upload::default() })
+        Ok(Upload { summary: count(written.len(), "file") + hidden, warnings, ..Upload::default() })
     }
+}
+
+/// An earlier export's files may show hidden tests or an old score. Removes those of students who
+/// are `skipped` now, and gives warnings that name these and the rest.
+fn clear_old_feedback(
+    others: Vec<PathBuf>,
+    skipped: &HashSet<PathBuf>,
+    lab: &str,
+) -> Result<Vec<String>> {
+    let (mut removed, mut kept) = (Vec::new(), Vec::new());
+    for path in others.into_iter().filter(|path| path.extension().is_some_and(|it| it == "txt")) {
+        match (skipped.contains(&path), earlier::is_report_file(&path, lab)) {
+            (true, true) => {
+                std::fs::remove_file(&path).map_err(|cause| Error::unwritable(&path, cause))?;
+                removed.push(path);
+            }
+            (false, false) => {}
+            _ => kept.push(path),
+        }
+    }
+    let lists = [
+        (removed, "removed the earlier feedback of students who are left out now"),
+        (kept, "the folder holds older files, which may show hidden tests or an old score"),
+    ];
+    let lists = lists.iter().filter(|(paths, _)| !paths.is_empty());
+    Ok(lists
+        .map(|(paths, what)| format!("{what}: {}", quoted_list(&earlier::names(paths))))
+        .collect())
 }

@@ -1,10 +1,9 @@
 //! The formats that `labgrade test` reports in, and where each report goes.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::console;
 use super::place::Place;
+use super::{console, earlier};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::files;
 use crate::intake::autograder::Metadata;
@@ -13,6 +12,7 @@ use crate::report::gradescope::{self, Visibility};
 use crate::report::submission::{self, View};
 use crate::report::{classroom50, github, junit, markdown, tap};
 use crate::results::SubmissionResult;
+use crate::spec::Lab;
 
 #[derive(Default, clap::Args)]
 #[command(next_help_heading = "Reporting")]
@@ -20,7 +20,7 @@ pub(super) struct Output {
     /// The kind of report
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
-    /// Write the report to this file, and print the text report
+    /// Write the report to this file, and print the text report; `-` is stdout
     #[arg(short = 'o', long = "output", value_name = "FILE")]
     pub file: Option<PathBuf>,
     /// Gradescope's submission_metadata.json, for the lab's late policy
@@ -57,6 +57,36 @@ impl Output {
         self.metadata.as_deref().map(Metadata::read).transpose()
     }
 
+    fn destination(&self) -> Option<&Path> {
+        self.file.as_deref().filter(|path| !files::is_dash(path))
+    }
+
+    /// Of the work's and the lab's files, a report may replace only an earlier report.
+    pub fn check(&self, place: &Place, lab: Option<&Lab>) -> Result<()> {
+        let Some(path) = self.destination() else { return Ok(()) };
+        files::require_file_name(path)?;
+        let target = files::destination(path);
+        let has_content = target.metadata().is_ok_and(|it| it.len() > 0);
+        if files::is_stream(path) || !has_content {
+            return Ok(());
+        }
+        // A link among those files is one of them, wherever it leads.
+        let ends = [&target, &files::destination(path.parent().unwrap_or(path))];
+        let holds = |top: &Path| ends.iter().any(|end| end.starts_with(files::destination(top)));
+        let of_lab =
+            |lab: &Lab| crate::grade::own_folders(lab).into_iter().chain(lab.provided.clone());
+        let mut of_lab = lab.into_iter().flat_map(of_lab).chain([place.lab.clone()]);
+        let is_of_lab = of_lab.any(|folder| holds(&folder));
+        let is_report = || earlier::is_report_file(&target, lab.map_or("", |lab| &lab.name));
+        if !(is_of_lab || holds(&place.work)) || is_report() {
+            return Ok(());
+        }
+        let owner = if holds(&place.work) { "submission" } else { "lab" };
+        Err(Error::input(format!("it is a file of the {owner}, and the report would replace it"))
+            .in_file(path)
+            .with_hint("`-o` names the report to write: give it a new name"))
+    }
+
     /// `shown` is the student's view of `whole`.
     pub fn report(
         &self,
@@ -77,7 +107,7 @@ impl Output {
             Format::Classroom50 => console::json(&classroom50::render(shown, view, &setting)),
             Format::Markdown => markdown::render(shown, view),
         })?;
-        if self.file.is_some() {
+        if self.destination().is_some() {
             console::print(&submission::render(shown, view))?;
         }
         if self.format == Format::Gradescope {
@@ -85,8 +115,8 @@ impl Output {
             whole.attention.iter().for_each(|line| console::inform(&format!("look at: {line}")));
         }
         let summary = setting("GITHUB_STEP_SUMMARY").filter(|_| self.format == Format::Github);
-        if let Some(Err(error)) =
-            summary.map(|path| append(path.as_ref(), &markdown::render(shown, view)))
+        if let Some(Err(error)) = summary
+            .map(|path| files::append(path.as_ref(), markdown::render(shown, view).as_bytes()))
         {
             console::warn(&format!("there is no step summary: {error}"));
         }
@@ -108,10 +138,8 @@ impl Output {
     }
 
     fn deliver(&self, report: &str) -> Result<()> {
-        match &self.file {
-            // Replacing a device such as /dev/null would do harm.
-            Some(path) if path.exists() && !path.is_file() => append(path, &colourless(report)),
-            Some(path) => files::write_atomically(path, colourless(report).as_bytes()),
+        match self.destination() {
+            Some(path) => files::write_through_links(path, colourless(report).as_bytes()),
             None => console::print(report),
         }
     }
@@ -119,10 +147,4 @@ impl Output {
 
 fn setting(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())
-}
-
-fn append(path: &Path, text: &str) -> Result<()> {
-    let file = std::fs::File::options().append(true).create(true).open(path);
-    file.and_then(|mut file| file.write_all(text.as_bytes()))
-        .map_err(|cause| Error::unwritable(path, cause))
 }

@@ -5,6 +5,7 @@ mod bundle;
 mod completions;
 mod console;
 mod doctor;
+mod earlier;
 mod export;
 mod flags;
 mod formats;

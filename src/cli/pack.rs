@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::place::PlaceArgs;
 use super::test::Trial;
-use super::{Status, console, flags::RunFlags};
+use super::{Status, console, earlier, flags::RunFlags};
 use crate::base::error::{Error, Result};
+use crate::base::files;
 use crate::base::text::{count, quoted_list};
 use crate::handout::{self, archive};
 use crate::intake::{self, Submission, Wanted};
@@ -32,7 +33,7 @@ impl Args {
     pub fn run(self) -> Result<Status> {
         let place = self.place.find()?;
         let lab = Lab::load(&place.lab)?;
-        let name = lab.archive.clone().unwrap_or(format!("{}.zip", handout::plain_name(&lab.name)));
+        let name = handout::archive_name(&lab);
         let top = place.bundle.as_deref().filter(|top| *top != Path::new("."));
         let usual = top.unwrap_or("".as_ref()).join(name);
         let target = self.output.unwrap_or(usual.clone());
@@ -41,6 +42,7 @@ impl Args {
                 .in_file(&target)
                 .with_hint(ENDINGS)
         })?;
+        files::require_file_name(&target)?;
         if target
             .canonicalize()
             .is_ok_and(|real| place.work.canonicalize().is_ok_and(|work| work == real))
@@ -61,18 +63,33 @@ impl Args {
     }
 }
 
-/// The files as grading would arrange them, without earlier `archives` and the settings of tools.
+/// The files as grading would arrange them, without `archives`, other earlier archives, reports
+/// and the settings of tools.
 fn gather(lab: &Lab, work: &Path, archives: [PathBuf; 2]) -> Result<Submission> {
-    let exclude: Vec<PathBuf> =
-        crate::grade::own_folders(lab).into_iter().chain(archives).collect();
+    let mut copies = earlier::archives(lab, work);
+    copies.retain(|copy| {
+        archives.iter().all(|it| files::destination(it) != files::destination(copy))
+    });
+    let mut left_out = earlier::names(&copies);
+    let exclude = [crate::grade::own_folders(lab), archives.into(), copies].concat();
     let wanted = Wanted { required: &lab.required, exclude: &exclude };
     let mut submission = intake::open_one(work, &wanted)?.load(&wanted).map_err(|unreadable| {
         Error::input(unreadable.cause).in_file(work).with_hint("move out whatever is not your work")
     })?;
-    submission.files.0.retain(|path, _| {
+    submission.files.0.retain(|path, file| {
+        if lab.required.iter().any(|required| path == Path::new(required)) {
+            return true;
+        }
+        let is_report = earlier::is_report(&file.content, &lab.name);
+        left_out.extend(is_report.then(|| path.display().to_string()));
         let is_setting = path.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
-        !is_setting || lab.required.iter().any(|required| path == Path::new(required))
+        !is_setting && !is_report
     });
+    if !left_out.is_empty() {
+        submission
+            .notes
+            .push(format!("left out earlier archives and reports: {}", quoted_list(&left_out)));
+    }
     if submission.files.0.is_empty() {
         return Err(Error::input("there is nothing to pack")
             .in_file(work)

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 
 use super::formats::{Format, Output};
 use super::place::{Place, PlaceArgs};
-use super::{Status, console, flags::RunFlags, watch};
-use crate::base::error::Result;
+use super::{Status, console, earlier, flags::RunFlags, watch};
+use crate::base::error::{Error, Result};
 use crate::base::points::Points;
+use crate::base::text::quoted_list;
 use crate::grade::{Grader, Scope};
+use crate::handout;
 use crate::report::escape::Size;
 use crate::report::submission::View;
 use crate::results::{SubmissionResult, TestResult};
@@ -88,8 +90,9 @@ impl Args {
 
 impl Trial {
     pub fn run(&self, place: &Place, flags: &RunFlags) -> Result<Status> {
-        let graded =
-            Lab::load(&place.lab).and_then(|lab| Ok((self.grade(&lab, place, flags)?, lab)));
+        let lab = Lab::load(&place.lab);
+        self.output.check(place, lab.as_ref().ok())?;
+        let graded = lab.and_then(|lab| Ok((self.grade(&lab, place, flags)?, lab)));
         let (whole, lab) = graded.inspect_err(|error| self.output.report_error(error, place))?;
         let result = score::student_view(&whole, self.runs_hidden());
         let command_for = |test: &TestResult| {
@@ -122,6 +125,7 @@ impl Trial {
             fresh_seed: self.seed,
         };
         if let Some(seed) = self.seed {
+            require_reference(lab)?;
             console::inform(&format!("New cases from seed {seed}; `--seed {seed}` repeats them."));
         }
         let metadata = self.output.metadata()?;
@@ -139,6 +143,9 @@ impl Trial {
                 });
             })
         })?;
+        if !self.is_for_gradescope() {
+            result.notes.extend(note_on_old_archive(lab, place));
+        }
         if let (Some(policy), Some(metadata)) = (&lab.late, metadata) {
             result.late = policy.lateness(metadata.created_at, metadata.due());
             score::score(&mut result);
@@ -167,6 +174,31 @@ impl Trial {
         };
         if falls_short { Status::Found } else { Status::Done }
     }
+}
+
+fn require_reference(lab: &Lab) -> Result<()> {
+    let is_withheld =
+        lab.reference.as_ref().is_some_and(|it| it.dir.ends_with(handout::NO_REFERENCE));
+    if is_withheld && lab.tests.iter().filter_map(|test| test.behaviour()).any(|it| it.is_drawn()) {
+        return Err(Error::input(
+            "new cases need the instructor's reference solution, which is not handed out",
+        )
+        .with_hint("leave out `--seed` to run the cases that came with the lab"));
+    }
+    Ok(())
+}
+
+/// What `pack` made earlier must not pass for the work unnoticed.
+fn note_on_old_archive(lab: &Lab, place: &Place) -> Option<String> {
+    if place.bundle.is_none() && !place.work.join(handout::archive_name(lab)).is_file() {
+        return None;
+    }
+    let archives = Some(earlier::archives(lab, &place.work)).filter(|it| !it.is_empty())?;
+    let missing = earlier::missing_without(lab, &place.work, &archives);
+    let (lacking, archives) = (quoted_list(&missing), quoted_list(&earlier::names(&archives)));
+    (!missing.is_empty()).then(|| {
+        format!("the folder itself lacks {lacking}, so this is a test of what was packed into {archives}, which may be old")
+    })
 }
 
 impl Minimum {

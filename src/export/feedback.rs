@@ -11,25 +11,33 @@ use crate::report::escape::Size;
 use crate::report::submission::{self, View};
 use crate::score;
 
-/// Each file's name and text. `folder` holds the results.
+/// Each file's name and text; a student who is skipped has no text. `folder` holds the results.
 pub(crate) fn feedback<'a>(
     grades: &'a Grades,
     folder: &'a Path,
     release_hidden: bool,
-) -> impl Iterator<Item = (String, String)> + 'a {
+) -> impl Iterator<Item = (String, Option<String>)> + 'a {
     let results = grades.results;
     let mut taken = HashSet::new();
-    let people = people(results).into_iter().filter(|one| !grades.is_skipped(one.submission));
-    people.map(move |person| {
+    people(results).into_iter().map(move |person| {
+        let name = file_name(&person, &mut taken);
+        if grades.is_skipped(person.submission) {
+            return (name, None);
+        }
         let mut view =
             score::student_view(&store::in_full(folder, person.submission), release_hidden);
         if !view.names().is_empty() {
             view.id = view.names();
         }
+        if view.unreadable.is_some() {
+            // No test was run, and the total says why.
+            view.rubric.retain(|item| item.terms.manual);
+            view.tests.clear();
+        }
         let lab = results.title.as_ref().unwrap_or(&results.lab);
         let how = View { lab, size: Size::Full, is_partial: false, command_for: &|_| None };
         let text = anstream::adapter::strip_str(&submission::render(&view, &how)).to_string();
-        (file_name(&person, &mut taken), text)
+        (name, Some(text))
     })
 }
 

@@ -24,6 +24,18 @@ use crate::results::{Results, SubmissionResult};
 const DETAILS: &str = "details";
 const HISTORY: &str = "history";
 
+/// Every file and folder that labgrade keeps in a results folder.
+pub(crate) const OWN_NAMES: [&str; 8] = [
+    FILE_NAME,
+    crate::marks::FILE_NAME,
+    DETAILS,
+    HISTORY,
+    "sources",
+    "report",
+    "report.html",
+    ".lock",
+];
+
 #[derive(Serialize, Deserialize)]
 struct Details {
     format: u32,

@@ -23,7 +23,7 @@ pub(crate) fn write(tree: &Tree, format: Format, path: &Path) -> Result<()> {
             tar(tree, encoder).and_then(|encoder| encoder.finish())
         }
     };
-    files::write_atomically(path, &bytes.map_err(|cause| Error::unwritable(path, cause))?)
+    files::write_through_links(path, &bytes.map_err(|cause| Error::unwritable(path, cause))?)
 }
 
 fn mode(file: &File) -> u32 {

@@ -12,6 +12,14 @@ pub(crate) mod template;
 
 pub(crate) use bundle::{Bundle, Hosting};
 
+/// The folder that a bundle's spec names for the reference, which it does not hold.
+pub(crate) const NO_REFERENCE: &str = "not-handed-out";
+
+/// The name of the archive that `pack` makes.
+pub(crate) fn archive_name(lab: &crate::spec::Lab) -> String {
+    lab.archive.clone().unwrap_or(format!("{}.zip", plain_name(&lab.name)))
+}
+
 /// `name` as a word that needs no quoting in a file name, a shell or TOML.
 pub(crate) fn plain_name(name: &str) -> String {
     let words = name.split(|c: char| !c.is_alphanumeric() && c != '_');

@@ -35,7 +35,7 @@ pub(super) fn without_reference(spec: &mut Table, lab: &Lab, with_hidden: bool) 
         _ => &[],
     });
     let run: Table = stages.map(|stage| (stage.program.clone(), "./withheld".into())).collect();
-    let mut reference = Table::from_iter([("dir".to_owned(), "not-handed-out".into())]);
+    let mut reference = Table::from_iter([("dir".to_owned(), super::NO_REFERENCE.into())]);
     if !run.is_empty() {
         reference.insert("run".into(), run.into());
     }

@@ -93,8 +93,11 @@ impl RowReader<'_> {
             marked.items.insert(columns.item.id.clone(), (points, self.text(columns.comment)));
         }
         if let Some(policy) = policy {
-            marked.handed_in = self.time(layout.handed_in, |text| times::handed_in(text, policy));
-            marked.own_due = self.time(layout.extension, |text| times::extension(text, policy));
+            let [handed_in, extension] = [layout.handed_in, layout.extension].map(|column| {
+                column.filter(|_| !times::is_blank(&cell(self.sheet, self.row, column)))
+            });
+            marked.handed_in = self.time(handed_in, |text| times::handed_in(text, policy));
+            marked.own_due = self.time(extension, |text| times::extension(text, policy));
         }
         marked
     }

@@ -18,6 +18,11 @@ pub(super) enum HandedIn {
 /// A value with any remark on how it was read; or else the cause and a hint.
 pub(super) type Understood<T> = Result<(T, Option<String>), (&'static str, &'static str)>;
 
+/// Moodle writes a dash where there is no time.
+pub(super) fn is_blank(text: &str) -> bool {
+    text.chars().all(|c| c.is_whitespace() || "'-–—".contains(c))
+}
+
 pub(super) fn handed_in(text: &str, policy: &LatePolicy) -> Understood<HandedIn> {
     let hint = "type a time such as 2026-03-02T23:59, or `2 days late`, or `on time`";
     let text = text.to_lowercase();

@@ -25,7 +25,9 @@ pub(crate) fn item_score(item: &ItemResult, result: &SubmissionResult) -> String
     let has_failed =
         result.tests_of(&item.id).any(TestResult::has_failed) || !item.blocked_by.is_empty();
     let all_hidden = result.tests_of(&item.id).all(|test| test.terms.hidden && !test.was_run());
+    let is_settled = result.overridden.is_some() || result.override_reason.is_some();
     let mut text = match &item.score {
+        None if item.pending && is_settled => return "not marked".into(),
         None if item.pending => return format!("pending: {} marked by a person", item.max),
         _ if all_hidden && !item.terms.manual => return format!("{} hidden", item.max),
         Some(_) if item.max.is_zero() && result.is_unknown(item) => "not known".into(),
@@ -113,6 +115,8 @@ pub(crate) fn total(result: &SubmissionResult) -> Vec<String> {
             "Not accepted, because this is required: {}. Otherwise the score would be {earned}.",
             gates.join("; ")
         ));
+    } else if let (None, Some(cause)) = (&result.score, &result.unreadable) {
+        lines.push(format!("The upload cannot be opened, so it was not tested: {cause}"));
     } else if result.score.is_none() {
         lines.push(
             "The grader failed, so the score is not known. That is no fault of this submission."
@@ -120,6 +124,11 @@ pub(crate) fn total(result: &SubmissionResult) -> Vec<String> {
         );
     }
     lines.extend(lateness(result));
+    if let Some(reason) = &result.override_reason {
+        lines
+            .push(format!("The instructor set the final score, which replaces this one: {reason}"));
+        return lines.into_iter().chain(comments(result)).collect();
+    }
     if !result.hidden_points.is_zero() {
         lines.push(format!("Hidden tests decide another {}.", with_unit(&result.hidden_points)));
     }

@@ -38,6 +38,9 @@ pub struct SubmissionResult {
     pub(crate) late: Option<Lateness>,
     #[serde(rename = "override", default, skip_serializing_if = "is_default")]
     pub(crate) overridden: Option<Override>,
+    /// In a student's view that leaves the override out, its reason.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) override_reason: Option<String>,
     /// Its files have changed since a person marked it. The marks still count.
     #[serde(default, skip_serializing_if = "is_default")]
     pub stale_marks: bool,

@@ -31,7 +31,9 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
     }
     if hidden > 0 {
         // A final score, less the public points, is what the hidden tests earned.
-        view.overridden = None;
+        if let Some(overridden) = view.overridden.take() {
+            view.override_reason = Some(overridden.reason);
+        }
     }
     super::score(&mut view);
     view

@@ -212,7 +212,9 @@ fn feedback_gives_nothing_of_hidden_tests_away_until_they_are_released() {
     let body =
         |id: &str| project.read(&format!("upload/{id}.txt")).split_once('\n').unwrap().1.to_owned();
     assert!(body("ada").contains("Score: 27 of 30 public points"), "{}", body("ada"));
-    assert!(["bo", "cy", "di"].iter().all(|id| body(id) == body("ada")));
+    assert!(["bo", "cy"].iter().all(|id| body(id) == body("ada")));
+    let set = "The instructor set the final score, which replaces this one: ill";
+    assert_eq!(body("di"), body("ada").replace("Hidden tests decide another 30 points.", set));
     export(&project, "feedback", &["--release-hidden"]).exits(0);
     assert!(body("cy").contains("random numbers: wrong output") && !body("cy").contains('\x1b'));
     assert!(body("bo").contains("Score: 54 of 60") && body("di").contains("Score: 59 of 60"));

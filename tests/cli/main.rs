@@ -19,6 +19,7 @@ mod intake;
 mod labs;
 mod marks;
 mod memory;
+mod output_paths;
 mod patience;
 mod recording;
 mod regrade;

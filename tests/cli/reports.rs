@@ -17,7 +17,7 @@ fn a_failure_shows_its_input_its_difference_and_how_to_repeat_it() {
         .student("one", &echo.replace("putchar(c)", "putchar(c == '1' ? '2' : c)"))
         .report("one")
         .exits(1);
-    insta::assert_snapshot!(report.stdout, @r"
+    insta::assert_snapshot!(report.stdout, @r#"
     lab: one
 
     ✗ a  0 of 1
@@ -31,11 +31,11 @@ fn a_failure_shows_its_input_its_difference_and_how_to_repeat_it() {
                yours 1 │ it's 200%
                        │      ^
           to repeat it:
-            printf 'it\047s 100%%\n' | ./main -x
+            printf "it's 100%%\n" | ./main -x
             labgrade test lab class/one --only t
 
     Score: 0 of 1 points
-    ");
+    "#);
     let commands: Vec<&str> = report
         .stdout
         .lines()
