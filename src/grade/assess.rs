@@ -1,6 +1,7 @@
 //! Runs tests and rules on one submission, and sums up each.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -86,6 +87,32 @@ impl Grader<'_> {
         progress: Progress,
     ) -> Vec<Assessment> {
         let lab = self.shop.lab;
+        // A bug of ours that one submission brings out must not stop the class.
+        let assessed = catch_unwind(AssertUnwindSafe(|| self.by_test(submission, tests, progress)));
+        let mut assessments = assessed.unwrap_or_default();
+        let named = |&index: &usize| {
+            let lost = || {
+                let failure =
+                    Failure::new(Verdict::GraderError, "labgrade met a bug of its own; see stderr");
+                Assessment::whole(self.examples(index).len().max(1), Err(failure.into()))
+            };
+            Assessment {
+                item: lab.tests[index].item.clone(),
+                name: lab.tests[index].name.clone(),
+                key: self.keys[index].clone().unwrap_or_default(),
+                ..assessments.remove(&index).unwrap_or_else(lost)
+            }
+        };
+        tests.iter().map(named).collect()
+    }
+
+    fn by_test(
+        &self,
+        submission: &Submission,
+        tests: &[usize],
+        progress: Progress,
+    ) -> BTreeMap<usize, Assessment> {
+        let lab = self.shop.lab;
         let build = self.shop.build_of(&submission.files, &submission.missing);
         let needs_units = tests
             .iter()
@@ -122,13 +149,7 @@ impl Grader<'_> {
         assessments.par_extend(summed.map(|(place, ((job, trials), index))| {
             (index, self.sum_up(index, job, trials, first_hang == Some(place)))
         }));
-        let named = |(index, assessment): (usize, Assessment)| Assessment {
-            item: lab.tests[index].item.clone(),
-            name: lab.tests[index].name.clone(),
-            key: self.keys[index].clone().unwrap_or_default(),
-            ..assessment
-        };
-        assessments.into_iter().map(named).collect()
+        assessments
     }
 
     pub(super) fn examples(&self, index: usize) -> &[Example] {
