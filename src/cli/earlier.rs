@@ -56,6 +56,6 @@ pub(super) fn names(paths: &[PathBuf]) -> Vec<String> {
 }
 
 fn load(lab: &Lab, path: &Path, exclude: &[PathBuf]) -> Option<Submission> {
-    let wanted = Wanted { required: &lab.required, exclude };
+    let wanted = Wanted { required: &lab.required, exclude, starter: None };
     intake::open_one(path, &wanted).ok()?.load(&wanted).ok()
 }

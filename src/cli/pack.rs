@@ -72,7 +72,8 @@ fn gather(lab: &Lab, work: &Path, archives: [PathBuf; 2]) -> Result<Submission> 
     });
     let mut left_out = earlier::names(&copies);
     let exclude = [crate::grade::own_folders(lab), archives.into(), copies].concat();
-    let wanted = Wanted { required: &lab.required, exclude: &exclude };
+    let starter = lab.starter.as_ref().map(|dir| intake::read_folder(dir, &[])).transpose()?;
+    let wanted = Wanted { required: &lab.required, exclude: &exclude, starter: starter.as_ref() };
     let mut submission = intake::open_one(work, &wanted)?.load(&wanted).map_err(|unreadable| {
         Error::input(unreadable.cause).in_file(work).with_hint("move out whatever is not your work")
     })?;

@@ -40,6 +40,8 @@ struct Roster<'a> {
     index: HashMap<(By, String), BTreeSet<usize>>,
     /// What all folders' names start with, such as `lab-1-`.
     prefix: &'a str,
+    /// Whether the download has one word, such as `Participant`, in place of every name.
+    is_blind: bool,
 }
 
 /// `stated` pairs a submission's id with a student's, and beats whatever else would match.
@@ -69,6 +71,14 @@ pub(super) fn match_rows<'a>(
             let choices: Vec<String> = rows.iter().map(|row| book.students[*row].label()).collect();
             matched.doubts.push(format!("{} could be {}", person.label(), choices.join(" or ")));
             matched.doubtful_rows.extend(rows);
+        } else if let Some(row) =
+            free.iter().find(|row| !is_group && roster.contradicts(person, **row))
+        {
+            let student = book.students[*row].label();
+            matched
+                .doubts
+                .push(format!("{} has the id of {student}, but another name", person.label()));
+            matched.doubtful_rows.insert(*row);
         } else if free.is_empty() {
             matched.unmatched.push(person.label());
         } else {
@@ -114,7 +124,13 @@ impl<'a> Roster<'a> {
             }
         }
         index.retain(|(_, key), _| !key.is_empty());
-        Self { book, source: &results.source, index, prefix: common_prefix(results) }
+        Self {
+            book,
+            source: &results.source,
+            index,
+            prefix: common_prefix(results),
+            is_blind: is_blind(results),
+        }
     }
 
     fn find(&self, kinds: &[By], key: &str) -> BTreeSet<usize> {
@@ -140,6 +156,27 @@ impl<'a> Roster<'a> {
         })
     }
 
+    /// For a name such as `700222 Bo Li`, of which both parts must fit.
+    fn by_id_and_name(&self, name: &[String]) -> BTreeSet<usize> {
+        let splits = [name.split_first(), name.split_last()].into_iter().flatten();
+        let fitting = |(id, rest): (&String, &[String])| {
+            &self.by_id(&[By::Sid, By::Login], Some(id)) & &self.find(&[By::Name], &rest.concat())
+        };
+        splits.flat_map(fitting).collect()
+    }
+
+    /// Canvas's ids are cut out of file names, which also hold the student's name run together.
+    fn contradicts(&self, person: &Person, row: usize) -> bool {
+        let name = words(person.student.name.as_deref().unwrap_or_default()).concat();
+        let own = words(&self.book.students[row].name);
+        let is_shared = |word: &String| word.len() > 1 && name.contains(word);
+        self.source == Service::Canvas.name()
+            && !name.is_empty()
+            && !own.is_empty()
+            && !own.iter().any(is_shared)
+            && !spellings(&self.book.students[row].name).contains(&name)
+    }
+
     /// The rows that fit, and whether they are all meant.
     fn rows_of(&self, person: &Person) -> (BTreeSet<usize>, bool) {
         let name = words(person.student.name.as_deref().or(person.folder).unwrap_or_default());
@@ -152,11 +189,16 @@ impl<'a> Roster<'a> {
             let mut rows = self.by_id(&[By::LmsId], person.student.lms_id.as_deref());
             // A team's number is not a participant's, even if they are equal.
             rows.retain(|row| {
-                service != Service::Moodle || could_be(&name, &self.book.students[*row])
+                service != Service::Moodle
+                    || self.is_blind
+                    || could_be(&name, &self.book.students[*row])
             });
             return (rows, false);
         }
         let mut namesakes = self.find(&[By::Name], &name.concat());
+        if namesakes.is_empty() {
+            namesakes = self.by_id_and_name(&name);
+        }
         let Some(folder) = person.folder else {
             let student = &person.student;
             let login = student.lms_id.as_deref().filter(|_| self.source == "blackboard");
@@ -190,10 +232,21 @@ fn first_found(tiers: impl IntoIterator<Item = BTreeSet<usize>>) -> BTreeSet<usi
     tiers.into_iter().find(|rows| !rows.is_empty()).unwrap_or_default()
 }
 
-/// Blind marking leaves one word in the download, or no name in the worksheet.
+/// The word is in the user's language, so it is known by standing for everyone.
+fn is_blind(results: &Results) -> bool {
+    let students = results.submissions.iter().flat_map(|one| &one.students);
+    let names: Vec<_> =
+        students.map(|one| words(one.name.as_deref().unwrap_or_default())).collect();
+    names.len() > 1 && names.iter().all(|name| *name == names[0])
+}
+
+/// Blind marking leaves `Participant` in the download, or no name in the worksheet.
 fn could_be(name: &[String], row: &Enrolled) -> bool {
     let own = words(&row.name);
-    name.len() < 2 || own.is_empty() || own.iter().any(|word| name.contains(word))
+    name.is_empty()
+        || name == ["participant"]
+        || own.is_empty()
+        || own.iter().any(|word| name.contains(word))
 }
 
 /// Up to and with a hyphen or underscore.

@@ -94,6 +94,7 @@ fn ids(submissions: &[&SubmissionResult]) -> String {
 pub(super) fn status(reason: Unfinished) -> &'static str {
     match reason {
         Unfinished::Unreadable => "cannot be opened",
+        Unfinished::WorkUndecided => "unclear which files to grade",
         Unfinished::GraderFault => "grader fault",
         Unfinished::Pending => "marks pending",
         Unfinished::StaleMarks => "changed since it was marked",
@@ -107,6 +108,9 @@ fn remedy(reason: Unfinished) -> String {
         Unfinished::Unreadable => {
             format!("repair it and grade again, or give an override in {sheet}")
         }
+        Unfinished::WorkUndecided => format!(
+            "`labgrade show` names them; leave one and grade again, or give an override in {sheet}"
+        ),
         Unfinished::GraderFault => format!("grade again, or give an override in {sheet}"),
         Unfinished::Pending => format!("type the points in {sheet}"),
         Unfinished::StaleMarks => {

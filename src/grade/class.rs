@@ -77,13 +77,19 @@ pub(crate) fn assess_class(
         .in_file(lab.spec_path())
         .with_hint("grade with the instructor's own lab; `labgrade test` works on this one"));
     }
+    require_apart(class, out)?;
     // The sandbox can close only a folder that exists. Opening the store reports any trouble.
-    let _ = std::fs::create_dir_all(out);
+    // By `details`, a shard that starts meanwhile knows that this folder is no student's.
+    let _ = std::fs::create_dir_all(out.join(super::store::DETAILS));
     options.in_pool(|| {
         let grader = Grader::new(lab, options, Scope::everything(), &[class, out])?;
         grader.require_isolation(options)?;
         let exclude = [grader.excluded(), vec![out.into()]].concat();
-        let wanted = Wanted { required: &lab.required, exclude: &exclude };
+        let wanted = Wanted {
+            required: &lab.required,
+            exclude: &exclude,
+            starter: grader.shop.starter.as_ref(),
+        };
         let mut class = intake::open_class(class, &wanted, grader.shop.scratch())?;
         let (store, previous) = shard::open_store(lab, out, options, || on_event(Event::Waiting))?;
         let partial = shard::narrow(&mut class, &wanted, options);
@@ -122,6 +128,15 @@ pub(crate) fn assess_class(
         };
         Ok(Assessed { store, previous, results, run, tests_run, has_fault })
     })
+}
+
+pub(super) fn require_apart(class: &Path, out: &Path) -> Result<()> {
+    if class.is_dir() && class.canonicalize().ok() == out.canonicalize().ok() {
+        return Err(Error::input("it is the class's folder, so the results cannot go there")
+            .in_file(out)
+            .with_hint("name a folder of their own with `--out`"));
+    }
+    Ok(())
 }
 
 impl Grader<'_> {

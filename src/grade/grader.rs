@@ -132,7 +132,11 @@ impl<'a> Grader<'a> {
             |folder: &PathBuf| folder.canonicalize().ok() == path.canonicalize().ok();
         let exclude: Vec<PathBuf> =
             self.excluded().into_iter().filter(|folder| !is_the_submission(folder)).collect();
-        let wanted = Wanted { required: &self.shop.lab.required, exclude: &exclude };
+        let wanted = Wanted {
+            required: &self.shop.lab.required,
+            exclude: &exclude,
+            starter: self.shop.starter.as_ref(),
+        };
         let entry = intake::open_one(path, &wanted)?;
         let submission = entry.load(&wanted).map_err(|unreadable| {
             Error::input(unreadable.cause)
@@ -170,7 +174,8 @@ impl<'a> Grader<'a> {
         let mut result = SubmissionResult {
             id: entry.id.clone(),
             students: entry.students.clone(),
-            submitted: entry.submitted.clone(),
+            submitted: submission.submitted.clone().or_else(|| entry.submitted.clone()),
+            undecided: !submission.undecided.is_empty() || submission.several.is_some(),
             notes: submission.notes.clone(),
             digest: keys::of_submission(submission),
             renamed: submission
@@ -190,7 +195,7 @@ impl<'a> Grader<'a> {
         score::score(&mut result);
         result.attention = attention(&result, assessments);
         let undecided = submission.undecided.iter().filter_map(|name| submission.missing.get(name));
-        result.attention.extend(undecided.cloned());
+        result.attention.extend(submission.several.iter().chain(undecided).cloned());
         result
     }
 }

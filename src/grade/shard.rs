@@ -63,12 +63,17 @@ fn require_room(shard: Shard, previous: &Results, out: &Path) -> Result<()> {
 
 /// How many submissions there are to share out. Checks the lab's record too, and runs nothing.
 pub(crate) fn count_class(lab: &Lab, class: &Path, out: &Path, options: &Options) -> Result<usize> {
+    super::class::require_apart(class, out)?;
     // The machine that hands out the work need not have the sandbox that the others have.
     let options = Options { no_sandbox: true, ..options.clone() };
     options.in_pool(|| {
         let grader = Grader::new(lab, &options, Scope::everything(), &[class, out])?;
         let exclude = [grader.excluded(), vec![out.into()]].concat();
-        let wanted = Wanted { required: &lab.required, exclude: &exclude };
+        let wanted = Wanted {
+            required: &lab.required,
+            exclude: &exclude,
+            starter: grader.shop.starter.as_ref(),
+        };
         Ok(intake::open_class(class, &wanted, grader.shop.scratch())?.entries.len())
     })
 }

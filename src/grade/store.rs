@@ -21,7 +21,7 @@ use crate::base::files;
 use crate::results::class::{FILE_NAME, FORMAT, read_versioned};
 use crate::results::{Results, SubmissionResult};
 
-const DETAILS: &str = "details";
+pub(super) const DETAILS: &str = "details";
 const HISTORY: &str = "history";
 
 /// Every file and folder that labgrade keeps in a results folder.

@@ -11,15 +11,20 @@ use super::names::{self, Likeness};
 use super::{Class, Entry, Unreadable, Wanted, archive, junk, lms};
 use crate::base::error::{Error, Result};
 use crate::results::Ignored;
+use crate::results::class::FILE_NAME;
 
 /// How many enclosing folders are looked through, and how deep into a submission a glance goes.
 const GLANCE_DEPTH: usize = 4;
+
+/// How deep in a folder results are looked for, and the folders that they have.
+const RESULTS_DEPTH: usize = 3;
+const RESULTS_FOLDERS: &str = "details history report sources";
 
 /// Lists the submissions in a folder or an archive. A large tar is unpacked into `scratch`.
 pub(crate) fn open_class(path: &Path, wanted: &Wanted, scratch: &Path) -> Result<Class> {
     let top = Item::named_by_user(path)?;
     let opener = Opener {
-        required: wanted.required,
+        wanted,
         excluded: Excluded::new(wanted.exclude),
         scratch,
         fewest_enclosed: if top.is_folder() { 3 } else { 2 },
@@ -31,7 +36,7 @@ pub(crate) fn open_class(path: &Path, wanted: &Wanted, scratch: &Path) -> Result
 }
 
 struct Opener<'a> {
-    required: &'a [String],
+    wanted: &'a Wanted<'a>,
     excluded: Excluded,
     scratch: &'a Path,
     /// How many submissions a lone folder must hold to be the class, and not one student's versions.
@@ -83,8 +88,15 @@ impl Opener<'_> {
             }
         };
         let mut level = Level { items: Vec::new(), ignored: Vec::new() };
-        for child in children.map_err(|cause| Error::unreadable(item.name.as_ref(), cause))? {
-            match self.why_never_a_submission(&child) {
+        let children = children.map_err(|cause| Error::unreadable(item.name.as_ref(), cause))?;
+        let was_out = are_results(&children) && children.iter().any(|one| one.name == FILE_NAME);
+        for child in children {
+            let is_own = || {
+                (was_out && names::is_among(&child.name, RESULTS_FOLDERS))
+                    || self.holds_only_results(&child, RESULTS_DEPTH)
+            };
+            let as_own = || is_own().then_some("it holds labgrade's own files, and no work");
+            match self.why_never_a_submission(&child).or_else(as_own) {
                 Some(reason) => level.ignored.push(lms::ignored(&child, reason)),
                 None => level.items.push(child),
             }
@@ -108,6 +120,29 @@ impl Opener<'_> {
         } else {
             None
         }
+    }
+
+    /// Whether this is a results folder, of this run or another, or merely encloses some.
+    fn holds_only_results(&self, item: &Item, depth: usize) -> bool {
+        let children = item.children().unwrap_or_default();
+        if are_results(&children) {
+            return self.required_in(item, GLANCE_DEPTH).is_empty();
+        }
+        let visible = children.iter().filter(|child| !child.name.starts_with('.'));
+        let (own, others): (Vec<&Item>, Vec<&Item>) = visible.partition(|child| {
+            child.folder_on_disk().is_some_and(|folder| self.excluded.holds(folder))
+                || (depth > 0 && child.is_folder() && self.holds_only_results(child, depth - 1))
+        });
+        let could_be_work = |other: &&Item| match other.is_folder() {
+            true => !self.required_in(other, GLANCE_DEPTH).is_empty(),
+            false => self.could_be_submission(other) || self.is_required(other),
+        };
+        !own.is_empty() && !others.iter().any(could_be_work)
+    }
+
+    fn is_starter(&self, item: &Item) -> bool {
+        let content = item.file().and_then(|file| file.read(super::limits::FILE_BYTES).ok());
+        content.is_some_and(|content| self.wanted.is_starter(&content))
     }
 
     /// The class, if this level is an LMS download or merely encloses the class.
@@ -161,7 +196,7 @@ impl Opener<'_> {
                     .push(lms::ignored(item, "it is no folder, archive or student's source"));
                 continue;
             }
-            let mut entry = Entry::plain(item.clone());
+            let mut entry = Entry { could_be_class: true, ..Entry::plain(item.clone()) };
             if !item.is_folder() && !item.is_file() {
                 let cause = "it is a link, and links are not followed; copy the submission instead";
                 entry.problem = Some(Unreadable::file(item.name.as_ref(), cause));
@@ -179,17 +214,18 @@ impl Opener<'_> {
     fn could_be_submission(&self, item: &Item) -> bool {
         let name = item.name.to_lowercase();
         let name = Path::new(name.strip_suffix(".txt").unwrap_or(&name));
-        let has_required_ending = self.required.iter().map(Path::new).any(|required| {
+        let has_required_ending = self.wanted.required.iter().map(Path::new).any(|required| {
             required.extension().is_some()
                 && names::ending(required) == names::ending(name)
                 && !names::is_document(required)
         });
-        let is_source = has_required_ending || names::is_source(name) && self.required.is_empty();
+        let is_source =
+            has_required_ending || names::is_source(name) && self.wanted.required.is_empty();
         !item.is_file() || (is_source && !self.is_required(item)) || item.is_archive()
     }
 
     fn is_required(&self, item: &Item) -> bool {
-        self.required.iter().map(Path::new).any(|required| {
+        self.wanted.required.iter().map(Path::new).any(|required| {
             !names::is_document(required)
                 && item.is_file()
                 && names::file_name(required).eq_ignore_ascii_case(&item.name)
@@ -201,10 +237,15 @@ impl Opener<'_> {
         let is_part = |item: &Item| {
             item.is_folder()
                 && (names::project_of(item.name.as_ref()).as_os_str().is_empty()
-                    || self.required.iter().any(|path| Path::new(path).starts_with(&item.name)))
+                    || self
+                        .wanted
+                        .required
+                        .iter()
+                        .any(|path| Path::new(path).starts_with(&item.name)))
         };
         let has_work = |item: &Item| {
-            self.is_required(item) || (is_part(item) && !self.required_in(item, 1).is_empty())
+            (self.is_required(item) && !self.is_starter(item))
+                || (is_part(item) && !self.required_in(item, 1).is_empty())
         };
         let is_other = |item: &&Item| !is_part(item) && names::side_marks(item.name.as_ref()) == 0;
         items.iter().any(has_work)
@@ -216,13 +257,13 @@ impl Opener<'_> {
 
     /// Whether enough of the items are each a whole submission, not parts of one.
     fn are_several(&self, items: &[Item]) -> bool {
-        let mut holders = vec![0; self.required.len()];
+        let mut holders = vec![0; self.wanted.required.len()];
         let mut files = 0;
         for item in items.iter().filter(|item| names::side_marks(item.name.as_ref()) == 0) {
             if item.is_folder() {
                 self.required_in(item, GLANCE_DEPTH).into_iter().for_each(|at| holders[at] += 1);
             } else if self.could_be_submission(item) {
-                files += usize::from(self.required.len() == 1 || item.is_archive());
+                files += usize::from(self.wanted.required.len() == 1 || item.is_archive());
             }
             if files + holders.iter().max().unwrap_or(&0) >= self.fewest_enclosed {
                 return true;
@@ -238,13 +279,20 @@ impl Opener<'_> {
             if child.is_folder() && depth > 0 && self.why_never_a_submission(&child).is_none() {
                 held.extend(self.required_in(&child, depth - 1));
             }
-            held.extend(self.required.iter().position(|required| {
+            held.extend(self.wanted.required.iter().position(|required| {
                 let likeness = names::likeness(&child.name, &names::file_name(required.as_ref()));
                 child.is_file() && likeness.is_some_and(|likeness| likeness <= Likeness::Altered)
             }));
         }
         held
     }
+}
+
+/// Whether these are the contents of a results folder. A run makes `details` before all else.
+fn are_results(items: &[Item]) -> bool {
+    items.iter().any(|item| item.is_folder() && item.name == "details")
+        && (items.len() == 1
+            || items.iter().any(|item| [FILE_NAME, ".lock"].contains(&&*item.name)))
 }
 
 /// Ids name files, so they differ even where letter case does not count, and hold no `/`.

@@ -34,6 +34,12 @@ pub(super) fn second_copies<'a>(files: &'a Tree, located: &Located) -> BTreeSet<
     files.paths().filter(is_copy).collect()
 }
 
+/// Whether one file could be an edited copy of the other.
+pub(super) fn are_related(files: &Tree, one: &Path, other: &Path) -> bool {
+    let (one, other) = (telling_lines(files, one), telling_lines(files, other));
+    !one.is_disjoint(&other) && share_most(&one, &other)
+}
+
 /// In other languages a file that nothing imports does no harm, and names repeat by design.
 fn is_built_together(path: &Path) -> bool {
     names::is_c_family(path) || names::ending(path) == "java"

@@ -80,7 +80,7 @@ pub(crate) fn paths_on_disk(submission: &Path) -> Vec<PathBuf> {
     if !real.is_dir() {
         return vec![real];
     }
-    let wanted = Wanted { required: &[], exclude: &[] };
+    let wanted = Wanted { required: &[], exclude: &[], starter: None };
     let members = list(&real, &wanted, &mut Budget::for_submission()).unwrap_or_default();
     let paths = members.into_iter().map(|member| member.path);
     paths.filter(|path| !junk::is_junk_file(path, &[])).map(|path| real.join(path)).collect()

@@ -67,7 +67,7 @@ impl Gathered {
 
 pub(super) fn gather(parts: &[(PathBuf, Item)], wanted: &Wanted) -> Result<Gathered, Unreadable> {
     let mut gatherer = Gatherer {
-        required: wanted.required,
+        wanted,
         budget: Budget::for_submission(),
         gathered: Gathered::default(),
         kept_bytes: 0,
@@ -94,7 +94,7 @@ fn under(folder: &Path, members: Vec<Member>) -> impl Iterator<Item = Member> {
 }
 
 struct Gatherer<'a> {
-    required: &'a [String],
+    wanted: &'a Wanted<'a>,
     budget: Budget,
     gathered: Gathered,
     kept_bytes: u64,
@@ -104,7 +104,7 @@ struct Gatherer<'a> {
 
 impl Gatherer<'_> {
     fn take_all(&mut self, mut members: Vec<Member>) -> Result<(), Unreadable> {
-        members.retain(|member| !junk::is_junk_file(&member.path, self.required));
+        members.retain(|member| !junk::is_junk_file(&member.path, self.wanted.required));
         let mut links = Vec::new();
         for member in members {
             limits::check_folder_depth(member.path.iter().count().saturating_sub(1))?;
@@ -120,7 +120,7 @@ impl Gatherer<'_> {
     fn take(&mut self, member: Member) -> Result<(), Unreadable> {
         let path = &member.path;
         let head = member.head().map_err(|cause| Unreadable::file(path, cause))?;
-        let is_required = self.required.iter().any(|required| path.ends_with(required));
+        let is_required = self.wanted.required.iter().any(|required| path.ends_with(required));
         // A lab may ask for a program or an archive as such, but neither is ever a source file.
         let is_wanted_as_is = is_required && !names::is_source(path);
         if !is_wanted_as_is && junk::is_compiled(path, &head) {
@@ -189,7 +189,7 @@ impl Gatherer<'_> {
     }
 
     fn is_complete(&self) -> bool {
-        locate::is_complete(&self.gathered.files, self.required)
+        locate::is_complete(&self.gathered.files, self.wanted)
     }
 
     /// Opens archives, one level at a time, until the required files have turned up.

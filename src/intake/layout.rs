@@ -112,7 +112,7 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn common_folder<'a>(folders: impl Iterator<Item = &'a Path>) -> PathBuf {
+pub(super) fn common_folder<'a>(folders: impl Iterator<Item = &'a Path>) -> PathBuf {
     let shared = |one: &'a Path, other: &'a Path| {
         one.ancestors().find(|folder| other.starts_with(folder)).unwrap_or(Path::new(""))
     };

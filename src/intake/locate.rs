@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::names::{self, Likeness};
+use super::{Wanted, copies};
 use crate::base::tree::Tree;
 
 /// A file that could be a required one.
@@ -16,6 +17,8 @@ pub(super) struct Candidate {
     pub is_in_place: bool,
     likeness: Likeness,
     is_empty: bool,
+    /// It is the starter's file, and no part of work that was done beside it.
+    is_untouched: bool,
 }
 
 /// The search for one required file.
@@ -40,7 +43,7 @@ impl Candidate {
             .all(|name| outer.next_back().is_some_and(|handed| handed.eq_ignore_ascii_case(name)));
         let base = if is_in_place { outer.as_path() } else { folder }.to_owned();
         let is_empty = files.get(path).is_none_or(|content| content.trim_ascii().is_empty());
-        Self { path: path.to_owned(), base, is_in_place, likeness, is_empty }
+        Self { path: path.to_owned(), base, is_in_place, likeness, is_empty, is_untouched: false }
     }
 
     pub fn project(&self) -> &Path {
@@ -48,8 +51,8 @@ impl Candidate {
     }
 
     /// What makes a file unlikely to be the work, whatever its name and depth.
-    fn doubts(&self) -> (bool, usize) {
-        (self.is_empty, names::side_marks(&self.base))
+    fn doubts(&self) -> (bool, bool, usize) {
+        (self.is_empty, self.is_untouched, names::side_marks(&self.base))
     }
 
     fn depth(&self) -> (usize, usize) {
@@ -62,17 +65,21 @@ impl Candidate {
 }
 
 /// Whether each required file has a convincing candidate, so that no archive need be opened.
-pub(super) fn is_complete(files: &Tree, required: &[String]) -> bool {
-    if required.is_empty() {
+pub(super) fn is_complete(files: &Tree, wanted: &Wanted) -> bool {
+    if wanted.required.is_empty() {
         return files.paths().any(names::is_source);
     }
-    let is_convincing = |candidate: &Candidate| candidate.doubts() == (false, 0);
-    candidates(files, required).iter().all(|found| found.iter().any(is_convincing))
+    let is_convincing = |candidate: &Candidate| candidate.doubts() == (false, false, 0);
+    let mut found = candidates(files, wanted.required);
+    mark_untouched(files, wanted, &mut found);
+    found.iter().all(|found| found.iter().any(is_convincing))
 }
 
-pub(super) fn locate<'a>(files: &Tree, required: &'a [String]) -> Located<'a> {
+pub(super) fn locate<'a>(files: &Tree, wanted: &Wanted<'a>) -> Located<'a> {
+    let required = wanted.required;
     let mut found = candidates(files, required);
-    add_sole_source(files, required, &mut found);
+    add_sole_source(files, wanted, &mut found);
+    mark_untouched(files, wanted, &mut found);
     let mut holdings: BTreeMap<PathBuf, BTreeSet<usize>> = BTreeMap::new();
     for (index, candidates) in found.iter().enumerate() {
         for candidate in candidates {
@@ -119,21 +126,50 @@ fn candidates(files: &Tree, required: &[String]) -> Vec<Vec<Candidate>> {
     found
 }
 
+/// A starter's file may rightly stay as it is, in a folder where other required code has changed.
+fn mark_untouched(files: &Tree, wanted: &Wanted, found: &mut [Vec<Candidate>]) {
+    let is_starter = |one: &Candidate| wanted.is_starter(files.get(&one.path).unwrap_or_default());
+    let changed_in = |candidates: &[Candidate]| -> BTreeSet<PathBuf> {
+        let changed = candidates.iter().filter(|one| !one.is_empty && !is_starter(one));
+        changed.map(|one| one.project().to_owned()).collect()
+    };
+    let code = found.iter().zip(wanted.required).filter(|(_, it)| !names::is_document(it.as_ref()));
+    let worked_in: BTreeSet<PathBuf> = code.flat_map(|(all, _)| changed_in(all)).collect();
+    for candidates in found {
+        let rivals = changed_in(candidates);
+        for one in candidates.iter_mut().filter(|one| is_starter(one)) {
+            one.is_untouched = rivals.contains(one.project()) || !worked_in.contains(one.project());
+        }
+    }
+}
+
 /// Where one source file is required and one of its language was handed in, that is the one.
-fn add_sole_source(files: &Tree, required: &[String], found: &mut [Vec<Candidate>]) {
+fn add_sole_source(files: &Tree, wanted: &Wanted, found: &mut [Vec<Candidate>]) {
+    let required = wanted.required;
+    let is_starter = |path: &Path| wanted.is_starter(files.get(path).unwrap_or_default());
     let is_work = |path: &Path| required.len() == 1 || names::is_source(path);
     let mut sources = required.iter().map(Path::new).zip(found).filter(|(path, _)| is_work(path));
     let (Some((required, found)), None) = (sources.next(), sources.next()) else { return };
     let ending = names::ending(required);
-    if ending.is_empty() || !found.is_empty() {
+    if ending.is_empty() || !found.iter().all(|one| is_starter(&one.path)) {
         return;
     }
     let is_alike = |path: &&Path| {
         let name = names::file_name(path).to_lowercase();
         [format!(".{ending}"), format!(".{ending}.txt")].iter().any(|end| name.ends_with(end))
     };
-    let alike: Vec<&Path> = files.paths().filter(is_alike).collect();
-    if alike.windows(2).all(|pair| files.get(pair[0]) == files.get(pair[1])) {
+    let mut alike: Vec<&Path> = files.paths().filter(is_alike).collect();
+    if let Some(starter) = found.first() {
+        // Only a version of the starter's file may replace it: a helper beside it may not.
+        let stem = required.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+        let is_named_so = |path: &Path| names::file_name(path).to_lowercase().contains(&stem);
+        alike.retain(|path| {
+            !is_starter(path)
+                && names::side_marks(path) <= names::side_marks(required)
+                && (is_named_so(path) || copies::are_related(files, path, &starter.path))
+        });
+    }
+    if !found.is_empty() || alike.windows(2).all(|pair| files.get(pair[0]) == files.get(pair[1])) {
         found
             .extend(alike.iter().map(|path| Candidate::new(path, required, Likeness::Sole, files)));
     }
@@ -168,10 +204,22 @@ impl<'a> Search<'a> {
         Self { required, chosen: Some(chosen), others, differing }
     }
 
+    /// The project of each candidate that nothing speaks against.
+    pub fn likely_projects(&self) -> Vec<&Path> {
+        let all = self.chosen.iter().chain(&self.others);
+        all.filter(|one| one.doubts() == (false, false, 0)).map(Candidate::project).collect()
+    }
+
     fn note(&self) -> Option<String> {
         let chosen = self.chosen.as_ref()?;
         let taken = format!("took `{}` as `{}`", names::shown(&chosen.path), self.required);
-        if chosen.likeness == Likeness::Sole {
+        if !chosen.is_untouched
+            && self.others.iter().any(|other| other.is_untouched)
+            && !self.differing.is_empty()
+        {
+            let rivals = names::listed(&self.differing);
+            Some(format!("{taken}, rather than {rivals}: unchanged starter code comes last"))
+        } else if chosen.likeness == Likeness::Sole {
             Some(format!("{taken}, since it is the only file of its kind"))
         } else if !self.differing.is_empty() {
             Some(format!("{taken}, rather than {}", names::listed(&self.differing)))

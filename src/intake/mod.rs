@@ -6,6 +6,7 @@
 //! disk or followed here.
 
 mod archive;
+mod attempts;
 pub(crate) mod autograder;
 mod class;
 mod copies;
@@ -22,6 +23,7 @@ mod locate;
 mod member;
 mod names;
 mod repair;
+mod several;
 #[cfg(test)]
 mod tests;
 
@@ -43,7 +45,12 @@ pub(crate) struct Wanted<'a> {
     pub required: &'a [String],
     /// Folders on disk never to take in: the lab's own, and the results'.
     pub exclude: &'a [PathBuf],
+    /// The files that students start from.
+    pub starter: Option<&'a Tree>,
 }
+
+/// A file or folder, with the path at which it stands in the submission.
+type Part = (PathBuf, Item);
 
 /// Everything in a folder or download, listed but not loaded.
 pub(crate) struct Class {
@@ -61,11 +68,14 @@ pub(crate) struct Entry {
     /// Several for a group; none for a plain folder.
     pub students: Vec<Student>,
     pub submitted: Option<Submitted>,
-    /// Each file or folder, with the path at which it stands in the submission.
-    parts: Vec<(PathBuf, Item)>,
+    parts: Vec<Part>,
+    /// The attempts before this one, latest first.
+    earlier: Vec<attempts::Earlier>,
     notes: Vec<String>,
-    /// Whether the service puts `-1` in the name of a file that is uploaded again.
-    numbers_uploads: bool,
+    /// A rising number for each part, if the service puts `-1` in the name of a repeated upload.
+    upload_ids: Vec<u64>,
+    /// No service vouches that it is one student's: it may be a whole section's folder.
+    could_be_class: bool,
     /// Why it cannot be loaded, where the listing already shows that.
     problem: Option<Unreadable>,
 }
@@ -81,6 +91,10 @@ pub(crate) struct Submission {
     pub missing: BTreeMap<String, String>,
     /// Those of them that a person could settle, by choosing among several candidates.
     pub undecided: Vec<String>,
+    /// A message for the staff, if it seems to hold the work of several students.
+    pub several: Option<String>,
+    /// When the work was handed in, if all of it comes from an earlier attempt than the entry's.
+    pub submitted: Option<Submitted>,
     /// From a path in `files` to the path as handed in, where they differ.
     pub original_paths: BTreeMap<PathBuf, PathBuf>,
 }
@@ -128,17 +142,40 @@ impl Entry {
         if let Some(problem) = &self.problem {
             return Err(problem.clone());
         }
-        let gathered = gather::gather(&self.parts, wanted)?;
-        let located = locate::locate(&gathered.files, wanted.required);
+        let (parts, replaced, notes) = attempts::latest_uploads(self, wanted.required);
+        let mut submission = self.load_parts(&parts, wanted)?;
+        submission.notes.splice(0..0, self.notes.iter().cloned().chain(notes));
+        for attempt in replaced.iter().chain(&self.earlier) {
+            attempts::fill_in(&mut submission, attempt, self, wanted)?;
+        }
+        Ok(submission)
+    }
+
+    fn load_parts(&self, parts: &[Part], wanted: &Wanted) -> Result<Submission, Unreadable> {
+        let gathered = gather::gather(parts, wanted)?;
+        let located = locate::locate(&gathered.files, wanted);
+        let several = self.could_be_class.then(|| several::find(&gathered.files, &located, wanted));
         let mut submission = Submission {
-            notes: [self.notes.clone(), gathered.notes(), located.notes()].concat(),
+            notes: [gathered.notes(), located.notes()].concat(),
             missing: located.missing(&gathered.names()),
             undecided: located.undecided(),
+            several: several.flatten().map(|owners| several::message(&owners, parts)),
             ..Submission::default()
         };
         let mut files = gathered.files;
         repair::mend_text(&mut files, &located, &mut submission.notes);
-        layout::arrange(&files, &located, self.numbers_uploads, &mut submission);
+        layout::arrange(&files, &located, !self.upload_ids.is_empty(), &mut submission);
         Ok(submission)
+    }
+}
+
+impl Wanted<'_> {
+    /// Whether the lab hands out this very text, whatever its line endings.
+    fn is_starter(&self, content: &[u8]) -> bool {
+        fn plain(text: &[u8]) -> impl Iterator<Item = &u8> {
+            text.trim_ascii().iter().filter(|byte| **byte != b'\r')
+        }
+        let mut files = self.starter.iter().flat_map(|starter| starter.0.values());
+        files.any(|file| plain(&file.content).eq(plain(content)))
     }
 }

@@ -11,6 +11,7 @@ use crate::score;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Unfinished {
     Unreadable,
+    WorkUndecided,
     GraderFault,
     Pending,
     StaleMarks,
@@ -25,6 +26,7 @@ pub(crate) fn unfinished(result: &SubmissionResult) -> Vec<Unfinished> {
     let is_readable = result.unreadable.is_none();
     let reasons = [
         (Unfinished::Unreadable, is_open && !is_readable),
+        (Unfinished::WorkUndecided, is_open && result.undecided),
         (
             Unfinished::GraderFault,
             is_open && is_readable && (result.score.is_none() || result.outdated),

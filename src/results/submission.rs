@@ -47,6 +47,9 @@ pub struct SubmissionResult {
     /// The grader failed in a regrade, so some tests have their earlier results.
     #[serde(default, skip_serializing_if = "is_default")]
     pub outdated: bool,
+    /// A person must say which of its files are the work, so the score is not final.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub undecided: bool,
     /// Guesses made while reading it, such as a file taken under another name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notes: Vec<String>,

@@ -20,6 +20,7 @@ mod labs;
 mod marks;
 mod memory;
 mod output_paths;
+mod messy_classes;
 mod patience;
 mod recording;
 mod regrade;

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use jiff::civil::DateTime;
 use regex::Regex;
 
-use super::{Download, Entry, Item, attempts_note, part, pattern};
+use super::{Download, Earlier, Entry, Item, attempts_note, part, pattern};
 use crate::base::text;
 use crate::results::{Student, Submitted};
 
@@ -41,7 +41,13 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
         let Some((time, attempt)) = latest.and_then(|time| attempts.remove_entry(time)) else {
             continue;
         };
-        let mut entry = entry(owner, &owner[assignment.len()..], time, &attempt);
+        let username = &owner[assignment.len()..];
+        let earlier = attempts.iter().rev().map(|(time, attempt)| {
+            let Entry { submitted, parts, .. } = entry(owner, username, time, attempt);
+            Earlier { label: format!("the attempt of {time}"), submitted, parts }
+        });
+        let mut entry =
+            Entry { earlier: earlier.collect(), ..entry(owner, username, time, &attempt) };
         entry.notes.extend(note);
         for other in attempts.values() {
             download.pass_over(

@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use jiff::civil::DateTime;
 use regex::Regex;
 
-use super::{Download, Entry, Item, attempts_note, part, pattern};
-use crate::intake::{Unreadable, names};
+use super::{Download, Earlier, Entry, Item, attempts_note, part, pattern};
+use crate::intake::{Part, Unreadable, names};
 use crate::results::{Student, Submitted};
 
 #[derive(Default)]
@@ -15,6 +15,20 @@ struct Attempt<'a> {
     name: &'a str,
     /// Each with the part of its name after the time, which is empty for a folder.
     items: Vec<(&'a str, &'a Item)>,
+}
+
+impl Attempt<'_> {
+    fn has_files(&self) -> bool {
+        let is_empty = |item: &Item| {
+            item.is_folder()
+                && item.children().is_ok_and(|all| all.iter().all(|one| one.name.starts_with('.')))
+        };
+        !self.items.iter().all(|(_, item)| is_empty(item))
+    }
+
+    fn parts(&self) -> Vec<Part> {
+        self.items.iter().map(|(file, item)| part(file, item)).collect()
+    }
 }
 
 pub(super) fn read(items: &[Item]) -> Download<'_> {
@@ -36,7 +50,16 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
     for (user, mut attempts) in by_user {
         let problem = unknown_order(&attempts.keys().copied().collect::<Vec<_>>());
         let notes = attempts_note(attempts.len()).into_iter().collect();
-        let Some(((time, _), latest)) = attempts.pop_last() else { continue };
+        let with_files = attempts.iter().rev().find(|(_, attempt)| attempt.has_files());
+        let key = with_files.or(attempts.last_key_value()).map(|(key, _)| *key);
+        let Some(((time, _), latest)) = key.and_then(|key| attempts.remove_entry(&key)) else {
+            continue;
+        };
+        let earlier = attempts.iter().rev().map(|((time, text), attempt)| Earlier {
+            label: format!("the attempt of {text}"),
+            submitted: time.map(Submitted::Local),
+            parts: attempt.parts(),
+        });
         download
             .pass_over(attempts.values().flat_map(|one| &one.items).map(|(_, item)| *item), user);
         download.entries.push(Entry {
@@ -47,7 +70,8 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
                 ..Student::default()
             }],
             submitted: time.map(Submitted::Local),
-            parts: latest.items.iter().map(|(file, item)| part(file, item)).collect(),
+            parts: latest.parts(),
+            earlier: earlier.collect(),
             notes,
             problem,
             ..Entry::default()

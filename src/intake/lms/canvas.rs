@@ -45,9 +45,41 @@ fn parse(name: &str) -> Option<Upload<'_>> {
     })
 }
 
+/// Every way to read a name in which the student's or the file's own name has numbers too.
+fn readings(whole: &str) -> Vec<Upload<'_>> {
+    let next = |last: &Upload| {
+        let start = last.name?.len() + whole[last.name?.len()..].find(last.user)?;
+        let upload = parse(&whole[start..]).filter(|upload| upload.file_id.is_some())?;
+        Some(Upload { name: Some(&whole[..start + upload.name?.len()]), ..upload })
+    };
+    std::iter::successors(parse(whole), next).take(8).collect()
+}
+
+impl Upload<'_> {
+    /// The logarithms of the user's and the file's id.
+    fn magnitudes(&self) -> Option<[f64; 2]> {
+        let of = |id: &str| id.parse().ok().map(f64::ln);
+        Some([of(self.user)?, of(self.file_id?)?])
+    }
+
+    /// How unlike the `known` ids its own are. Files' ids lie closer together, so they weigh more.
+    fn distance(&self, known: &[[f64; 2]]) -> f64 {
+        let Some(own) = self.magnitudes() else { return f64::INFINITY };
+        let gap = |at: usize| {
+            known.iter().map(|ids| (ids[at] - own[at]).abs()).fold(f64::INFINITY, f64::min)
+        };
+        gap(0) + 2.0 * gap(1)
+    }
+}
+
 pub(super) fn read(items: &[Item]) -> Download<'_> {
     let mut by_user: BTreeMap<&str, Vec<(Upload, &Item)>> = BTreeMap::new();
-    for (upload, item) in items.iter().filter_map(|item| Some((parse(&item.name)?, item))) {
+    let all: Vec<Vec<Upload>> = items.iter().map(|item| readings(&item.name)).collect();
+    let clear = all.iter().filter(|readings| readings.len() == 1);
+    let known: Vec<[f64; 2]> = clear.filter_map(|readings| readings[0].magnitudes()).collect();
+    for (readings, item) in all.into_iter().zip(items) {
+        let closer = |a: &Upload, b: &Upload| a.distance(&known).total_cmp(&b.distance(&known));
+        let Some(upload) = readings.into_iter().min_by(closer) else { continue };
         by_user.entry(upload.user).or_default().push((upload, item));
     }
     let mut download = Download::default();
@@ -60,7 +92,6 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
             id: user.to_owned(),
             students: vec![Student { name, lms_id: Some(user.to_owned()), ..Student::default() }],
             submitted: uploads.iter().any(|(one, _)| one.is_late).then_some(Submitted::MarkedLate),
-            numbers_uploads: true,
             ..Entry::default()
         };
         for (upload, item) in &uploads {
@@ -74,6 +105,7 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
                 download.ignored.push(ignored(item, "a later upload has the same name"));
             } else {
                 entry.parts.push(part(upload.file, item));
+                entry.upload_ids.push(rank(upload).unwrap_or_default());
             }
         }
         download.entries.push(entry);

@@ -10,7 +10,8 @@ use std::collections::HashSet;
 
 use regex::Regex;
 
-use super::item::Item;
+use super::attempts::Earlier;
+use super::item::{Content, Item};
 use super::{Class, Entry};
 use crate::base::error::Result;
 use crate::base::text;
@@ -52,6 +53,15 @@ pub(super) fn recognise(
     }))
 }
 
+/// The students' ids, if one service gave most of these names.
+pub(super) fn ids_among(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let item = |name| Item { name, content: Content::Packed(Vec::new()) };
+    let items: Vec<Item> = names.into_iter().map(item).collect();
+    let mut downloads = READERS.into_iter().map(|(_, _, read)| read(&items));
+    let found = downloads.find(|download| download.claimed.len() * 2 > items.len());
+    found.into_iter().flat_map(|download| download.entries).map(|entry| entry.id).collect()
+}
+
 impl Download<'_> {
     fn into_class(mut self, source: &'static str, service: &str, items: &[Item]) -> Class {
         let reason = format!("it is not named as {service} names a submission");
@@ -62,7 +72,8 @@ impl Download<'_> {
 
     /// Accounts for the files of an attempt that is not the one graded.
     fn pass_over<'a>(&mut self, items: impl IntoIterator<Item = &'a Item>, id: &str) {
-        let reason = format!("another attempt of `{id}` is graded");
+        let reason =
+            format!("another attempt of `{id}` is graded; this one only fills in what that lacks");
         self.ignored.extend(items.into_iter().map(|item| ignored(item, &reason)));
     }
 }

@@ -86,7 +86,7 @@ fn the_lab_and_the_results_are_never_taken_in() {
     let top =
         folder(&[("ada/sum.c", "a"), ("lab/solution/sum.c", "secret"), ("out/results.json", "")]);
     let exclude = [top.path().join("ada/../lab"), top.path().join("out")];
-    let wanted = Wanted { required: &["sum.c".into()], exclude: &exclude };
+    let wanted = Wanted { required: &["sum.c".into()], exclude: &exclude, starter: None };
     let class = open_class(top.path(), &wanted, top.path()).unwrap();
     assert_eq!((class.entries.len(), ignored(&class)), (1, vec!["lab", "out"]));
     let load = |path: &Path| contents(&open_one(path, &wanted).unwrap().load(&wanted).unwrap());

@@ -64,7 +64,7 @@ fn gzip(content: &[u8]) -> Vec<u8> {
 
 fn wanting<T>(required: &str, run: impl FnOnce(&Wanted) -> T) -> T {
     let required: Vec<String> = required.split_whitespace().map(str::to_owned).collect();
-    run(&Wanted { required: &required, exclude: &[] })
+    run(&Wanted { required: &required, exclude: &[], starter: None })
 }
 
 fn load(path: &Path, required: &str) -> Result<Submission, Unreadable> {
