@@ -75,9 +75,11 @@ pub(super) fn match_rows<'a>(
             free.iter().find(|row| !is_group && roster.contradicts(person, **row))
         {
             let student = book.students[*row].label();
-            matched
-                .doubts
-                .push(format!("{} has the id of {student}, but another name", person.label()));
+            matched.doubts.push(format!(
+                "{} has the id of {student}, but another name; for a group, give all members \
+                 with `--match ID=ID,ID`",
+                person.label()
+            ));
             matched.doubtful_rows.insert(*row);
         } else if free.is_empty() {
             matched.unmatched.push(person.label());

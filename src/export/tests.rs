@@ -97,7 +97,7 @@ fn every_member_of_a_group_gets_the_grade() {
 
 #[test]
 fn a_column_is_taken_only_if_it_alone_is_meant() {
-    let results = class("canvas", &["5:team7"]);
+    let results = class("canvas", &["5:ada"]);
     let fill = |columns: &str, asked| {
         filled(&results, Service::Canvas, &format!("Student,ID,{columns}\nAda,5,,\n"), asked)
     };
@@ -113,7 +113,9 @@ fn a_column_is_taken_only_if_it_alone_is_meant() {
             fill(columns, asked).map_or_else(|error| error.to_string(), |upload| upload.summary);
         assert!(said.contains(expected), "{said}");
     }
-    assert!(fill("Lab 1 (1),x", None).unwrap().warnings[0].contains("for a group"));
+    let (team, book) = (class("canvas", &["5:team7"]), "Student,ID,Lab 1 (1)\nAda,5,\n");
+    let refusal = filled(&team, Service::Canvas, book, None).err().unwrap();
+    assert!(refusal.to_string().contains("for a group"));
 }
 
 #[test]
