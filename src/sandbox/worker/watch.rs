@@ -18,6 +18,8 @@ use crate::sandbox::wire::Channel;
 use crate::sandbox::{Ending, Limit, Limits, Outcome, os};
 
 const SAMPLE_EVERY: Duration = Duration::from_millis(4);
+/// Under wide limits, such as a build's, samples may be this many times as far apart.
+const MOST_SPACING: u64 = 4;
 /// Added for each thread, so that sampling stays a small share of the work.
 const PER_THREAD: Duration = Duration::from_micros(500);
 const SHORTEST_WAIT: Duration = Duration::from_micros(300);
@@ -177,7 +179,9 @@ impl<'a> Watch<'a> {
     }
 
     fn plan_sample(&mut self, threads: u32) {
-        let usual = SAMPLE_EVERY + PER_THREAD * threads.min(32);
+        let room = (self.limits.memory >> 28).min(self.limits.wall.as_secs() / 2);
+        let usual =
+            SAMPLE_EVERY * room.clamp(1, MOST_SPACING) as u32 + PER_THREAD * threads.min(32);
         let wait = usual.min(self.meter.time_left(&self.limits)).max(SHORTEST_WAIT);
         self.next_sample = Instant::now() + wait;
     }
