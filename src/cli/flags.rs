@@ -9,7 +9,7 @@ use crate::sandbox::Layer;
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Running")]
 pub(super) struct RunFlags {
-    /// How many programs run at once [default: one for each processor]
+    /// How many programs run at once [default: one for each processor, and up to 8 more]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
     /// Give every case its full time, however many have timed out

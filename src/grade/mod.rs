@@ -29,11 +29,15 @@ pub(crate) use grader::{Grader, Scope, choose, own_folders};
 pub(crate) use patience::Job;
 pub(crate) use shard::count_class;
 
+/// They keep the processors busy while other programs sleep. Waiting for a processor costs a
+/// program none of its time.
+const SPARE_JOBS: usize = 8;
+
 /// How to grade. Start from `Options::default()`.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// How many programs run at once. The default is one for each processor.
+    /// How many programs run at once. The default is one for each processor, and up to 8 more.
     pub jobs: Option<NonZeroUsize>,
     /// Run programs under limits only, with access to whatever the caller has.
     pub no_sandbox: bool,
@@ -59,8 +63,8 @@ impl Options {
 
     /// Does `work` with as many threads as there are jobs.
     pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let jobs =
-            self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let processors = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let jobs = self.jobs.map_or(processors + processors.min(SPARE_JOBS), NonZeroUsize::get);
         // Syntax trees are walked recursively, and a student's may be deep.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(16 << 20).build();
         let pool = pool.map_err(|cause| {
