@@ -253,7 +253,8 @@ int main(int argc, char *argv[]) {
     if (contains(output, answer.corrected) || contains(plain, answer.corrected) ||
         contains(plain, spaced_out(answer.corrected)) ||
         shows_in_pieces(plain, answer, LINE_START) || shows_in_pieces(plain, answer, LINE_END) ||
-        shows_in_table(plain, answer.corrected) || shows_between_messages(plain, answer.corrected)) {
+        (answer.corrected.length >= DISTINCTIVE && (shows_in_table(plain, answer.corrected) ||
+                                                    shows_between_messages(plain, answer.corrected)))) {
         return ACCEPT;
     }
     explain(open_message(argv[3]), plain, answer);
