@@ -152,6 +152,8 @@ fn links_are_not_followed(world: &World) {
     let graded = world.grade(Guard::On);
     graded.assert_all("wrong_output");
     assert_eq!(graded.submission("linker")["score"], 0);
+    // Followed, the link does lead to the solution.
+    assert!(fs::read_to_string(world.path("class/linker/main.c")).unwrap().contains(writes));
     succeed(world.command(world.compile("bare", MISBEHAVING)).args(["link-as-output", &target]));
     assert_eq!(fs::read(world.path("answer")).unwrap(), b"42");
 }

@@ -1,6 +1,7 @@
 //! Limits, and processes that try to outlast their case or the grader.
 
 use std::fs;
+use std::io::{ErrorKind, Write};
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Stdio;
@@ -86,6 +87,13 @@ fn a_large_input_may_go_unread(world: &World) {
     let input = format!("stdin = \"{}\"", "x".repeat(300_000));
     world.record(BUILD, "", &[format!("sleep 1\n{input}"), format!("close-input\n{input}")]);
     world.grade(Guard::On).assert_all("passed");
+    // Fed through a plain pipe, the same program does break it.
+    let mut bare = world.command(world.compile("bare", MISBEHAVING));
+    let mut bare =
+        bare.arg("close-input").stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    let fed = bare.stdin.take().unwrap().write_all(&vec![b'x'; 3 << 20]);
+    bare.wait().unwrap();
+    assert_eq!(fed.unwrap_err().kind(), ErrorKind::BrokenPipe);
 }
 
 /// A shell would report this crash as exit code 139.
@@ -94,6 +102,11 @@ fn a_crash_is_not_a_failing_exit_code(world: &World) {
     world.write("lab/solution/main.c", reference);
     world.record(BUILD, "", &["crash"]);
     world.grade(Guard::On).assert_each(&[("crashed", "SIGSEGV")]);
+    let mut shell = world.command("/bin/sh");
+    shell
+        .args(["-c", r#"ulimit -c 0; "$0" crash; exit $?"#])
+        .arg(world.compile("bare", MISBEHAVING));
+    assert_eq!(shell.output().unwrap().status.code(), Some(139));
 }
 
 fn attacking_the_supervisor_is_no_grader_error(world: &World) {
@@ -126,6 +139,16 @@ fn a_busy_machine_changes_no_verdict(world: &World) {
     });
     assert!(output.unwrap().status.success());
     world.results().assert_each(&[("passed", ""), ("timed_out", "")]);
+    // A plain clock would have failed the same program: four on one processor need 200 ms.
+    let one_processor = r#"taskset -pc "$(taskset -pc $$ | sed 's/.*[^0-9]//')" $$ >/dev/null"#;
+    let four = r#"for n in 1 2 3 4; do "$0" compute 50 & done; wait"#;
+    let mut shell = world.command("/bin/sh");
+    shell
+        .args(["-ec", &format!("{one_processor}; {four}")])
+        .arg(world.compile("bare", MISBEHAVING));
+    let start = std::time::Instant::now();
+    assert!(shell.output().unwrap().status.success());
+    assert!(start.elapsed().as_millis() > 80);
 }
 
 fn a_build_is_held_to_limits(world: &World) {
