@@ -39,12 +39,21 @@ pub(crate) struct Declarations {
     pub structs: Vec<Struct>,
     /// Functions declared without a body, which are the student's to write, with their results.
     pub functions: IndexMap<String, Type>,
-    /// The instructor's own functions: their results and the names that they use.
-    pub(super) helpers: HashMap<String, (Type, Vec<String>)>,
+    pub(super) helpers: HashMap<String, Helper>,
     /// Variables and enum constants.
     pub(super) values: HashMap<String, Type>,
     /// Typedef names, `struct tag` and `enum tag`.
     types: HashMap<String, Type>,
+}
+
+/// A function with a body, which is the instructor's own.
+#[derive(Debug, Clone)]
+pub(super) struct Helper {
+    pub result: Type,
+    /// The names in its body.
+    pub uses: Vec<String>,
+    /// What stands directly above it.
+    pub comment: Option<String>,
 }
 
 /// A declarator applied to its base type.
@@ -107,7 +116,8 @@ impl Declarations {
                 for Declared { name, of, .. } in self.declared(node, source) {
                     let used = identifiers(node).into_iter().map(|id| text(id, source).into());
                     self.functions.shift_remove(&name);
-                    self.helpers.insert(name, (of, used.collect()));
+                    let comment = comment_above(node, source);
+                    self.helpers.insert(name, Helper { result: of, uses: used.collect(), comment });
                 }
             }
             "struct_specifier" | "union_specifier" | "enum_specifier" => {
@@ -205,6 +215,24 @@ fn apply(mut declarator: Option<Node>, mut of: Type, source: &str) -> Declared {
         declarator = inner;
     }
     Declared { name: String::new(), of, is_function }
+}
+
+/// The comment lines that end directly above `node`, as one line without their marks.
+fn comment_above(node: Node, source: &str) -> Option<String> {
+    let mut lines = Vec::new();
+    let mut below = node;
+    while let Some(comment) = below.prev_sibling().filter(|it| it.kind() == "comment") {
+        let ends_a_line_of_code = comment
+            .prev_sibling()
+            .is_some_and(|code| code.end_position().row == comment.start_position().row);
+        if ends_a_line_of_code || comment.end_position().row + 1 < below.start_position().row {
+            break;
+        }
+        lines.splice(..0, text(comment, source).lines().map(|it| it.trim_matches(['/', '*', ' '])));
+        below = comment;
+    }
+    let words: Vec<&str> = lines.iter().flat_map(|line| line.split_whitespace()).collect();
+    (!words.is_empty()).then(|| words.join(" "))
 }
 
 pub(super) fn children(node: Node) -> Vec<Node> {

@@ -20,6 +20,8 @@ pub(crate) struct Script {
     pub functions: BTreeSet<String>,
     /// Called names that the declarations do not hold.
     pub undeclared: Vec<String>,
+    /// The comment above each of the instructor's helpers that it calls, after the helper's name.
+    pub helper_notes: Vec<String>,
     /// Where a whole-number variable that is never changed is read.
     pub constants: Vec<Range<usize>>,
 }
@@ -63,11 +65,7 @@ impl Script {
         declarations: &Declarations,
         vars: &[(String, Type)],
     ) -> Result<Self, String> {
-        let mut script = script.trim().to_owned();
-        if !script.ends_with([';', '}', '/']) && !script.lines().last().unwrap_or("").contains("//")
-        {
-            script.push(';');
-        }
+        let script = completed(script);
         let source = format!("{OPENING}{script}\n}}");
         let tree = super::parse(source.as_bytes());
         let root = tree.root_node();
@@ -89,7 +87,15 @@ impl Script {
         let constants = constants.map(|name| span_of(*name)).collect();
         reader.read(root);
         let called = names.iter().filter(|name| is_called(**name)).map(named);
+        let note =
+            |name| Some(format!("{name}: {}", declarations.helpers.get(name)?.comment.as_ref()?));
         Ok(Self {
+            helper_notes: called
+                .clone()
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .filter_map(note)
+                .collect(),
             statements: reader.statements,
             functions: reached(declarations, names.iter().map(named).collect()),
             undeclared: called.filter(|name| !declarations.has(name)).map(Into::into).collect(),
@@ -97,6 +103,31 @@ impl Script {
             source: script,
         })
     }
+}
+
+/// The names that `script` uses as values without declaring them.
+pub(crate) fn free_names(script: &str) -> BTreeSet<String> {
+    let source = format!("{OPENING}{}\n}}", completed(script));
+    let tree = super::parse(source.as_bytes());
+    let is_declared = |name: &Node| {
+        name.parent().is_some_and(|parent| {
+            parent.children_by_field_name("declarator", &mut parent.walk()).any(|it| it == *name)
+        })
+    };
+    let names = identifiers(tree.root_node()).into_iter().filter(|name| !is_called(*name));
+    let (declared, used): (Vec<_>, Vec<_>) = names.partition(is_declared);
+    let [declared, used] = [declared, used].map(|names| {
+        names.into_iter().map(|name| text(name, &source).to_owned()).collect::<BTreeSet<_>>()
+    });
+    &used - &declared
+}
+
+/// The last semicolon may be left out.
+fn completed(script: &str) -> String {
+    let script = script.trim();
+    let is_complete =
+        script.ends_with([';', '}', '/']) || script.lines().last().unwrap_or("").contains("//");
+    if is_complete { script.into() } else { format!("{script};") }
 }
 
 impl Declarations {
@@ -189,7 +220,7 @@ impl Reader<'_> {
             }
             ("call_expression", _) => {
                 let name = text(field("function"), self.source);
-                let helper = self.declarations.helpers.get(name).map(|(result, _)| result);
+                let helper = self.declarations.helpers.get(name).map(|helper| &helper.result);
                 let unknown = if MEASURING.contains(&name) { Type::Number } else { Type::Void };
                 self.declarations.functions.get(name).or(helper).cloned().unwrap_or(unknown)
             }
@@ -260,8 +291,8 @@ fn is_changed(name: Node) -> bool {
 fn reached<'a>(declarations: &'a Declarations, mut names: Vec<&'a str>) -> BTreeSet<String> {
     let mut seen = BTreeSet::new();
     while let Some(name) = names.pop() {
-        if let (true, Some((_, used))) = (seen.insert(name), declarations.helpers.get(name)) {
-            names.extend(used.iter().map(String::as_str));
+        if let (true, Some(helper)) = (seen.insert(name), declarations.helpers.get(name)) {
+            names.extend(helper.uses.iter().map(String::as_str));
         }
     }
     seen.into_iter()

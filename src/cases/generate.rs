@@ -9,14 +9,14 @@ use crate::spec::command::StageTemplate;
 use crate::spec::data;
 use crate::spec::template::Template;
 use crate::spec::value::{Value, Vars};
-use crate::spec::var::Var;
+use crate::spec::var::{Domain, Var};
 
 /// Runs the reference for a derived variable and gives what it printed.
 pub(crate) type Derive<'a> = &'a dyn Fn(&Input) -> Result<Vec<u8>, String>;
 
 pub(crate) struct Generator<'a> {
     behaviour: &'a Behaviour,
-    /// The values of the exhaustive variables, for each combination of them.
+    /// The picks of the exhaustive variables, for each combination of them.
     combinations: Vec<Vec<i128>>,
     fresh_seed: Option<u64>,
 }
@@ -52,7 +52,7 @@ impl<'a> Generator<'a> {
         let mut positions = (0..drawn).filter(|_| drawn > 1);
         let [number, fresh] = [Some(index as u64), self.fresh_seed].map(|n| format!("{n:?}"));
         self.evaluate(index, derive, |name, var, space| match var {
-            Var::Each(_) => Pick::One(exhaustive.next().copied().unwrap_or_default()),
+            _ if var.is_exhaustive() => Pick::One(exhaustive.next().copied().unwrap_or_default()),
             _ => {
                 let key = behaviour.seed.iter().map(String::as_str).chain([name, &number, &fresh]);
                 Dice::new(key).pick(space, index, self.len(), positions.next())
@@ -80,7 +80,8 @@ impl<'a> Generator<'a> {
             };
             let value = match var {
                 Var::Drawn(domain) => drawn(domain),
-                Var::Each(bounds) => drawn(&crate::spec::var::Domain::Int(bounds.clone())),
+                Var::Each(bounds) => drawn(&Domain::Int(bounds.clone())),
+                Var::EachOf(options) => drawn(&Domain::Choice(options.clone())),
                 Var::Computed(expression) => expression.evaluate(&vars),
                 Var::Derived { stages, stdin, binary } => {
                     derived(stages, stdin, *binary, &vars, derive)
@@ -100,20 +101,27 @@ impl<'a> Generator<'a> {
 }
 
 fn combinations(behaviour: &Behaviour) -> Result<Vec<Vec<i128>>, String> {
-    let mut names: Vec<String> = Vec::new();
+    let value = |(&(name, var), pick): (&(&String, &Var), &i128)| match var {
+        Var::EachOf(options) => (name.clone(), options[*pick as usize].clone()),
+        _ => (name.clone(), Value::Int(*pick)),
+    };
+    let exhaustive: Vec<_> = behaviour.vars.iter().filter(|(_, var)| var.is_exhaustive()).collect();
     let mut combinations = vec![Vec::new()];
-    for (name, var) in &behaviour.vars {
-        let Var::Each(bounds) = var else { continue };
+    for (_, var) in &exhaustive {
         let mut longer = Vec::new();
         for earlier in &combinations {
-            let vars = names.iter().cloned().zip(earlier.iter().copied().map(Value::Int)).collect();
-            let (lowest, highest) = pick::range(bounds, &vars)?;
+            let (lowest, highest) = match var {
+                Var::Each(bounds) => {
+                    pick::range(bounds, &exhaustive.iter().zip(earlier).map(value).collect())?
+                }
+                Var::EachOf(options) => (0, options.len() as i128 - 1),
+                _ => continue,
+            };
             if longer.len() as i128 + highest - lowest >= (MOST_CASES / behaviour.draws) as i128 {
                 return Err(format!("it has more than the limit of {MOST_CASES} cases"));
             }
             longer.extend((lowest..=highest).map(|n| [&earlier[..], &[n]].concat()));
         }
-        names.push(name.clone());
         combinations = longer;
     }
     Ok(combinations)

@@ -106,7 +106,8 @@ fn statements(call: &Call, vars: &Vars) -> String {
     }
     text += &script.source[copied..];
     let words: Vec<&str> = text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
-    let mut declarations = String::new();
+    let mut declarations: String =
+        script.helper_notes.iter().map(|note| format!("// {note}\n")).collect();
     for (name, shape, value) in
         call.shapes.iter().filter_map(|(n, shape)| Some((n, shape, vars.get(n)?)))
     {

@@ -4,7 +4,6 @@ use std::path::{Component, Path, PathBuf};
 
 use toml::{Table, Value};
 
-use super::redact::tables_mut;
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::tree::Tree;
@@ -88,16 +87,7 @@ fn paths_mut(spec: &mut Table) -> Vec<(Role, &mut String)> {
             "rubric" => {
                 let items =
                     value.as_array_mut().into_iter().flatten().filter_map(Value::as_table_mut);
-                for (key, value) in
-                    items.flat_map(|item| tables_mut(item, "test")).flat_map(Table::iter_mut)
-                {
-                    match &**key {
-                        "folder" => found.push((Role::Cases, value)),
-                        "files" => found.extend(entries(value).filter_map(|(_, it)| data_file(it))),
-                        "vars" => {}
-                        _ => found.extend(data_file(value)),
-                    }
-                }
+                found.extend(items.flat_map(paths_of_tests));
             }
             _ => {}
         }
@@ -107,6 +97,24 @@ fn paths_mut(spec: &mut Table) -> Vec<(Role, &mut String)> {
         _ => None,
     });
     paths.collect()
+}
+
+/// Takes an item, whose defaults have the same keys as its tests, or a test.
+fn paths_of_tests(table: &mut Table) -> Vec<(Role, &mut Value)> {
+    let mut found = Vec::new();
+    for (key, value) in table.iter_mut() {
+        match &**key {
+            "test" => {
+                let tests = value.as_array_mut().into_iter().flatten();
+                found.extend(tests.filter_map(Value::as_table_mut).flat_map(paths_of_tests));
+            }
+            "folder" => found.push((Role::Cases, value)),
+            "files" => found.extend(entries(value).filter_map(|(_, it)| data_file(it))),
+            "vars" => {}
+            _ => found.extend(data_file(value)),
+        }
+    }
+    found
 }
 
 fn entries(value: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {

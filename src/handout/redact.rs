@@ -8,7 +8,10 @@ use crate::spec::var::Var;
 use crate::spec::{Lab, Test, TestKind};
 
 /// The keys of an item that are only defaults for its tests and rules.
-const ITEM_DEFAULTS: [&str; 5] = ["hint", "run", "memcheck", "compare", "limits"];
+const ITEM_DEFAULTS: [&str; 9] =
+    ["hint", "run", "call", "stdin", "vars", "cases", "memcheck", "compare", "limits"];
+/// The tables whose keys are each inherited on their own.
+const INHERITED_BY_KEY: [&str; 4] = ["compare", "files", "limits", "vars"];
 
 /// `spec` is the text of `lab` as values.
 pub(super) fn for_students(spec: &mut Table, lab: &Lab) {
@@ -42,7 +45,7 @@ pub(super) fn without_reference(spec: &mut Table, lab: &Lab, with_hidden: bool) 
     spec.insert("reference".into(), reference.into());
 }
 
-pub(super) fn tables_mut<'a>(
+fn tables_mut<'a>(
     table: &'a mut Table,
     key: &str,
 ) -> impl Iterator<Item = &'a mut Table> + use<'a> {
@@ -56,15 +59,19 @@ fn withhold(item: &mut Table, tests: &[&Test], hidden: &mut usize) {
     let written = [take("test"), take("rule")].into_iter().flatten().flatten();
     let is_manual = item.get("manual") == Some(&true.into());
     let (mut kept_tests, mut kept_rules) = (Vec::new(), Vec::new());
-    for (table, test) in written.zip(tests) {
+    let of_table = tests.chunk_by(|one, next| one.place == next.place);
+    for (table, tests) in written.zip(of_table) {
+        let test = tests[0];
         match &test.kind {
             // Such a rule only flags, and a manual item can hold no stand-in for it.
             _ if test.terms.hidden && is_manual => {}
             _ if test.terms.hidden => {
-                *hidden += 1;
                 let weight =
                     if test.terms.flag { Some(0.into()) } else { table.get("weight").cloned() };
-                kept_tests.push(stand_in(*hidden, weight));
+                for _ in tests {
+                    *hidden += 1;
+                    kept_tests.push(stand_in(*hidden, weight.clone()));
+                }
             }
             TestKind::Rule(_) => kept_rules.push(table),
             _ => kept_tests.push(table),
@@ -113,16 +120,17 @@ fn candidates(spec: &Table, lab: &Lab) -> Vec<Vec<String>> {
             add_with_parts(&mut paths, path, spec["rubric"][index].get(key));
         }
     }
-    add_with_parts(&mut paths, vec!["compare".into()], spec.get("compare"));
+    for key in ["compare", "vars"] {
+        add_with_parts(&mut paths, vec![key.into()], spec.get(key));
+    }
     paths.extend(lab.programs.keys().map(|name| vec!["program".into(), name.clone()]));
     paths.extend(lab.libraries.keys().map(|name| vec!["library".into(), name.clone()]));
     paths
 }
 
-/// The keys of `compare`, of its `files` and of `limits` are each inherited on their own.
 fn add_with_parts(paths: &mut Vec<Vec<String>>, path: Vec<String>, value: Option<&Value>) {
     let Some(value) = value else { return };
-    let has_parts = path.last().is_some_and(|key| ["compare", "files", "limits"].contains(&&**key));
+    let has_parts = path.last().is_some_and(|key| INHERITED_BY_KEY.contains(&&**key));
     paths.push(path.clone());
     for (key, part) in value.as_table().into_iter().flatten().filter(|_| has_parts) {
         add_with_parts(paths, [&path[..], std::slice::from_ref(key)].concat(), Some(part));

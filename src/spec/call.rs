@@ -120,16 +120,16 @@ fn choose(calls: Vec<Call>, libraries: &IndexMap<String, Library>) -> Checked<Ca
 }
 
 fn shape(name: &str, var: &Var, earlier: &IndexMap<String, Shape>) -> Checked<Shape> {
+    let single =
+        |element| Shape::One(if element == Element::Int { Element::Long } else { element });
     let shape = match var {
         Var::Each(_) => Some(Shape::One(Element::Long)),
         Var::Computed(expression) => Some(computed_shape(expression.source(), earlier)),
         Var::Derived { binary: false, .. } => Some(Shape::One(Element::String)),
         Var::Derived { .. } | Var::Drawn(Domain::Bytes { .. }) => Some(Shape::Many(Element::Byte)),
         Var::Drawn(Domain::List { element: domain, .. }) => element(domain).map(Shape::Many),
-        Var::Drawn(domain) => element(domain).map(|element| match element {
-            Element::Int => Shape::One(Element::Long),
-            other => Shape::One(other),
-        }),
+        Var::Drawn(domain) => element(domain).map(single),
+        Var::EachOf(options) => element(&Domain::Choice(options.clone())).map(single),
     };
     shape.ok_or_else(|| {
         let hint = "use a number, text, bytes, or a list of numbers or of text";

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::problem::{Checked, Problem};
-use super::template::Template;
+use super::template::{Scope, Template};
 use crate::base::text;
 
 /// One program of a pipeline, with its arguments.
@@ -15,11 +15,7 @@ pub(crate) struct StageTemplate {
 
 /// Reads `encode -v | fix "{{ name }}"`. Words are split before variables are filled in, so a
 /// value never becomes syntax.
-pub(super) fn pipeline(
-    line: &str,
-    programs: &[&str],
-    scope: &[&str],
-) -> Checked<Vec<StageTemplate>> {
+pub(super) fn pipeline(line: &str, programs: &[&str], scope: Scope) -> Checked<Vec<StageTemplate>> {
     let stage = |words: &Vec<String>| {
         let (program, args) = words.split_first().ok_or_else(|| {
             Problem::new("a program's name is missing", "write `NAME ARGS` or `NAME | NAME`")
@@ -34,7 +30,7 @@ pub(super) fn pipeline(
         let args = args.iter().map(|arg| Template::new(arg, scope)).collect::<Checked<_>>()?;
         Ok(StageTemplate { program: program.clone(), args })
     };
-    split(line, !scope.is_empty())?.iter().map(stage).collect()
+    split(line, scope.is_some())?.iter().map(stage).collect()
 }
 
 /// Splits into stages and words as a shell would, keeping each `{{ ... }}` whole.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::paths;
 use super::problem::{At, Checked, Problem};
 use super::shorthand::Either;
-use super::template::Template;
+use super::template::{Scope, Template};
 use crate::base::{blob, files};
 
 /// The largest input or answer file of a lab.
@@ -37,7 +37,7 @@ pub(crate) struct FileTemplate {
     pub mode: Option<Template>,
 }
 
-pub(super) fn stream(value: &DataValue, lab: &Path, scope: &[&str]) -> Checked<Template> {
+pub(super) fn stream(value: &DataValue, lab: &Path, scope: Scope) -> Checked<Template> {
     match &**value {
         Either::Table(DataTable { mode: Some(_), .. }) => {
             Err(value.problem("only an input file has a `mode`", "remove it"))
@@ -50,7 +50,7 @@ pub(super) fn file(
     name: &str,
     value: &DataValue,
     lab: &Path,
-    scope: &[&str],
+    scope: Scope,
 ) -> Checked<FileTemplate> {
     let resolve = || {
         let mode = match &**value {
@@ -66,13 +66,21 @@ pub(super) fn file(
     resolve().map_err(|problem: Problem| problem.at(value))
 }
 
+/// The parts of `value` that may be templates.
+pub(super) fn templates_of(value: &DataValue) -> Vec<&String> {
+    match &**value {
+        Either::Plain(text) => vec![text],
+        Either::Table(table) => table.text.iter().chain(&table.mode).collect(),
+    }
+}
+
 pub(crate) fn parse_mode(octal: &[u8]) -> Result<u32, String> {
     let octal = String::from_utf8_lossy(octal);
     let mode = u32::from_str_radix(&octal, 8).ok().filter(|mode| *mode <= 0o777);
     mode.ok_or_else(|| format!("`{octal}` is not a mode from 000 to 777"))
 }
 
-fn content(value: &DataValue, lab: &Path, scope: &[&str]) -> Checked<Template> {
+fn content(value: &DataValue, lab: &Path, scope: Scope) -> Checked<Template> {
     let table = match &**value {
         Either::Plain(text) => return Template::new(text, scope),
         Either::Table(table) => table,

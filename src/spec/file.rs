@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::behaviour::TestTable;
+use super::data::DataValue;
 use super::judging::{CompareTable, MemcheckValue};
 use super::late::LateTable;
 use super::limits::LimitsTable;
@@ -12,13 +12,15 @@ use super::problem::At;
 use super::program::{CTable, LibraryTable, ProgramTable, ReferenceTable};
 use super::rule::Rule;
 use super::shorthand::OneOrMany;
+use super::test_table::TestTable;
+use super::var::VarTables;
 use crate::base::points::Points;
 
 /// A labgrade lab: how to build and run a submission, and what earns points.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(title = "lab.toml")]
-pub(crate) struct LabFile {
+pub(super) struct LabFile {
     /// The version of this file's format: 1.
     #[serde(rename = "format")]
     #[schemars(with = "u32", range(min = 1, max = 1))]
@@ -52,6 +54,8 @@ pub(crate) struct LabFile {
     /// What is judged, unless an item or a test says otherwise.
     #[serde(default)]
     pub compare: CompareTable,
+    /// Variables for any test. A test has those that it names.
+    pub vars: Option<VarTables>,
     /// When work is due, and what being late costs.
     pub late: Option<At<LateTable>>,
     /// The rubric's items, in the order that reports show them.
@@ -61,7 +65,7 @@ pub(crate) struct LabFile {
 /// What a student hands in.
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct SubmissionTable {
+pub(super) struct SubmissionTable {
     /// Files that must be there. A missing one costs only the tests that need it.
     #[serde(default)]
     pub required: Vec<At<String>>,
@@ -76,7 +80,7 @@ pub(crate) struct SubmissionTable {
 /// One line of the rubric.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct ItemTable {
+pub(super) struct ItemTable {
     /// A short name, unique in the lab.
     pub id: At<String>,
     /// What reports call it.
@@ -106,7 +110,15 @@ pub(crate) struct ItemTable {
     /// The default `hint` of its tests and rules.
     pub hint: Option<String>,
     /// The default `run` of its tests.
-    pub run: Option<At<String>>,
+    pub run: Option<At<OneOrMany<String>>>,
+    /// Instead of `run`, the default `call` of its tests.
+    pub call: Option<At<String>>,
+    /// The default `stdin` of its tests.
+    pub stdin: Option<DataValue>,
+    /// Variables for any of its tests. A test has those that it names.
+    pub vars: Option<VarTables>,
+    /// The default `cases` of those of its tests that draw a variable.
+    pub cases: Option<At<usize>>,
     /// The default `memcheck` of its tests.
     pub memcheck: Option<MemcheckValue>,
     #[serde(default)]

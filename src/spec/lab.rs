@@ -44,6 +44,8 @@ pub(crate) struct Item {
 pub(crate) struct Test {
     /// The id of its item.
     pub item: String,
+    /// Which of its item's tables it comes from, counting the tests and then the rules.
+    pub place: usize,
     pub name: String,
     pub hint: Option<String>,
     pub terms: TestTerms,

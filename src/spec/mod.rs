@@ -15,10 +15,12 @@ pub(crate) mod limits;
 mod paths;
 pub(crate) mod problem;
 pub(crate) mod program;
+mod resolve;
 mod rubric;
 pub(crate) mod rule;
 pub(crate) mod shorthand;
 pub(crate) mod template;
+mod test_table;
 pub(crate) mod value;
 pub(crate) mod var;
 

@@ -87,6 +87,11 @@ impl<T> At<T> {
     pub fn problem(&self, message: impl Into<String>, hint: impl Into<String>) -> Problem {
         Problem::new(message, hint).at(self)
     }
+
+    /// Another value in the same place.
+    pub fn with<U>(&self, value: U) -> At<U> {
+        At(toml::Spanned::new(self.0.span(), value))
+    }
 }
 
 impl<T> Deref for At<T> {

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::behaviour::TestTable;
 use super::file::{ItemTable, LabFile};
 use super::lab::{Item, Lab, Test, TestKind};
 use super::problem::{At, Checked};
 use super::rule::Rule;
 use super::shorthand::OneOrMany;
+use super::test_table::TestTable;
 use crate::base::points::Points;
 use crate::base::text;
 use crate::results::{ItemTerms, TestTerms};
@@ -17,14 +17,18 @@ use crate::results::{ItemTerms, TestTerms};
 pub(super) fn add(table: &ItemTable, file: &LabFile, lab: &mut Lab) -> Checked<()> {
     let item = item(table, lab)?;
     let first = lab.tests.len();
-    for written in &table.test {
-        let test = behaviour_test(written, table, file, lab).map_err(|p| p.at(&written.name))?;
-        check_name(&test, &lab.tests[first..], &written.name)?;
-        check_secrecy(&test, lab, &written.name)?;
-        lab.tests.push(test);
+    for (place, written) in table.test.iter().enumerate() {
+        let at = written.name.as_ref().map_or(written.with(()), |name| name.with(()));
+        for (name, instance) in written.instances(table).map_err(|p| p.at(&at))? {
+            let test = behaviour_test(name, place, &instance, table, file, lab);
+            let test = test.map_err(|problem| problem.at(&at))?;
+            check_name(&test, &lab.tests[first..], &at)?;
+            check_secrecy(&test, lab, &at)?;
+            lab.tests.push(test);
+        }
     }
-    for written in &table.rule {
-        let test = rule_test(written, table, lab)?;
+    for (place, written) in (table.test.len()..).zip(&table.rule) {
+        let test = rule_test(place, written, table, lab)?;
         check_name(&test, &lab.tests[first..], written)?;
         lab.tests.push(test);
     }
@@ -40,6 +44,10 @@ fn item(table: &ItemTable, lab: &Lab) -> Checked<Item> {
     }
     if lab.items.iter().any(|other| other.id.to_lowercase() == id.to_lowercase()) {
         return Err(id.problem(format!("two items have the id `{}`", **id), "rename one"));
+    }
+    if let (Some(_), Some(call)) = (&table.run, &table.call) {
+        let hint = "keep one here, and give the other in the tests that need it";
+        return Err(call.problem("`call` and `run` exclude each other", hint));
     }
     Ok(Item {
         id: id.to_string(),
@@ -77,10 +85,17 @@ fn prerequisites(written: Option<&At<OneOrMany<String>>>, lab: &Lab) -> Checked<
     }
 }
 
-fn behaviour_test(table: &TestTable, item: &ItemTable, file: &LabFile, lab: &Lab) -> Checked<Test> {
+fn behaviour_test(
+    name: String,
+    place: usize,
+    table: &TestTable,
+    item: &ItemTable,
+    file: &LabFile,
+    lab: &Lab,
+) -> Checked<Test> {
     Ok(Test {
         item: item.id.to_string(),
-        name: table.name.to_string(),
+        place,
         hint: table.hint.clone().or(item.hint.clone()),
         terms: TestTerms {
             weight: amount(table.weight.as_ref())?,
@@ -90,18 +105,20 @@ fn behaviour_test(table: &TestTable, item: &ItemTable, file: &LabFile, lab: &Lab
         },
         kind: match table.withheld {
             true => TestKind::Withheld,
-            false => TestKind::Behaviour(table.resolve(item, file, lab)?.into()),
+            false => TestKind::Behaviour(table.resolve(&name, item, file, lab)?.into()),
         },
+        name,
     })
 }
 
-fn rule_test(rule: &At<Rule>, item: &ItemTable, lab: &Lab) -> Checked<Test> {
+fn rule_test(place: usize, rule: &At<Rule>, item: &ItemTable, lab: &Lab) -> Checked<Test> {
     if rule.needs_starter() && lab.starter.is_none() {
         let hint = "put it in the folder `starter`, or name its folder in `[submission]`";
         return Err(rule.problem("this rule compares with the starter, and there is none", hint));
     }
     Ok(Test {
         item: item.id.to_string(),
+        place,
         name: rule.title(),
         hint: rule.hint.clone().or(item.hint.clone()),
         terms: TestTerms {
@@ -126,7 +143,7 @@ fn check_name<T>(test: &Test, siblings: &[Test], at: &At<T>) -> Checked<()> {
 }
 
 /// A public test's folder takes in its subfolders, where a hidden test's cases may well lie.
-fn check_secrecy(test: &Test, lab: &Lab, at: &At<String>) -> Checked<()> {
+fn check_secrecy(test: &Test, lab: &Lab, at: &At<()>) -> Checked<()> {
     let files = |test: &Test| -> BTreeSet<PathBuf> {
         let cases = test.behaviour().map_or(&[][..], |behaviour| behaviour.folder_cases());
         cases.iter().filter_map(|case| lab.folder.join(&case.name).canonicalize().ok()).collect()

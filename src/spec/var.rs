@@ -7,11 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::command::{self, StageTemplate};
 use super::problem::{At, Checked, Problem};
 use super::shorthand::OneOrMany;
-use super::template::{Expression, Template};
+use super::template::{self, Expression, Template};
 use super::value::Value;
 
-/// A variable. Give one of `int`, `decimal`, `chars`, `bytes`, `choice`, `list`, `each`, `value`
-/// and `run`.
+pub(super) type VarTables = IndexMap<String, At<VarTable>>;
+
+/// A variable. Give one of `int`, `decimal`, `chars`, `bytes`, `choice`, `list`, `each`, `each_of`,
+/// `value` and `run`.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct VarTable {
@@ -34,7 +36,10 @@ pub(crate) struct VarTable {
     len: Option<OneOrMany<BoundValue>>,
     /// Every whole number of `[lowest, highest]`, each in a case of its own.
     each: Option<[BoundValue; 2]>,
-    /// An expression over earlier variables. In `call` it is a whole number, unless its last filter
+    /// Every one of these values, each in a case of its own.
+    #[schemars(with = "Option<Vec<serde_json::Value>>")]
+    each_of: Option<Vec<Value>>,
+    /// An expression over other variables. In `call` it is a whole number, unless its last filter
     /// makes text or bytes; `flip` and `xor` keep a variable's type.
     value: Option<String>,
     /// What this program or pipeline of the reference prints.
@@ -59,8 +64,15 @@ enum BoundValue {
 pub(crate) enum Var {
     Drawn(Domain),
     Each(Bounds),
+    EachOf(Vec<Value>),
     Computed(Expression),
     Derived { stages: Vec<StageTemplate>, stdin: Template, binary: bool },
+}
+
+impl Var {
+    pub fn is_exhaustive(&self) -> bool {
+        matches!(self, Self::Each(_) | Self::EachOf(_))
+    }
 }
 
 /// The values that a drawn variable may take.
@@ -99,19 +111,39 @@ pub(crate) enum Bound {
     Computed(Expression),
 }
 
+/// A test's `own` variables, and of the `shared` ones (nearest first) those that it or they name.
+/// Each stands after those that it depends on, and otherwise as written.
+pub(super) fn gather(own: &VarTables, shared: &[&VarTables], named: Vec<String>) -> VarTables {
+    fn add(name: &str, all: &[&VarTables], begun: &mut Vec<String>, found: &mut VarTables) {
+        let Some(table) = all.iter().find_map(|tables| tables.get(name)) else { return };
+        if !begun.iter().any(|earlier| earlier == name) {
+            begun.push(name.into());
+            table.mentioned_names().iter().for_each(|needed| add(needed, all, begun, found));
+            found.insert(name.into(), table.clone());
+        }
+    }
+    let all = [&[own], shared].concat();
+    let wanted = shared.iter().flat_map(|tables| tables.keys()).filter(|name| named.contains(name));
+    let (mut begun, mut found) = Default::default();
+    own.keys().chain(wanted).for_each(|name| add(name, &all, &mut begun, &mut found));
+    found
+}
+
 /// Checks each variable against those before it. `programs` are the ones the reference has.
-pub(super) fn resolve(
-    tables: &IndexMap<String, At<VarTable>>,
-    programs: &[&str],
-) -> Checked<IndexMap<String, Var>> {
+pub(super) fn resolve(tables: &VarTables, programs: &[&str]) -> Checked<IndexMap<String, Var>> {
     let mut vars: IndexMap<String, Var> = IndexMap::new();
     for (name, table) in tables {
         if !is_identifier(name) {
             let hint = "use letters, digits and `_`, starting with a letter";
             return Err(table.problem(format!("`{name}` cannot name a variable"), hint));
         }
+        let is_later = |other: &&String| tables.contains_key(*other) && !vars.contains_key(*other);
+        if let Some(other) = table.mentioned_names().iter().find(is_later) {
+            let message = format!("`{name}` cannot use `{other}`, which depends on `{name}`");
+            return Err(table.problem(message, "give one of the two another name"));
+        }
         // Exhaustive ranges fix the number of cases, so they cannot depend on what is drawn.
-        let usable = |var: &Var| table.each.is_none() || matches!(var, Var::Each(_));
+        let usable = |var: &Var| table.each.is_none() || var.is_exhaustive();
         let scope: Vec<&str> = vars.iter().filter(|(_, v)| usable(v)).map(|(n, _)| &**n).collect();
         let var = table.resolve(&scope, programs).map_err(|problem| problem.at(table))?;
         vars.insert(name.clone(), var);
@@ -125,17 +157,33 @@ fn is_identifier(name: &str) -> bool {
 }
 
 impl VarTable {
+    fn mentioned_names(&self) -> Vec<String> {
+        let ranges = self.int.iter().chain(&self.each).flatten();
+        let bounds = ranges.chain(self.len.iter().flat_map(|len| len.iter()));
+        let expressions = bounds.filter_map(|bound| match bound {
+            BoundValue::Number(_) => None,
+            BoundValue::Expression(source) => Some(source),
+        });
+        let texts = self.run.iter().chain(&self.stdin);
+        (expressions.chain(&self.value).flat_map(|source| template::names_in_expression(source)))
+            .chain(texts.flat_map(|source| template::names_in_text(source)))
+            .chain(self.list.iter().flat_map(|element| element.mentioned_names()))
+            .collect()
+    }
+
     fn resolve(&self, scope: &[&str], programs: &[&str]) -> Checked<Var> {
         self.check_keys()?;
         let len = || self.length(scope);
         Ok(Var::Drawn(if let Some(range) = &self.each {
             return Ok(Var::Each(bounds(range, scope)?));
+        } else if let Some(options) = &self.each_of {
+            return options_of("each_of", options).map(Var::EachOf);
         } else if let Some(source) = &self.value {
             return Ok(Var::Computed(Expression::new(source, scope)?));
         } else if let Some(line) = &self.run {
             return Ok(Var::Derived {
-                stages: command::pipeline(line, programs, scope)?,
-                stdin: Template::new(self.stdin.as_deref().unwrap_or_default(), scope)?,
+                stages: command::pipeline(line, programs, Some(scope))?,
+                stdin: Template::new(self.stdin.as_deref().unwrap_or_default(), Some(scope))?,
                 binary: self.binary.unwrap_or_default(),
             });
         } else if let Some(range) = &self.int {
@@ -154,12 +202,7 @@ impl VarTable {
             };
             Domain::List { element: Box::new(element), len: len()? }
         } else {
-            match self.choice.clone().unwrap_or_default() {
-                none if none.is_empty() => {
-                    return Err(Problem::new("`choice` is empty", "list at least one value"));
-                }
-                options => Domain::Choice(options),
-            }
+            Domain::Choice(options_of("choice", self.choice.as_deref().unwrap_or_default())?)
         }))
     }
 
@@ -173,13 +216,14 @@ impl VarTable {
             self.choice.is_some(),
             self.list.is_some(),
             self.each.is_some(),
+            self.each_of.is_some(),
             self.value.is_some(),
             self.run.is_some(),
         ];
         if kinds.iter().filter(|given| **given).count() != 1 {
             return Err(Problem::new(
                 "a variable must be of exactly one kind",
-                "give one of `int`, `decimal`, `chars`, `bytes`, `choice`, `list`, `each`, `value`, `run`",
+                "give one of `int`, `decimal`, `chars`, `bytes`, `choice`, `list`, `each`, `each_of`, `value`, `run`",
             ));
         }
         let strays = [
@@ -207,6 +251,13 @@ impl VarTable {
             Bound::Fixed(..0) => Err(Problem::new("a length cannot be negative", hint)),
             _ => Ok(length),
         }
+    }
+}
+
+fn options_of(key: &str, options: &[Value]) -> Checked<Vec<Value>> {
+    match options {
+        [] => Err(Problem::new(format!("`{key}` is empty"), "list at least one value")),
+        _ => Ok(options.into()),
     }
 }
 

@@ -38,6 +38,11 @@ sources = "SECRET.c"
 dir = "SECRET generator"
 run = "sh SECRET.sh"
 
+[vars]
+n = { int = [7654321, 7654321] }
+g = { run = "generator" }
+SECRET_shared = { value = "n + 1" }
+
 [library.SECRET_library]
 sources = "main.c"
 declare = "int SECRET(void);"
@@ -49,16 +54,15 @@ hint = "SECRET hint"
 run = "SECRET_program"
 compare.stdout = { checker = "SECRET_checker" }
 compare.exit = "any"
+stdin = "{{ n }} SECRET {{ m }} {{ SECRET_shared }}\n"
+vars.m = { run = "SECRET", stdin = "1" }
 
 # The next test is SECRET.
 [[rubric.test]]
 name = "SECRET name"
 hidden = true
 weight = 2
-stdin = "{{ n }} SECRET {{ m }}\n"
 cases = 2
-vars.n = { int = [7654321, 7654321] }
-vars.m = { run = "SECRET", stdin = "1" }
 
 [[rubric.test]]
 name = "derived"
@@ -69,7 +73,6 @@ compare.stdout = { checker = "lenient" }
 cases = 2
 vars.n = { int = [1, 9] }
 vars.m = { run = "twice", stdin = "{{ n }}" }
-vars.g = { run = "generator" }
 
 [[rubric.rule]]
 forbid_calls = "SECRET"
@@ -79,6 +82,7 @@ hidden = true
 id = "files"
 points = 20
 run = "main"
+stdin = { file = "../five.txt" }
 
 [[rubric.test]]
 name = "folder outside"
@@ -86,18 +90,17 @@ folder = "../cases"
 
 [[rubric.test]]
 name = "file outside"
-stdin = { file = "../five.txt" }
 files = { "b.txt" = { hex = "00" }, "a.txt" = "a" }
 
 [[rubric]]
 id = "closed"
 points = 15
 hidden = true
-run = "main SECRET"
+run = ["main SECRET", "main SECRET too"]
+stdin = { file = "tools/data.txt" }
 
 [[rubric.test]]
 name = "SECRET data"
-stdin = { file = "tools/data.txt" }
 
 [[rubric]]
 id = "style"
@@ -173,7 +176,7 @@ fn no_byte_of_a_secret_is_handed_out_and_the_public_tests_work_alone() {
     std::fs::remove_file(project.path("five.txt")).unwrap();
     assert_eq!(project.read("out/given.h"), "/* given */\n");
 
-    run_in(&project, "out", &["test"]).exits(1).says("< .labgrade/_elsewhere/2/cases/1.in");
+    run_in(&project, "out", &["test"]).exits(1).says("< .labgrade/_elsewhere/3/cases/1.in");
     project.write("out/main.c", c_main(DOUBLE));
     let own = run_in(&project, "out", &["test", "--format", "json"]).exits(0).json();
     for key in ["score", "max", "hidden_points", "pending_points", "rubric"] {

@@ -1,6 +1,6 @@
 //! Generated cases.
 
-use crate::support::Project;
+use crate::support::{Project, named, verdicts};
 
 const CAT: &str = r#"for (int i = 1; i < argc; i++) printf("[%s]", argv[i]); for (int c; (c = getchar()) != EOF;) putchar(c);"#;
 
@@ -75,6 +75,80 @@ fn input_is_derived_by_running_the_reference() {
 #[test]
 fn braces_are_plain_text_without_variables() {
     assert_eq!(outputs("run = 'main {{'\nstdin = '{{ x }}'"), ["[{{]{{ x }}"]);
+}
+
+#[test]
+fn each_of_the_listed_values_gets_a_case() {
+    let cases = outputs(
+        "run = 'main {{ unit }}{{ n }}'\nvars.unit = { each_of = ['a', 'bcd'] }\nvars.n = { each = [1, 'unit | length'] }",
+    );
+    assert_eq!(cases.concat(), "[a1][bcd1][bcd2][bcd3]");
+}
+
+const SHARING: &str = r#"
+[vars]
+n = { each = [1, 2] }
+twice = { value = "2 * n" }
+unused = { each = [1, 50] }
+
+[[rubric]]
+id = "a"
+points = 6
+run = "main"
+stdin = "{{ twice }}"
+vars.word = { chars = "x", len = 2 }
+cases = 3
+
+[[rubric.test]]
+name = "defaults"
+
+[[rubric.test]]
+name = "overrides"
+vars.n = { each_of = [7] }
+stdout = "14"
+
+[[rubric.test]]
+run = ["main {{ word }}", "main -b"]
+stdin = "{{ 1 + 1 }}{% raw %}{{{% endraw %}"
+
+[[rubric.test]]
+name = "both"
+run = ["main a", "main b"]
+"#;
+
+#[test]
+fn a_test_has_the_shared_variables_and_defaults_that_it_uses() {
+    let project = Project::with_c_lab(SHARING, CAT);
+    let result = project.student("silent", "").test("silent");
+    assert_eq!(verdicts(&result), ["wrong_output"; 6].join(" "));
+    for (name, cases, expected) in [
+        ("defaults", 2, "2"),
+        ("overrides", 1, "14"),
+        ("main {{ word }}", 3, "[xx]2{{"),
+        ("main -b", 1, "[-b]2{{"),
+        ("both: main a", 2, "[a]2"),
+        ("both: main b", 2, "[b]2"),
+    ] {
+        let test = named(&result["tests"], name);
+        assert_eq!((&test["cases"], &test["max"]), (&cases.into(), &1.into()), "{name}");
+        assert_eq!(test["failure"]["expected"], expected, "{name}");
+    }
+}
+
+#[test]
+fn a_mistake_in_shared_variables_is_named() {
+    let project = Project::with_c_lab(SHARING, CAT);
+    let spec = project.read("lab/lab.toml");
+    for (old, new, said) in [
+        ("{{ twice }}", "{{ twise }}", "did you mean `twice`?"),
+        ("each_of = [7]", "value = 'twice'", "`twice` cannot use `n`, which depends on `twice`"),
+        ("each_of = [7]", "each_of = []", "`each_of` is empty"),
+        ("cases = 3", "call = 'f();'", "`call` and `run` exclude each other"),
+        (r#"["main a", "main b"]"#, "[]", "this list is empty"),
+    ] {
+        project.write("lab/lab.toml", &spec).edit("lab/lab.toml", old, new);
+        project.run(&["record", "lab"]).exits(2).says(said).says("lab/lab.toml:");
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 mod filters;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::LazyLock;
 
 use minijinja::syntax::SyntaxConfig;
@@ -39,12 +39,14 @@ pub(crate) enum Template {
     Varying(String),
 }
 
+/// The variables that a template may name. `None` where no `vars` apply, and braces are plain text.
+pub(crate) type Scope<'a> = Option<&'a [&'a str]>;
+
 impl Template {
-    /// Text is a template only in a test that has variables.
-    pub fn new(source: &str, scope: &[&str]) -> Checked<Self> {
-        if scope.is_empty() || !(source.contains("{{") || source.contains("{%")) {
+    pub fn new(source: &str, scope: Scope) -> Checked<Self> {
+        let Some(scope) = scope.filter(|_| has_markup(source)) else {
             return Ok(Self::Fixed(source.into()));
-        }
+        };
         let template = ENGINE.template_from_str(source).map_err(syntax_problem)?;
         check_names(template.undeclared_variables(false), scope)?;
         Ok(Self::Varying(source.into()))
@@ -66,6 +68,22 @@ impl Template {
             }
         }
     }
+}
+
+/// Whether a test with variables would take `text` for a template.
+pub(crate) fn has_markup(text: &str) -> bool {
+    text.contains("{{") || text.contains("{%")
+}
+
+/// The variables that `source` names, in a fixed order. None if it does not parse.
+pub(super) fn names_in_text(source: &str) -> BTreeSet<String> {
+    let template = has_markup(source).then(|| ENGINE.template_from_str(source).ok()).flatten();
+    template.iter().flat_map(|template| template.undeclared_variables(false)).collect()
+}
+
+pub(super) fn names_in_expression(source: &str) -> BTreeSet<String> {
+    let expression = ENGINE.compile_expression(source);
+    expression.iter().flat_map(|expression| expression.undeclared_variables(false)).collect()
 }
 
 fn names_an_empty_list(source: &str, vars: &Vars) -> bool {
@@ -187,7 +205,7 @@ mod tests {
     use super::*;
 
     fn render(source: &str, value: Value) -> Result<Vec<u8>, String> {
-        Template::new(source, &["x"]).unwrap().render(&Vars::from([("x".into(), value)]))
+        Template::new(source, Some(&["x"])).unwrap().render(&Vars::from([("x".into(), value)]))
     }
 
     #[test]
