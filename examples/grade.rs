@@ -26,7 +26,7 @@ fn grade(lab: &std::path::Path, submission: &std::path::Path) -> labgrade::Resul
         println!("{}: {} ({} of {} cases pass)", test.name, test.verdict, test.passed, test.cases);
     }
     match result.score {
-        Some(score) => println!("{score} of {} points", result.max),
+        Some(score) => println!("{} of {} points", score.rounded_below(&result.max), result.max),
         None => println!("the grader failed, so the score is not known"),
     }
     Ok(())

@@ -6,7 +6,7 @@
 //! let lab = labgrade::Lab::load("my-lab")?;
 //! let result = labgrade::grade_submission(&lab, "my-work", &labgrade::Options::default())?;
 //! if let Some(score) = result.score {
-//!     println!("{score} of {}", result.max);
+//!     println!("{} of {}", score.rounded_below(&result.max), result.max);
 //! }
 //! # Ok::<(), labgrade::Error>(())
 //! ```

@@ -48,6 +48,20 @@ impl Error {
         Self::new(ErrorKind::Grader, message.into())
     }
 
+    /// A stored file is of a `format` past the one that this release `reads`.
+    pub(crate) fn newer_format(format: impl fmt::Display, reads: impl fmt::Display) -> Self {
+        Self::input(format!(
+            "format {format} is newer than this labgrade, which reads format {reads}"
+        ))
+        .with_hint("install a newer labgrade")
+    }
+
+    /// The same, as a fault of the input.
+    pub(crate) fn into_input(mut self) -> Self {
+        self.0.kind = ErrorKind::Input;
+        self
+    }
+
     /// A file that the user named could not be read.
     pub(crate) fn unreadable(path: &Path, cause: impl fmt::Display) -> Self {
         Self::input(format!("cannot read it: {cause}"))
@@ -90,6 +104,11 @@ impl Error {
     /// The file that it concerns.
     pub fn path(&self) -> Option<&Path> {
         self.0.path.as_deref()
+    }
+
+    /// Further lines, such as an excerpt of the file.
+    pub fn detail(&self) -> Option<&str> {
+        self.0.detail.as_deref()
     }
 
     /// What to do about it.

@@ -149,6 +149,10 @@ pub(crate) fn listed(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
+pub(crate) fn names(paths: &[PathBuf]) -> Vec<String> {
+    paths.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy().into())).collect()
+}
+
 /// A file name that sorts after those made earlier.
 pub(crate) fn dated_name(ending: &str) -> String {
     format!("{}.{ending}", jiff::Timestamp::now().strftime("%Y-%m-%dT%H-%M-%S%.6fZ"))
@@ -158,6 +162,20 @@ pub(crate) fn dated_name(ending: &str) -> String {
 pub(crate) fn replace_with(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+) -> Result<()> {
+    replace(path, fill, fs::File::sync_all)
+}
+
+/// Like [`write_atomically`] but faster, for a file that a power cut may empty without harm.
+pub(crate) fn write_unsynced(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace(path, |draft| draft.write_all(bytes), |_| Ok(()))
+}
+
+/// The draft's name is random, since tasks on other machines may be writing the same file.
+fn replace(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+    sync: fn(&fs::File) -> std::io::Result<()>,
 ) -> Result<()> {
     let replace = || -> std::io::Result<()> {
         let folder = folder_of(path);
@@ -170,7 +188,7 @@ pub(crate) fn replace_with(
         fill(&mut writer)?;
         writer.flush()?;
         drop(writer);
-        draft.as_file().sync_all()?;
+        sync(draft.as_file())?;
         draft.persist(path)?;
         Ok(())
     };

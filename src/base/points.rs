@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::iter::Sum;
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, Mul, Sub};
 
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -45,8 +45,13 @@ impl Points {
         self.0.is_negative()
     }
 
+    /// A share of nothing is nothing, so dividing by zero gives zero.
+    pub(crate) fn over(&self, divisor: &Self) -> Self {
+        if divisor.is_zero() { Self::zero() } else { Self(&self.0 / &divisor.0) }
+    }
+
     /// Rounded to hundredths, but never up to `max`: a score that shows as full is full.
-    pub(crate) fn rounded_below(&self, max: &Self) -> Self {
+    pub fn rounded_below(&self, max: &Self) -> Self {
         let hundred = Self::whole(100).0;
         let nearest = (&self.0 * &hundred).round() / &hundred;
         if self < max && nearest >= max.0 {
@@ -75,15 +80,6 @@ macro_rules! arithmetic {
     )*};
 }
 arithmetic!(Add add, Sub sub, Mul mul);
-
-/// A share of nothing is nothing, so dividing by zero gives zero.
-impl Div for &Points {
-    type Output = Points;
-
-    fn div(self, other: Self) -> Points {
-        if other.is_zero() { Points::zero() } else { Points(&self.0 / &other.0) }
-    }
-}
 
 impl Sum for Points {
     fn sum<I: Iterator<Item = Self>>(points: I) -> Self {
@@ -130,6 +126,6 @@ mod tests {
     fn nearly_full_never_shows_as_full() {
         assert_eq!(points("9.999").rounded_below(&points("10")).to_string(), "9.99");
         assert_eq!(points("8.999").rounded_below(&points("10")).to_string(), "9");
-        assert_eq!((&points("20") / &points("3")).to_string(), "6.67");
+        assert_eq!(points("20").over(&points("3")).to_string(), "6.67");
     }
 }

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::object::{Symbol, SymbolKind, Symbols, symbols};
 use super::outline::{self, ANNOTATIONS, Head, Item};
+use super::suppressions::{self, Silenced};
 use super::syntax::{self, Declared, Role, Syntax};
 use super::token::{self, closing, text_at};
 use super::unit::Unit;
-use super::{authorship, operators, suppressions};
+use super::{authorship, operators};
 use crate::base::tree::Tree;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -82,7 +83,12 @@ pub(crate) fn facts(
     let mut facts = finder.facts;
     let includes =
         unit.includes.iter().map(|at| (Kind::Include, at.header.clone(), at.file, at.line));
-    for (kind, name, file, line) in includes.chain(suppressions::find(&unit)) {
+    let silenced =
+        suppressions::find(&unit).into_iter().map(|(what, name, file, line)| match what {
+            Silenced::Warnings => (Kind::SilencedWarnings, name, file, line),
+            Silenced::Sanitizer => (Kind::SilencedSanitizer, name, file, line),
+        });
+    for (kind, name, file, line) in includes.chain(silenced) {
         facts.push(Fact { kind, name, file: unit.files[file].0.clone(), line, function: None });
     }
     let outlined = outline::is_balanced(&unit.code);

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::facts::Kind;
 use super::token::{Directive, Token, text_at};
 use super::unit::Unit;
 use super::written::{Reach, poses_as_system};
@@ -12,17 +11,23 @@ const HOOKS: [&str; 7] =
 const ATTRIBUTES: [&str; 3] =
     ["no_sanitize", "no_address_safety_analysis", "disable_sanitizer_instrumentation"];
 
+#[derive(Clone, Copy)]
+pub(super) enum Silenced {
+    Warnings,
+    Sanitizer,
+}
+
 /// Each suppression's kind, its spelling, and its file and line.
-pub(super) fn find(unit: &Unit) -> Vec<(Kind, String, usize, usize)> {
+pub(super) fn find(unit: &Unit) -> Vec<(Silenced, String, usize, usize)> {
     let mut found = Vec::new();
     for (file, pragma) in unit.pragmas.iter().filter(|(_, pragma)| ignores_warnings(pragma)) {
         let spelling = format!("#pragma {} diagnostic ignored", pragma.word(1));
-        found.push((Kind::SilencedWarnings, spelling, *file, pragma.line));
+        found.push((Silenced::Warnings, spelling, *file, pragma.line));
     }
     // As written: a sanitizer's build may take other branches than this one did.
     for (file, (_, written)) in unit.files.iter().enumerate() {
         for directive in written.possible_directives().filter(|found| poses_as_system(found)) {
-            found.push((Kind::SilencedWarnings, "system_header".into(), file, directive.line));
+            found.push((Silenced::Warnings, "system_header".into(), file, directive.line));
         }
         let directives = written.possible_directives().map(|directive| (&directive.words, true));
         for (tokens, in_directive) in directives.chain([(&written.code, false)]) {
@@ -54,11 +59,11 @@ fn ignores_warnings(pragma: &Directive) -> bool {
     (pragma.word(0), pragma.word(2), pragma.word(3)) == ("pragma", "diagnostic", "ignored")
 }
 
-fn suppression(tokens: &[Token], at: usize) -> Option<Kind> {
+fn suppression(tokens: &[Token], at: usize) -> Option<Silenced> {
     let name = tokens[at].text.as_str();
     let near = |offset: isize| text_at(tokens, at.wrapping_add_signed(offset));
     if name == "_Pragma" {
-        return near(2).contains("system_header").then_some(Kind::SilencedWarnings);
+        return near(2).contains("system_header").then_some(Silenced::Warnings);
     }
     let attribute = ATTRIBUTES.iter().any(|known| name.trim_start_matches('_').starts_with(known))
         && (1..8).any(|back| near(-back).starts_with("__attribute") || near(-back) == "gnu");
@@ -67,5 +72,5 @@ fn suppression(tokens: &[Token], at: usize) -> Option<Kind> {
         || (name == "__has_feature" && near(2).ends_with("_sanitizer"))
         || (name.starts_with("VALGRIND_") && (near(1) == "(" || name.ends_with("_REPORTING")))
         || name == "RUNNING_ON_VALGRIND";
-    hides.then_some(Kind::SilencedSanitizer)
+    hides.then_some(Silenced::Sanitizer)
 }

@@ -1,6 +1,7 @@
 //! Judges what a run did against what the reference did, and the source against the rules.
 
 mod case;
+mod checker;
 mod ending;
 mod exception;
 mod memory;

@@ -1,11 +1,11 @@
 //! Compares a run's streams and output files with the reference's.
 
+use super::checker::{self, Submitted};
 use crate::base::blob::Blob;
 use crate::build::Built;
 use crate::cases::{Case, Example, OutputFile};
 use crate::compare;
 use crate::results::{Failure, Verdict};
-use crate::run::checker::{self, Submitted};
 use crate::run::{Observation, Runner};
 use crate::sandbox::Collected;
 use crate::spec::comparison::Comparison;

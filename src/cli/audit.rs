@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::flags::RunFlags;
+use super::flags::JudgeFlags;
 use super::{Status, console};
 use crate::base::error::Result;
 use crate::spec::Lab;
@@ -21,7 +21,7 @@ pub(super) struct Args {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: JudgeFlags,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

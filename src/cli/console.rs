@@ -71,3 +71,7 @@ pub(super) fn progress_bar(doing: &'static str, unit: &str) -> ProgressBar {
 pub(super) fn word(path: &Path) -> String {
     shell_words::quote(&path.to_string_lossy()).into_owned()
 }
+
+pub(super) fn say_waiting(out: &Path) {
+    inform(&format!("Waiting for another run that uses {}.", out.display()));
+}

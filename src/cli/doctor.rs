@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Status, console, flags::RunFlags};
+use super::{Status, console, flags::SandboxFlags};
 use crate::base::error::{Error, Result};
 use crate::report::page::{BAD, GOOD, paint, safe};
 use crate::results::Protections;
@@ -25,7 +25,7 @@ pub(super) struct Args {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: SandboxFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

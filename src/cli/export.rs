@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::{Status, console, earlier};
+use super::{Status, console, old_reports};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::text::{count, quoted_list};
@@ -23,7 +23,7 @@ pub(super) struct Args {
     #[arg(long, value_enum, ignore_case = true)]
     to: Target,
     /// The file to write, or `-` for stdout; for feedback, a folder
-    #[arg(short, long, value_name = "FILE", alias = "out")]
+    #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The gradebook that you downloaded from the LMS; a copy of it is filled in
     #[arg(long, value_name = "FILE")]
@@ -125,6 +125,7 @@ impl Args {
             ("--gradebook", self.gradebook.is_some() && !is_lms, lms),
             ("--column", self.column.is_some() && !is_lms, lms),
             ("--scale", self.scale && !is_lms, lms),
+            ("--no-scale", self.no_scale && !is_lms, lms),
             ("--match", !self.matches.is_empty() && !is_lms, lms),
             ("--release-hidden", self.release_hidden && self.to != Target::Feedback, "feedback"),
         ];
@@ -191,7 +192,7 @@ fn clear_old_feedback(
 ) -> Result<Vec<String>> {
     let (mut removed, mut kept) = (Vec::new(), Vec::new());
     for path in others.into_iter().filter(|path| path.extension().is_some_and(|it| it == "txt")) {
-        match (skipped.contains(&path), earlier::is_report_file(&path, lab)) {
+        match (skipped.contains(&path), old_reports::is_report_file(&path, lab)) {
             (true, true) => {
                 std::fs::remove_file(&path).map_err(|cause| Error::unwritable(&path, cause))?;
                 removed.push(path);
@@ -206,6 +207,6 @@ fn clear_old_feedback(
     ];
     let lists = lists.iter().filter(|(paths, _)| !paths.is_empty());
     Ok(lists
-        .map(|(paths, what)| format!("{what}: {}", quoted_list(&earlier::names(paths))))
+        .map(|(paths, what)| format!("{what}: {}", quoted_list(&files::names(paths))))
         .collect())
 }

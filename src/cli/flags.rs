@@ -1,4 +1,4 @@
-//! The flags of every command that runs programs.
+//! The flags that several commands share. Each set holds the one before it.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -8,13 +8,7 @@ use crate::sandbox::Layer;
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Running")]
-pub(super) struct RunFlags {
-    /// How many programs run at once [default: one for each processor, and up to 8 more]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
-    /// Give every case its full time, however many have timed out
-    #[arg(long)]
-    patient: bool,
+pub(super) struct SandboxFlags {
     /// Let programs read this folder too, such as a toolchain's
     #[arg(long, value_name = "FOLDER", env = "LABGRADE_ALLOW_READ", value_delimiter = ':')]
     allow_read: Vec<PathBuf>,
@@ -26,15 +20,62 @@ pub(super) struct RunFlags {
     no_sandbox: bool,
 }
 
-impl RunFlags {
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Running")]
+pub(super) struct RunFlags {
+    /// How many programs run at once [default: one for each processor, and up to 8 more]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    #[command(flatten)]
+    sandbox: SandboxFlags,
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Running")]
+pub(super) struct JudgeFlags {
+    /// Give every case its full time, however many have timed out
+    #[arg(long)]
+    patient: bool,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Running")]
+pub(super) struct ClassFlags {
+    /// Run even what is unchanged, as after installing a library; marks and history stay
+    #[arg(long)]
+    rerun: bool,
+    #[command(flatten)]
+    judge: JudgeFlags,
+}
+
+impl SandboxFlags {
     pub fn options(&self) -> Options {
         Options {
-            jobs: self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())),
             no_sandbox: self.no_sandbox,
             allow_read: self.allow_read.clone(),
-            patient: self.patient,
             layer: self.sandbox,
             ..Options::default()
         }
+    }
+}
+
+impl RunFlags {
+    pub fn options(&self) -> Options {
+        let jobs = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into()));
+        Options { jobs, ..self.sandbox.options() }
+    }
+}
+
+impl JudgeFlags {
+    pub fn options(&self) -> Options {
+        Options { patient: self.patient, ..self.run.options() }
+    }
+}
+
+impl ClassFlags {
+    pub fn options(&self) -> Options {
+        Options { rerun: self.rerun, ..self.judge.options() }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::place::Place;
-use super::{console, earlier};
+use super::{console, old_reports};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::files;
 use crate::intake::autograder::Metadata;
@@ -26,9 +26,9 @@ pub(super) struct Output {
     /// Gradescope's submission_metadata.json, for the lab's late policy
     #[arg(long, value_name = "FILE")]
     metadata: Option<PathBuf>,
-    /// When Gradescope shows hidden tests and the total
-    #[arg(long, value_enum, value_name = "WHEN", default_value_t)]
-    hidden_visibility: Visibility,
+    /// When Gradescope shows hidden tests and the total [default: after-published]
+    #[arg(long, value_enum, value_name = "WHEN")]
+    hidden_visibility: Option<Visibility>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -63,6 +63,10 @@ impl Output {
 
     /// Of the work's and the lab's files, a report may replace only an earlier report.
     pub fn check(&self, place: &Place, lab: Option<&Lab>) -> Result<()> {
+        if self.hidden_visibility.is_some() && self.format != Format::Gradescope {
+            return Err(Error::input("`--hidden-visibility` applies only to Gradescope's report")
+                .with_hint("leave it out, or add `--format gradescope`"));
+        }
         let Some(path) = self.destination() else { return Ok(()) };
         files::require_file_name(path)?;
         let target = files::destination(path);
@@ -77,7 +81,7 @@ impl Output {
             |lab: &Lab| crate::grade::own_folders(lab).into_iter().chain(lab.provided.clone());
         let mut of_lab = lab.into_iter().flat_map(of_lab).chain([place.lab.clone()]);
         let is_of_lab = of_lab.any(|folder| holds(&folder));
-        let is_report = || earlier::is_report_file(&target, lab.map_or("", |lab| &lab.name));
+        let is_report = || old_reports::is_report_file(&target, lab.map_or("", |lab| &lab.name));
         if !(is_of_lab || holds(&place.work)) || is_report() {
             return Ok(());
         }
@@ -101,9 +105,11 @@ impl Output {
             Format::Junit => junit::render(shown, view),
             Format::Tap => tap::render(shown, view),
             Format::Github => github::render(shown, view, &|file| place.in_repository(file)),
-            Format::Gradescope => {
-                console::json(&gradescope::render(whole, view, self.hidden_visibility))
-            }
+            Format::Gradescope => console::json(&gradescope::render(
+                whole,
+                view,
+                self.hidden_visibility.unwrap_or_default(),
+            )),
             Format::Classroom50 => console::json(&classroom50::render(shown, view, &setting)),
             Format::Markdown => markdown::render(shown, view),
         })?;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console::{self, word};
 use super::slurm::{self, ClusterFlags};
-use super::{Status, flags::RunFlags};
+use super::{Status, flags::ClassFlags};
 use crate::base::digest;
 use crate::base::error::{ErrorKind, Result};
 use crate::grade::finish::Finished;
@@ -29,7 +29,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: ClassFlags,
     #[command(flatten)]
     cluster: ClusterFlags,
 }
@@ -56,14 +56,10 @@ impl Args {
 fn grade_here(lab: &Lab, class: &Path, out: &Path, options: &Options) -> Result<Graded> {
     let bar = console::progress_bar("grading", "submissions");
     grade_class_with(lab, class, out, options, &|event| match event {
-        Event::Waiting => say_waiting(out),
+        Event::Waiting => console::say_waiting(out),
         Event::Started { submissions } => bar.set_length(submissions as u64),
         Event::Graded => bar.inc(1),
     })
-}
-
-pub(super) fn say_waiting(out: &Path) {
-    console::inform(&format!("Waiting for another run that uses {}.", out.display()));
 }
 
 /// "Ran 3, kept 9 unchanged."

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::console;
 use super::{Status, grade};
 use crate::base::error::Result;
 use crate::base::text;
@@ -24,7 +25,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let graded = merge(&self.shards, &self.out, || grade::say_waiting(&self.out))?;
+        let graded = merge(&self.shards, &self.out, || console::say_waiting(&self.out))?;
         let done = format!("Merged {}.", text::count(self.shards.len(), "shard"));
         let status = grade::announce(&graded.finished, &self.out, &done)?;
         grade::write_report(&self.out, &graded.finished.results, &Options::default());

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::place::PlaceArgs;
-use super::test::Trial;
-use super::{Status, console, earlier, flags::RunFlags};
+use super::test::Session;
+use super::{Status, console, flags::JudgeFlags, old_archives, old_reports};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::text::{count, quoted_list};
@@ -26,7 +26,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: JudgeFlags,
 }
 
 impl Args {
@@ -57,7 +57,7 @@ impl Args {
         let names: Vec<_> = work.files.paths().map(Path::to_string_lossy).collect();
         let (files, list) = (count(names.len(), "file"), quoted_list(&names));
         console::inform(&format!("Wrote {} with {files}: {list}.\n", target.display()));
-        let status = Trial::default().run(&place.with_work(&target), &self.flags)?;
+        let status = Session::default().run(&place.with_work(&target), &self.flags)?;
         work.missing.values().for_each(|message| console::warn(message));
         Ok(if status == Status::Done && !work.missing.is_empty() { Status::Found } else { status })
     }
@@ -66,22 +66,22 @@ impl Args {
 /// The files as grading would arrange them, without `archives`, other earlier archives, reports
 /// and the settings of tools.
 fn gather(lab: &Lab, work: &Path, archives: [PathBuf; 2]) -> Result<Submission> {
-    let mut copies = earlier::archives(lab, work);
+    let mut copies = old_archives::find(lab, work);
     copies.retain(|copy| {
         archives.iter().all(|it| files::destination(it) != files::destination(copy))
     });
-    let mut left_out = earlier::names(&copies);
+    let mut left_out = files::names(&copies);
     let exclude = [crate::grade::own_folders(lab), archives.into(), copies].concat();
     let starter = lab.starter.as_ref().map(|dir| intake::read_folder(dir, &[])).transpose()?;
     let wanted = Wanted { required: &lab.required, exclude: &exclude, starter: starter.as_ref() };
-    let mut submission = intake::open_one(work, &wanted)?.load(&wanted).map_err(|unreadable| {
+    let mut submission = intake::open_one(work)?.load(&wanted).map_err(|unreadable| {
         Error::input(unreadable.cause).in_file(work).with_hint("move out whatever is not your work")
     })?;
     submission.files.0.retain(|path, file| {
         if lab.required.iter().any(|required| path == Path::new(required)) {
             return true;
         }
-        let is_report = earlier::is_report(&file.content, &lab.name);
+        let is_report = old_reports::is_report(&file.content, &lab.name);
         left_out.extend(is_report.then(|| path.display().to_string()));
         let is_setting = path.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
         !is_setting && !is_report

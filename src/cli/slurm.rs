@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use super::{Status, console, flags::RunFlags};
+use super::{Status, console, flags::ClassFlags};
 use crate::base::error::{Error, Result};
 use crate::grade::{Graded, Options};
 use crate::results::{MOST_SHARDS, Shard};
@@ -39,7 +39,7 @@ pub(super) fn grade(
     options: &Options,
     (tasks, sbatch): (u16, &[String]),
 ) -> Result<Graded> {
-    let run = Run::prepare(lab, class, out, options, || super::grade::say_waiting(out))?;
+    let run = Run::prepare(lab, class, out, options, || console::say_waiting(out))?;
     let signal =
         catch_signals().map_err(|cause| Error::grader(format!("cannot catch Ctrl-C: {cause}")))?;
     let caught = || signal.load(Ordering::Relaxed) as i32;
@@ -94,7 +94,7 @@ fn show(event: Event, bar: &ProgressBar, tenths: &Cell<usize>) {
     }
 }
 
-/// One task of `grade --slurm`
+/// Internal: one task of `grade --slurm`. It may change in any release
 #[derive(clap::Args)]
 #[command(
     hide = true,
@@ -110,7 +110,7 @@ pub(super) struct TaskArgs {
     #[arg(long, value_name = "I/N")]
     shard: Shard,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: ClassFlags,
 }
 
 impl TaskArgs {

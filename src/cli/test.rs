@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use super::formats::{Format, Output};
 use super::place::{Place, PlaceArgs};
-use super::{Status, console, earlier, flags::RunFlags, watch};
+use super::{Status, console, flags::JudgeFlags, old_archives, watch};
 use crate::base::error::{Error, Result};
+use crate::base::files;
 use crate::base::points::Points;
 use crate::base::text::quoted_list;
 use crate::grade::{Grader, Scope};
@@ -33,14 +34,14 @@ pub(super) struct Args {
     #[arg(long)]
     watch: bool,
     #[command(flatten)]
-    trial: Trial,
+    session: Session,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: JudgeFlags,
 }
 
 /// What is run, and how it is reported.
 #[derive(Default, clap::Args)]
-pub(super) struct Trial {
+pub(super) struct Session {
     /// Run only this rubric item or test; part of a test's name will do
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
@@ -80,16 +81,18 @@ impl Args {
     pub fn run(self) -> Result<Status> {
         let place = self.place.find()?;
         if !self.watch {
-            return self.trial.run(&place, &self.flags);
+            return self.session.run(&place, &self.flags);
         }
         let lab = Lab::load(&place.lab)?;
-        let written: Vec<PathBuf> = self.trial.output.file.iter().cloned().collect();
-        watch::forever(&place.work, &lab.required, &written, || self.trial.run(&place, &self.flags))
+        let written: Vec<PathBuf> = self.session.output.file.iter().cloned().collect();
+        watch::forever(&place.work, &lab.required, &written, || {
+            self.session.run(&place, &self.flags)
+        })
     }
 }
 
-impl Trial {
-    pub fn run(&self, place: &Place, flags: &RunFlags) -> Result<Status> {
+impl Session {
+    pub fn run(&self, place: &Place, flags: &JudgeFlags) -> Result<Status> {
         let lab = Lab::load(&place.lab);
         self.output.check(place, lab.as_ref().ok())?;
         let graded = lab.and_then(|lab| Ok((self.grade(&lab, place, flags)?, lab)));
@@ -116,7 +119,7 @@ impl Trial {
         self.hidden || self.is_for_gradescope()
     }
 
-    fn grade(&self, lab: &Lab, place: &Place, flags: &RunFlags) -> Result<SubmissionResult> {
+    fn grade(&self, lab: &Lab, place: &Place, flags: &JudgeFlags) -> Result<SubmissionResult> {
         let options = flags.options();
         let scope = Scope {
             hidden: self.runs_hidden(),
@@ -193,9 +196,9 @@ fn note_on_old_archive(lab: &Lab, place: &Place) -> Option<String> {
     if place.bundle.is_none() && !place.work.join(handout::archive_name(lab)).is_file() {
         return None;
     }
-    let archives = Some(earlier::archives(lab, &place.work)).filter(|it| !it.is_empty())?;
-    let missing = earlier::missing_without(lab, &place.work, &archives);
-    let (lacking, archives) = (quoted_list(&missing), quoted_list(&earlier::names(&archives)));
+    let archives = Some(old_archives::find(lab, &place.work)).filter(|it| !it.is_empty())?;
+    let missing = old_archives::missing_without(lab, &place.work, &archives);
+    let (lacking, archives) = (quoted_list(&missing), quoted_list(&files::names(&archives)));
     (!missing.is_empty()).then(|| {
         format!("the folder itself lacks {lacking}, so this is a test of what was packed into {archives}, which may be old")
     })
@@ -219,7 +222,7 @@ impl Minimum {
         let judged: Points = run.map(|test| test.max.clone()).sum();
         let (stated, least) = match self {
             Self::Points(points) => (points, points.clone()),
-            Self::Percent(rate) => (rate, &(rate * &judged) / &Points::whole(100)),
+            Self::Percent(rate) => (rate, (rate * &judged).over(&Points::whole(100))),
         };
         let score = result.score.clone().unwrap_or_default();
         if !result.accepted && !stated.is_zero() {

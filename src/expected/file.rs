@@ -100,11 +100,7 @@ pub(super) fn refuse_newer(path: &Path, text: &str) -> Result<()> {
     let format =
         text.lines().find_map(|line| line.strip_prefix("format")?.trim().strip_prefix('='));
     match format.and_then(|number| number.trim().parse::<i64>().ok()) {
-        Some(newer) if newer > FORMAT => {
-            let message =
-                format!("format {newer} is newer than this labgrade, which reads format {FORMAT}");
-            Err(Error::input(message).in_file(path).with_hint("install a newer labgrade"))
-        }
+        Some(newer) if newer > FORMAT => Err(Error::newer_format(newer, FORMAT).in_file(path)),
         _ => Ok(()),
     }
 }

@@ -3,6 +3,9 @@
 
 use std::path::Path;
 
+use serde::Serialize;
+use serde_json::{Value, json};
+
 use crate::base::digest;
 use crate::base::tree::Tree;
 use crate::build::Workshop;
@@ -36,7 +39,7 @@ pub(super) fn of_test(shop: &Workshop, behaviour: &Behaviour) -> String {
         judging.modes,
     );
     let cases = (&behaviour.action, &behaviour.vars, behaviour.draws, &behaviour.seed);
-    digest::of(&(cases, &behaviour.pins, stored, programs, declared, of_text(&shop.provided)))
+    of_settings(&(cases, &behaviour.pins, stored, programs, declared, of_text(&shop.provided)))
 }
 
 /// Covers the reference's source and how it is built. `None` if it is not there.
@@ -51,7 +54,24 @@ pub(super) fn of_reference(shop: &Workshop) -> Option<String> {
         let programs = lab.programs.values().map(|program| &program.build).collect::<Vec<_>>();
         (programs, lab.libraries.values().map(|library| &library.sources).collect::<Vec<_>>())
     });
-    Some(digest::of(&(of_text(&files), &lab.reference, recipes)))
+    Some(of_settings(&(of_text(&files), &lab.reference, recipes)))
+}
+
+/// Leaves out fields that are unset, so that a later release can add one to the spec's types.
+fn of_settings(settings: &impl Serialize) -> String {
+    fn prune(value: &mut Value) {
+        match value {
+            Value::Array(items) => items.iter_mut().for_each(prune),
+            Value::Object(fields) => fields.retain(|_, field| {
+                prune(field);
+                ![json!(null), json!(false), json!([]), json!({})].contains(field)
+            }),
+            _ => {}
+        }
+    }
+    let mut value = serde_json::to_value(settings).expect("plain data serialises");
+    prune(&mut value);
+    digest::of(&value)
 }
 
 /// The same however git or an editor stored the files: without modes, CRs and hidden files.
@@ -66,4 +86,18 @@ fn of_text(files: &Tree) -> String {
         plain.insert(path, content.filter(|byte| *byte != b'\r').collect::<Vec<u8>>());
     }
     plain.digest()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_field_that_is_set_counts() {
+        let before = of_settings(&json!([{ "stdout": "" }]));
+        let unset = json!([{ "stdout": "", "a": null, "b": false, "c": { "d": [] } }]);
+        assert_eq!(of_settings(&unset), before);
+        assert_ne!(of_settings(&json!([{ "stdout": "", "exit": 0 }])), before);
+        assert_ne!(of_settings(&json!([{}])), before);
+    }
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::file::{self, RecordFile};
-use super::oracle::test_error;
+use super::oracle::{require_judging, test_error};
 use super::{FOLDER, ORIGIN_FILE, Oracle, fingerprint, pins, record_hint, record_path};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
@@ -70,7 +70,20 @@ fn with_digest(examples: Vec<Example>) -> (Vec<Example>, String) {
     (examples, digest)
 }
 
-fn stored(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Example>, String)> {
+/// `compare` may have changed since the test was recorded, so it is checked again.
+pub(super) fn stored(
+    shop: &Workshop,
+    test: &Test,
+    behaviour: &Behaviour,
+) -> Result<(Vec<Example>, String)> {
+    let (examples, digest) = read(shop, test, behaviour)?;
+    for (index, example) in examples.iter().enumerate() {
+        require_judging(shop, test, index, &example.answer).map_err(Error::into_input)?;
+    }
+    Ok((examples, digest))
+}
+
+fn read(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Example>, String)> {
     let lab = shop.lab;
     if pins::suffice(lab, behaviour) {
         let example = |generated: Generated| {

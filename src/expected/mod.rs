@@ -16,7 +16,7 @@ pub(crate) use record::{Change, Difference, Recording};
 
 use std::path::PathBuf;
 
-use crate::base::digest::file_stem;
+use crate::base::digest::{file_stem, id_stem};
 use crate::spec::{Lab, Test};
 
 pub(crate) const FOLDER: &str = "expected";
@@ -25,7 +25,7 @@ const ORIGIN_FILE: &str = "origin.toml";
 
 /// Where a test's record lies, relative to the lab.
 pub(crate) fn record_path(test: &Test) -> PathBuf {
-    [FOLDER, &file_stem(&test.item), &format!("{}.toml", file_stem(&test.name))].iter().collect()
+    [FOLDER, &id_stem(&test.item), &format!("{}.toml", file_stem(&test.name))].iter().collect()
 }
 
 fn record_hint(lab: &Lab) -> String {

@@ -146,30 +146,8 @@ impl<'a> Oracle<'a> {
             let hint = "correct the reference, or this test's `compare` or `limits`";
             return Err(self.refusal(index, "does not pass", &failure).with_hint(hint));
         }
-        self.check_it_can_fail(index, &example.answer)?;
+        require_judging(shop, self.test, index, &example.answer)?;
         Ok(example)
-    }
-
-    fn check_it_can_fail(&self, index: usize, answer: &Answer) -> Result<()> {
-        let judging = &self.runner.behaviour.judging;
-        let files = answer.outputs.iter().map(|(name, file)| (&judging.files[name], &file.content));
-        let mut pairs = [(&judging.stdout, &answer.stdout), (&judging.stderr, &answer.stderr)]
-            .into_iter()
-            .chain(files);
-        match pairs.find(|(how, expected)| compare::vacuous(how, expected)) {
-            None => Ok(()),
-            Some((_, output)) => {
-                let failure = Failure::new(
-                    Verdict::WrongOutput,
-                    "the comparison finds nothing to compare in it",
-                );
-                let failure = Failure { actual: Some(output.clone()), ..failure };
-                let problem = "gives an output that any other would match";
-                Err(self
-                    .refusal(index, problem, &failure)
-                    .with_hint("correct `extract`, or narrow the variables"))
-            }
-        }
     }
 
     fn refusal(&self, index: usize, problem: &str, failure: &Failure) -> Error {
@@ -201,6 +179,41 @@ impl<'a> Oracle<'a> {
             }
         })
     }
+}
+
+/// Refuses an answer that every output would match, such as one in which `extract` finds nothing.
+pub(super) fn require_judging(
+    shop: &Workshop,
+    test: &Test,
+    index: usize,
+    answer: &Answer,
+) -> Result<()> {
+    let Some(Behaviour { judging, .. }) = test.behaviour() else { return Ok(()) };
+    let both: Blob = match judging.output.is_judged() {
+        true => [&answer.stdout[..], &answer.stderr].concat().into(),
+        false => Blob::default(),
+    };
+    let streams = [
+        (&judging.stdout, &answer.stdout),
+        (&judging.stderr, &answer.stderr),
+        (&judging.output, &both),
+        (&judging.values, &answer.values),
+    ];
+    let files = answer.outputs.iter();
+    let files = files.filter_map(|(name, file)| Some((judging.files.get(name)?, &file.content)));
+    let mut pairs = streams.into_iter().chain(files);
+    let Some((_, expected)) = pairs.find(|(how, expected)| compare::vacuous(how, expected)) else {
+        return Ok(());
+    };
+    let message = format!(
+        "test `{}`, case {}: any output would match: the comparison finds nothing to compare",
+        test.name,
+        index + 1
+    );
+    Err(Error::check(message)
+        .in_file(shop.lab.spec_path())
+        .with_detail(evidence(&Failure { expected: Some(expected.clone()), ..Failure::default() }))
+        .with_hint("correct the test's `compare`, or narrow its variables"))
 }
 
 pub(super) fn test_error(shop: &Workshop, test: &Test, cause: &str) -> Error {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::file::{self, FORMAT, HEADING, RecordFile};
-use super::load::Origin;
+use super::load::{self, Origin};
 use super::{FOLDER, ORIGIN_FILE, Oracle, fingerprint, pins, record_path};
 use crate::base::error::{Error, Result};
 use crate::base::files;
@@ -53,10 +53,12 @@ impl Recording {
         }
         let mut old = stored_files(&lab.folder)?;
         let tests = lab.tests.iter().filter_map(|test| Some((test, test.behaviour()?)));
-        let tests = tests
-            .filter(|(_, behaviour)| lab.reference.is_some() || !pins::suffice(lab, behaviour));
         let mut first_runs = Vec::new();
         for (test, behaviour) in tests {
+            if lab.reference.is_none() && pins::suffice(lab, behaviour) {
+                load::stored(shop, test, behaviour)?;
+                continue;
+            }
             let oracle = Oracle::new(shop, test, behaviour, None)?;
             first_runs.push((test, behaviour, oracle.examples()?, oracle));
             progress();

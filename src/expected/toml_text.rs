@@ -34,13 +34,14 @@ fn is_hex(text: &str) -> bool {
     crate::base::blob::from_hex(text).is_ok_and(|bytes| crate::base::blob::to_hex(&bytes) == text)
 }
 
-fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     let is_bare =
         !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
     if is_bare { name.into() } else { format!("\"{}\"", escaped(name)) }
 }
 
-fn inline(value: &Value) -> String {
+/// On one line, where no change of line ends can alter it.
+pub(crate) fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => format!("\"{}\"", escaped(text)),
         Value::Array(items) => {
@@ -51,6 +52,7 @@ fn inline(value: &Value) -> String {
                 table.iter().map(|(name, value)| format!("{} = {}", key(name), inline(value)));
             format!("{{ {} }}", pairs.collect::<Vec<_>>().join(", "))
         }
+        Value::Datetime(time) => time.to_string(),
         other => other.to_string(),
     }
 }

@@ -1,9 +1,11 @@
 //! The smallest file that a service imports, for when no gradebook is given.
 
-use super::people::{Person, people};
+use indexmap::{IndexMap, IndexSet};
+
+use super::people::{Person, people, plain_id};
 use super::{Grades, Request, Scaling, Service, Upload};
 use crate::base::error::{Error, Result};
-use crate::base::text::count;
+use crate::base::text::{count, quoted_list};
 use crate::sheet::{Value, new_table};
 
 /// What the service is to find a student by.
@@ -42,13 +44,20 @@ pub(crate) fn without_gradebook(grades: &Grades, request: &Request) -> Result<Up
     };
     let key = keys.iter().copied().find(fits);
     let key = key.ok_or_else(|| needs_gradebook("the submissions carry no id that it knows"))?;
+    let mut claims: IndexMap<String, IndexSet<&str>> = IndexMap::new();
+    let plain = |one: &Person| plain_id(id(one, key, &results.source).unwrap_or_default());
+    people
+        .iter()
+        .for_each(|one| _ = claims.entry(plain(one)).or_default().insert(&one.submission.id));
+    claims.retain(|_, submissions| submissions.len() > 1);
     let row = |one: &Person| {
         let grade = grades.score(one.submission)?.rounded_below(&one.submission.max);
         let name = one.student.name.as_deref().unwrap_or(one.key());
         Some(cells(service, key, name, id(one, key, &results.source)?, grade.into()))
     };
     // An empty cell would erase a grade, so whoever has none gets no row.
-    let rows: Vec<Vec<Value>> = people.iter().filter_map(row).collect();
+    let rows: Vec<Vec<Value>> =
+        people.iter().filter(|one| !claims.contains_key(&plain(one))).filter_map(row).collect();
     let (header, heading) = header(service, key, title);
     let mut warnings = vec![
         "without `--gradebook`, the students, the column and its maximum are unchecked".into(),
@@ -56,6 +65,10 @@ pub(crate) fn without_gradebook(grades: &Grades, request: &Request) -> Result<Up
     if people.iter().any(|one| one.folder.is_some()) {
         warnings.push("the submissions' ids are taken to be the students' usernames".into());
     }
+    warnings.extend(claims.iter().map(|(student, submissions)| {
+        let submissions = quoted_list(&Vec::from_iter(submissions));
+        format!("`{student}` gets no grade, having a part in each of {submissions}")
+    }));
     let summary = format!("{} under `{heading}`", count(rows.len(), "grade"));
     Ok(Upload { bytes: new_table(&header, rows), summary, warnings })
 }

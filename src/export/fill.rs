@@ -146,7 +146,7 @@ impl Filler<'_> {
                 Err(Error::input(format!("`{heading}` states no maximum to scale to"))
                     .with_hint("leave out `--scale`"))
             }
-            (Some(stated), Scaling::Scale) => Ok((&(score * stated) / max).rounded_below(stated)),
+            (Some(stated), Scaling::Scale) => Ok((score * stated).over(max).rounded_below(stated)),
             (Some(stated), Scaling::Refuse) if stated.to_string() != max.to_string() => {
                 Err(Error::input(format!(
                     "`{heading}` is out of {stated}, but the lab is out of {max}"

@@ -4,6 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::results::{Results, Student, SubmissionResult};
+use crate::sheet;
 
 /// Someone who is to get a submission's grade.
 pub(super) struct Person<'a> {
@@ -50,12 +51,7 @@ impl Person<'_> {
 
 /// Without letter case, Brightspace's `#`, or the zeros that spreadsheets drop and add.
 pub(super) fn plain_id(id: &str) -> String {
-    let id = id.trim().trim_start_matches('#');
-    let whole = id.strip_suffix(".0").unwrap_or(id);
-    match whole.bytes().all(|byte| byte.is_ascii_digit()) {
-        true => whole.trim_start_matches('0').into(),
-        false => id.nfc().collect::<String>().to_lowercase(),
-    }
+    sheet::id_as_saved(id.trim().trim_start_matches('#'))
 }
 
 /// In lower case, and without accents or punctuation.

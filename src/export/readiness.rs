@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
 use crate::base::text::{count, quoted_list};
-use crate::marks::{self, Unfinished};
-use crate::results::{Results, SubmissionResult};
+use crate::marks;
+use crate::results::{Results, SubmissionResult, Unfinished, unfinished};
 
 /// What to do about scores that are not final.
 #[derive(Debug, Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -32,7 +32,7 @@ impl<'a> Grades<'a> {
     pub fn new(results: &'a Results, when: WhenUnfinished) -> Result<Self> {
         let mut by_reason: BTreeMap<Unfinished, Vec<&SubmissionResult>> = BTreeMap::new();
         for one in &results.submissions {
-            for reason in marks::unfinished(one) {
+            for reason in unfinished(one) {
                 by_reason.entry(reason).or_default().push(one);
             }
         }
@@ -63,7 +63,7 @@ impl<'a> Grades<'a> {
     }
 
     pub(super) fn is_skipped(&self, one: &SubmissionResult) -> bool {
-        self.when != WhenUnfinished::SoFar && !marks::unfinished(one).is_empty()
+        self.when != WhenUnfinished::SoFar && !one.is_final()
     }
 
     /// Exact, and nothing if it is not to go out.
@@ -73,7 +73,7 @@ impl<'a> Grades<'a> {
 }
 
 fn refusal(results: &Results, by_reason: &BTreeMap<Unfinished, Vec<&SubmissionResult>>) -> Error {
-    let open = results.submissions.iter().filter(|one| !marks::unfinished(one).is_empty()).count();
+    let open = results.submissions.iter().filter(|one| !one.is_final()).count();
     let line = |(reason, submissions): (&Unfinished, &Vec<&SubmissionResult>)| {
         format!("  {}: {}\n    {}\n", status(*reason), ids(submissions), remedy(*reason))
     };

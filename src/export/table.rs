@@ -4,7 +4,6 @@ use super::people::{Person, people};
 use super::readiness::status;
 use super::{Grades, Upload};
 use crate::base::text::count;
-use crate::marks;
 use crate::report::words;
 use crate::results::{ItemResult, SubmissionResult};
 use crate::sheet::{Value, new_table, same_name};
@@ -27,7 +26,7 @@ pub(crate) fn table(grades: &Grades) -> Upload {
 
 fn row(grades: &Grades, person: &Person) -> Vec<Value> {
     let (one, student) = (person.submission, person.student.clone());
-    let open: Vec<&str> = marks::unfinished(one).into_iter().map(status).collect();
+    let open: Vec<&str> = crate::results::unfinished(one).into_iter().map(status).collect();
     let member = person.folder.filter(|member| *member != one.id).map(String::from);
     let mut cells: Vec<Value> = vec![
         one.id.clone().into(),

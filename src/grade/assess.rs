@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
+use super::assessment::Assessment;
 use super::grader::Grader;
 use super::patience::{self, Job, Progress, Trial};
 use super::{diagnose, shrinking};
@@ -15,7 +16,7 @@ use crate::cases::Example;
 use crate::check::Inspector;
 use crate::expected::Oracle;
 use crate::intake::Submission;
-use crate::results::{Failure, Verdict, is_default};
+use crate::results::{Failure, Verdict};
 use crate::run::{Mode, Runner};
 use crate::spec::TestKind;
 use crate::spec::judging::Tool;
@@ -24,59 +25,6 @@ use crate::spec::judging::Tool;
 const BULK_KEPT: usize = 256 << 10;
 /// What a stored failure takes besides those.
 const BULK_OF_WORDS: usize = 300;
-
-/// What one test found, before scoring.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Assessment {
-    pub item: String,
-    pub name: String,
-    /// See [`super::keys`].
-    pub key: String,
-    pub cases: usize,
-    #[serde(skip_serializing_if = "is_default")]
-    pub failed: BTreeMap<Verdict, usize>,
-    /// The numbers of the cases that failed, from 1. Empty if the test failed as a whole.
-    #[serde(skip_serializing_if = "is_default")]
-    pub failed_cases: Vec<usize>,
-    /// How many of them never got their full time.
-    #[serde(skip_serializing_if = "is_default")]
-    pub cut_short: usize,
-    #[serde(skip_serializing_if = "is_default")]
-    pub signature: Option<String>,
-    /// The smallest known.
-    #[serde(skip_serializing_if = "is_default")]
-    pub failure: Option<Failure>,
-    /// The failing cases as they are recorded, as many as are kept.
-    #[serde(skip_serializing_if = "is_default")]
-    pub failures: Vec<Failure>,
-}
-
-impl Assessment {
-    pub fn is_fault(&self) -> bool {
-        self.failed.contains_key(&Verdict::GraderError)
-    }
-
-    /// Every case fails for one reason, or none does.
-    pub fn whole(cases: usize, outcome: Built<()>) -> Self {
-        let Err(failure) = outcome else { return Self { cases, ..Self::default() } };
-        let mistake = match failure.verdict {
-            Verdict::BuildFailed => {
-                failure.findings.first().map_or(&*failure.cause, |first| &first.message)
-            }
-            // Which file is lacking shows in the tests that fail, and a rule's name says all.
-            _ => "",
-        };
-        let signature = Some(digest::of(&(failure.verdict, mistake)));
-        Self {
-            cases,
-            failed: [(failure.verdict, cases)].into(),
-            signature,
-            failure: Some(*failure),
-            ..Self::default()
-        }
-    }
-}
 
 impl Grader<'_> {
     /// One assessment for each of `tests`, which are places in the lab.

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::assess::Assessment;
+use super::assessment::Assessment;
 use super::finish::{Finished, finish};
-use super::store::Store;
+use super::store::{self, Store};
 use super::{Grader, Options, Scope, keys, shard};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
@@ -77,10 +77,10 @@ pub(crate) fn assess_class(
         .in_file(lab.spec_path())
         .with_hint("grade with the instructor's own lab; `labgrade test` works on this one"));
     }
-    require_apart(class, out)?;
+    store::require_apart(class, out)?;
     // The sandbox can close only a folder that exists. Opening the store reports any trouble.
     // By `details`, a shard that starts meanwhile knows that this folder is no student's.
-    let _ = std::fs::create_dir_all(out.join(super::store::DETAILS));
+    let _ = std::fs::create_dir_all(out.join(store::DETAILS));
     options.in_pool(|| {
         let grader = Grader::new(lab, options, Scope::everything(), &[class, out])?;
         grader.require_isolation(options)?;
@@ -130,15 +130,6 @@ pub(crate) fn assess_class(
     })
 }
 
-pub(super) fn require_apart(class: &Path, out: &Path) -> Result<()> {
-    if class.is_dir() && class.canonicalize().ok() == out.canonicalize().ok() {
-        return Err(Error::input("it is the class's folder, so the results cannot go there")
-            .in_file(out)
-            .with_hint("name a folder of their own with `--out`"));
-    }
-    Ok(())
-}
-
 impl Grader<'_> {
     fn regrade(
         &self,
@@ -162,8 +153,9 @@ impl Grader<'_> {
                 .unwrap_or_default(),
         );
         known.retain(|assessment| !assessment.is_fault());
-        let reuse =
-            |key: &Option<String>| known.iter().find(|one| Some(&one.key) == key.as_ref()).cloned();
+        let reuse = |key: &Option<String>| {
+            known.iter().find(|one| !self.rerun && Some(&one.key) == key.as_ref()).cloned()
+        };
         let mut assessments: Vec<Option<Assessment>> = self.keys.iter().map(reuse).collect();
         // How much time a case gets depends on the time-outs in other tests.
         let has_hung =

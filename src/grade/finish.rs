@@ -49,7 +49,8 @@ pub(crate) fn current(given: &Path) -> Result<Finished> {
 
 fn apply_marks(folder: &Path, results: &mut Results, previous: Option<&Results>) -> MarksFile {
     let marks = MarksFile::apply(folder, results, previous);
-    let suspect = groups::suspect_tests(&results.submissions);
+    let mut suspect = groups::suspect_tests(&results.submissions);
+    suspect.extend(groups::suspect_build(&results.submissions));
     results.warnings = [&results.lab_warnings[..], &suspect, &marks.warnings].concat();
     marks
 }

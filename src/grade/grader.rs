@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::assess::Assessment;
+use super::assessment::Assessment;
 use super::patience::Progress;
 use super::shrinking::Answers;
 use super::{Options, keys};
@@ -77,6 +77,7 @@ pub(crate) struct Grader<'a> {
     /// For each test of the lab: `None` if it is not run, else a digest of all its result depends on.
     pub(super) keys: Vec<Option<String>>,
     pub(super) patient: bool,
+    pub(super) rerun: bool,
     /// For each test of the lab.
     pub(super) answers: Vec<Answers>,
 }
@@ -105,11 +106,19 @@ impl<'a> Grader<'a> {
             }
         }
         let key = |(index, yes): (usize, &bool)| {
-            yes.then(|| keys::of_test(&shop, &expected, index, options.patient))
+            yes.then(|| keys::of_test(&shop, &expected, index, options))
         };
         let keys = chosen.iter().enumerate().map(key).collect();
         let answers = lab.tests.iter().map(|_| Answers::default()).collect();
-        Ok(Self { shop, expected, scope, keys, patient: options.patient, answers })
+        Ok(Self {
+            shop,
+            expected,
+            scope,
+            keys,
+            patient: options.patient,
+            rerun: options.rerun,
+            answers,
+        })
     }
 
     /// Other people's code is not run unconfined unless that was asked for.
@@ -137,7 +146,7 @@ impl<'a> Grader<'a> {
             exclude: &exclude,
             starter: self.shop.starter.as_ref(),
         };
-        let entry = intake::open_one(path, &wanted)?;
+        let entry = intake::open_one(path)?;
         let submission = entry.load(&wanted).map_err(|unreadable| {
             Error::input(unreadable.cause)
                 .in_file(path)

@@ -35,9 +35,35 @@ fn telling_tests(submission: &SubmissionResult) -> Vec<&TestResult> {
     if behaviour.is_empty() { rules } else { behaviour }
 }
 
+/// A warning if three in four meet the same error in building, as when this machine lacks a library.
+pub(crate) fn suspect_build(submissions: &[SubmissionResult]) -> Option<String> {
+    let mut counts: IndexMap<&String, (usize, &Failure)> = IndexMap::new();
+    for submission in submissions {
+        let mut unbuilt = submission.tests.iter().filter_map(|test| {
+            let failure = test.failure.as_ref().filter(|it| it.verdict == Verdict::BuildFailed)?;
+            Some((test.signature.as_ref()?, failure))
+        });
+        if let Some((signature, failure)) = unbuilt.next() {
+            counts.entry(signature).or_insert((0, failure)).0 += 1;
+        }
+    }
+    let (most, failure) = counts.into_values().max_by_key(|(count, _)| *count)?;
+    let cause = failure.findings.first().map_or(&failure.cause, |finding| &finding.message);
+    is_nearly_all(most, submissions.len()).then(|| {
+        format!(
+            "{most} of {} submissions fail to build in the same way: {cause}; if this machine lacks \
+             something, install it and grade with `--rerun`",
+            submissions.len()
+        )
+    })
+}
+
+fn is_nearly_all(count: usize, of: usize) -> bool {
+    count >= 3 && count * 4 >= of * 3
+}
+
 /// A warning for each test that three in four of those who could run it fail with the same result.
 pub(crate) fn suspect_tests(submissions: &[SubmissionResult]) -> Vec<String> {
-    const FEWEST: usize = 3;
     let tests = submissions.iter().map(|submission| submission.tests.len()).min().unwrap_or(0);
     let warning = |index: usize| {
         let results = submissions.iter().map(|submission| &submission.tests[index]);
@@ -48,10 +74,7 @@ pub(crate) fn suspect_tests(submissions: &[SubmissionResult]) -> Vec<String> {
         for signature in ran.iter().filter_map(|test| test.signature.as_ref()) {
             *counts.entry(signature).or_default() += 1;
         }
-        let most = counts
-            .into_values()
-            .max()
-            .filter(|most| *most >= FEWEST && most * 4 >= ran.len() * 3)?;
+        let most = counts.into_values().max().filter(|most| is_nearly_all(*most, ran.len()))?;
         Some(format!(
             "{most} of {} submissions fail the test `{}` with the same answer; the spec or the reference may be wrong",
             ran.len(),

@@ -1,5 +1,6 @@
 //! Digests of all that a result depends on. A regrade reruns a test only if its key is new.
 
+use super::Options;
 use crate::base::digest;
 use crate::build::Workshop;
 use crate::expected::Expected;
@@ -12,13 +13,18 @@ pub(super) fn of_submission(submission: &Submission) -> String {
 }
 
 /// Leaves out points, weights and hints, which only scoring and reports read.
-pub(super) fn of_test(shop: &Workshop, expected: &Expected, index: usize, patient: bool) -> String {
+pub(super) fn of_test(
+    shop: &Workshop,
+    expected: &Expected,
+    index: usize,
+    options: &Options,
+) -> String {
     let lab = shop.lab;
     let (programs, libraries, own): (Vec<&str>, Vec<&str>, _) = match &lab.tests[index].kind {
         TestKind::Behaviour(behaviour) => (
             behaviour.programs().chain(behaviour.checkers()).collect(),
             behaviour.call().map(|call| &*call.library).into_iter().collect(),
-            digest::of(&(behaviour, &expected.digests[index], patient)),
+            digest::of(&(behaviour, &expected.digests[index], options.patient)),
         ),
         TestKind::Rule(rule) => {
             let rule =
@@ -41,7 +47,9 @@ pub(super) fn of_test(shop: &Workshop, expected: &Expected, index: usize, patien
     let tools = tools.chain(programs.iter().flat_map(|program| program.tools()));
     let tools = tools.chain(libraries.iter().map(|library| library.sources.compiler.clone()));
     let tools = format!("{:?}", tools.map(|tool| shop.tool_identity(&tool)).collect::<Vec<_>>());
-    let machine = (env!("CARGO_PKG_VERSION"), shop.sandbox.layer().name(), tools);
+    let admitted: Vec<_> = options.allow_read.iter().map(|path| path.canonicalize().ok()).collect();
+    let layer = shop.sandbox.layer().name();
+    let machine = (env!("CARGO_PKG_VERSION"), layer, tools, format!("{admitted:?}"));
     let builds =
         (programs, libraries, folders, shop.provided.digest(), &lab.required, lab.build_limits);
     digest::of(&(own, builds, machine))

@@ -2,6 +2,7 @@
 //! never prints.
 
 mod assess;
+mod assessment;
 pub(crate) mod changes;
 mod class;
 mod diagnose;
@@ -45,6 +46,8 @@ pub struct Options {
     pub allow_read: Vec<PathBuf>,
     /// Give every case its full time, however many have timed out.
     pub patient: bool,
+    /// Run everything again, even what the results folder shows to be unchanged.
+    pub rerun: bool,
     pub(crate) layer: Option<Layer>,
     /// Grade only this part of the class.
     pub(crate) shard: Option<Shard>,
@@ -75,7 +78,8 @@ impl Options {
     }
 }
 
-/// Grades one folder, archive or file on every test of `lab`, hidden ones included.
+/// Grades one folder, archive or file on every test of `lab`, hidden ones included. Show a
+/// student only its [`SubmissionResult::for_student`].
 pub fn grade_submission(
     lab: &Lab,
     submission: impl AsRef<Path>,
@@ -85,7 +89,9 @@ pub fn grade_submission(
     options.in_pool(|| {
         let grader = Grader::new(lab, options, Scope::everything(), &[submission])?;
         grader.require_isolation(options)?;
-        grader.grade_path(submission, &|_| {})
+        let mut result = grader.grade_path(submission, &|_| {})?;
+        result.attention.extend(grader.expected.warnings);
+        Ok(result)
     })
 }
 

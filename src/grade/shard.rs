@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::store::Store;
+use super::store::{self, Store};
 use super::{Grader, Options, Scope, keys};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
@@ -63,7 +63,7 @@ fn require_room(shard: Shard, previous: &Results, out: &Path) -> Result<()> {
 
 /// How many submissions there are to share out. Checks the lab's record too, and runs nothing.
 pub(crate) fn count_class(lab: &Lab, class: &Path, out: &Path, options: &Options) -> Result<usize> {
-    super::class::require_apart(class, out)?;
+    store::require_apart(class, out)?;
     // The machine that hands out the work need not have the sandbox that the others have.
     let options = Options { no_sandbox: true, ..options.clone() };
     options.in_pool(|| {

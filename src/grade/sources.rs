@@ -2,13 +2,12 @@
 //! A file there is named after the submission's digest, so regrades and shards share it.
 
 use std::fs;
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::blob::Blob;
+use crate::base::files;
 use crate::base::tree::Tree;
 use crate::results::class::{FORMAT, read_versioned};
 
@@ -80,18 +79,9 @@ pub(crate) fn size(folder: &Path, digest: &str) -> u64 {
 /// No grade depends on the sources, so a failure stops nothing: the report says that they are
 /// missing, and the next run tries again.
 pub(super) fn keep(folder: &Path, digest: &str, tree: &Tree, required: &[String]) {
-    let write = || -> std::io::Result<()> {
-        fs::create_dir_all(folder.join(FOLDER))?;
-        let mut draft = tempfile::Builder::new()
-            .prefix(crate::base::files::DRAFT)
-            .permissions(fs::Permissions::from_mode(0o666))
-            .tempfile_in(folder.join(FOLDER))?;
-        draft.write_all(&serde_json::to_vec(&Sources::of(tree, required))?)?;
-        draft.persist(path(folder, digest))?;
-        Ok(())
-    };
     if size(folder, digest) == 0 {
-        let _ = write();
+        let json = serde_json::to_vec(&Sources::of(tree, required)).expect("plain data serialises");
+        let _ = files::write_unsynced(&path(folder, digest), &json);
     }
 }
 

@@ -8,13 +8,11 @@
 //! - `history/`: each earlier `results.json`, and copies of the marks.
 
 use std::fs::{self, File, TryLockError};
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use super::assess::Assessment;
+pub(crate) use super::assessment::Assessment;
 use super::sources;
 use crate::base::error::{Error, Result};
 use crate::base::files;
@@ -103,7 +101,7 @@ impl Store {
     pub fn remember(&self, name: &str, tests: Vec<Assessment>) -> Result<()> {
         let json =
             serde_json::to_vec(&Details { format: FORMAT, tests }).expect("plain data serialises");
-        put(&details_path(&self.folder, name), &json)
+        files::write_unsynced(&details_path(&self.folder, name), &json)
     }
 
     /// Copies in what the results folder `from` keeps for `result`.
@@ -139,6 +137,15 @@ impl Store {
     }
 }
 
+pub(super) fn require_apart(class: &Path, out: &Path) -> Result<()> {
+    if class.is_dir() && class.canonicalize().ok() == out.canonicalize().ok() {
+        return Err(Error::input("it is the class's folder, so the results cannot go there")
+            .in_file(out)
+            .with_hint("name a folder of their own with `--out`"));
+    }
+    Ok(())
+}
+
 /// Removes what a killed run was writing. One that stays does no harm.
 fn remove_drafts(folder: &Path) {
     let inside = |folder: &Path| [vec![folder.into()], files::listed(folder)].concat();
@@ -156,19 +163,6 @@ pub(crate) fn history(folder: &Path) -> Vec<PathBuf> {
     let mut paths = files::listed(&folder.join(HISTORY));
     paths.retain(|path| path.extension().is_some_and(|ending| ending == "json"));
     paths
-}
-
-/// The draft's name is random, since tasks on other machines may be writing the same file.
-fn put(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || -> std::io::Result<()> {
-        let mut draft = tempfile::Builder::new()
-            .prefix(files::DRAFT)
-            .permissions(fs::Permissions::from_mode(0o666))
-            .tempfile_in(path.parent().unwrap_or(path))?;
-        draft.write_all(bytes)?;
-        Ok(draft.persist(path).map(drop)?)
-    };
-    write().map_err(|cause| Error::unwritable(path, cause))
 }
 
 fn details_path(folder: &Path, name: &str) -> PathBuf {

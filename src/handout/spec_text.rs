@@ -2,6 +2,8 @@
 
 use toml::{Table, Value};
 
+use crate::expected::toml_text::{inline, key};
+
 const HEADING: &str = "# Written by `labgrade bundle` from the instructor's lab. Do not edit.\n";
 
 pub(super) fn write(spec: &Table) -> String {
@@ -22,7 +24,9 @@ fn write_table(text: &mut String, path: &str, table: &Table) {
     };
     let (headed, plain): (Vec<_>, Vec<_>) =
         table.iter().partition(|(name, value)| has_heading(name, value));
-    text.extend(plain.into_iter().map(|entry| assignment(entry) + "\n"));
+    text.extend(
+        plain.into_iter().map(|(name, value)| format!("{} = {}\n", key(name), inline(value))),
+    );
     for (name, value) in headed {
         let path = format!("{path}{}", key(name));
         let (heading, tables) = match value {
@@ -37,34 +41,6 @@ fn write_table(text: &mut String, path: &str, table: &Table) {
             write_table(text, &format!("{path}."), inner);
         }
     }
-}
-
-fn assignment((name, value): (&String, &Value)) -> String {
-    format!("{} = {}", key(name), inline(value))
-}
-
-fn inline(value: &Value) -> String {
-    match value {
-        Value::Table(table) => {
-            format!("{{ {} }}", table.iter().map(assignment).collect::<Vec<_>>().join(", "))
-        }
-        Value::Array(list) => {
-            format!("[{}]", list.iter().map(inline).collect::<Vec<_>>().join(", "))
-        }
-        Value::String(text) => quoted(text),
-        Value::Datetime(time) => time.to_string(),
-        scalar => scalar.to_string(),
-    }
-}
-
-fn key(name: &str) -> String {
-    let is_bare = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-    if is_bare && !name.is_empty() { name.into() } else { quoted(name) }
-}
-
-/// On one line, where no change of line ends can alter it. TOML has all of JSON's escapes.
-fn quoted(text: &str) -> String {
-    serde_json::json!(text).to_string().replace('\x7f', "\\u007f")
 }
 
 #[cfg(test)]

@@ -2,15 +2,14 @@
 
 use std::ffi::OsStr;
 use std::fmt::Display;
-use std::io::{self, Read};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
-use zip::result::ZipError;
 
 use super::limits::Budget;
-use super::member::{Body, Member, Span};
+use super::member::{Body, Member, Span, ZipMember};
 use super::{Unreadable, names};
 
 /// The folder name that takes the place of `..` in a member's path.
@@ -219,27 +218,4 @@ pub(super) fn confined(name: &[u8]) -> Option<PathBuf> {
         .map(|part| if part == b".." { OsStr::new(ABOVE) } else { OsStr::from_bytes(part) })
         .collect();
     path.file_name().is_some().then_some(path)
-}
-
-/// One file of a zip whose directory is read once and shared.
-#[derive(Clone)]
-pub(super) struct ZipMember {
-    zip: ZipArchive<Span>,
-    index: usize,
-}
-
-impl ZipMember {
-    pub fn with_reader<T>(
-        &self,
-        read: impl FnOnce(&mut dyn Read) -> io::Result<T>,
-    ) -> io::Result<T> {
-        let mut zip = self.zip.clone();
-        let mut file = zip.by_index(self.index).map_err(|cause| match cause {
-            ZipError::CompressionMethodNotSupported(_) => io::Error::other(
-                "the zip's compression method is not supported; zip it again with Deflate",
-            ),
-            other => io::Error::other(format!("the zip is corrupt ({other})")),
-        })?;
-        read(&mut file)
-    }
 }

@@ -1,8 +1,9 @@
 //! Finds second copies of the work, which would clash with the first in a build of every source.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::likeness::{share_most, telling_lines};
 use super::locate::Located;
 use super::names;
 use crate::base::tree::Tree;
@@ -34,29 +35,7 @@ pub(super) fn second_copies<'a>(files: &'a Tree, located: &Located) -> BTreeSet<
     files.paths().filter(is_copy).collect()
 }
 
-/// Whether one file could be an edited copy of the other.
-pub(super) fn are_related(files: &Tree, one: &Path, other: &Path) -> bool {
-    let (one, other) = (telling_lines(files, one), telling_lines(files, other));
-    !one.is_disjoint(&other) && share_most(&one, &other)
-}
-
 /// In other languages a file that nothing imports does no harm, and names repeat by design.
 fn is_built_together(path: &Path) -> bool {
     names::is_c_family(path) || names::ending(path) == "java"
-}
-
-/// The lines that unrelated programs are unlikely to share.
-fn telling_lines<'a>(files: &'a Tree, path: &Path) -> HashSet<&'a [u8]> {
-    let lines = files.get(path).unwrap_or_default().split(|byte| *byte == b'\n');
-    let is_telling = |line: &&[u8]| {
-        line.len() > 3
-            && ![&b"#include"[..], b"return 0", b"int main("]
-                .iter()
-                .any(|common| line.starts_with(common) && line.len() < 40)
-    };
-    lines.map(<[u8]>::trim_ascii).filter(is_telling).collect()
-}
-
-fn share_most(one: &HashSet<&[u8]>, other: &HashSet<&[u8]>) -> bool {
-    one.intersection(other).count() * 2 >= one.len().min(other.len())
 }

@@ -48,6 +48,8 @@ pub(super) fn list(
         let path = error.path().filter(|path| *path != folder).map_or(".".into(), relative);
         Unreadable::file(&path, cause_of(&error))
     };
+    // `python -m venv .` marks the project's own folder.
+    let holds_work = |inner: &Path| wanted.required.iter().any(|name| inner.join(name).is_file());
     let mut members = Vec::new();
     let mut walk = WalkDir::new(folder).min_depth(1).into_iter();
     while let Some(entry) = walk.next() {
@@ -62,7 +64,7 @@ pub(super) fn list(
             let metadata = metadata.map_err(|cause| Unreadable::file(&path, cause))?;
             members.push(member(path, entry.path(), &metadata));
         } else if junk::is_junk_folder(&path, wanted.required)
-            || is_generated(entry.path())
+            || (is_generated(entry.path()) && !holds_work(entry.path()))
             || excluded.holds(entry.path())
         {
             walk.skip_current_dir();

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::names::{self, Likeness};
-use super::{Wanted, copies};
+use super::{Wanted, likeness};
 use crate::base::tree::Tree;
 
 /// A file that could be a required one.
@@ -166,7 +166,7 @@ fn add_sole_source(files: &Tree, wanted: &Wanted, found: &mut [Vec<Candidate>]) 
         alike.retain(|path| {
             !is_starter(path)
                 && names::side_marks(path) <= names::side_marks(required)
-                && (is_named_so(path) || copies::are_related(files, path, &starter.path))
+                && (is_named_so(path) || likeness::are_related(files, path, &starter.path))
         });
     }
     if !found.is_empty() || alike.windows(2).all(|pair| files.get(pair[0]) == files.get(pair[1])) {

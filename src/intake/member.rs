@@ -6,7 +6,8 @@ use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::archive::ZipMember;
+use zip::ZipArchive;
+use zip::result::ZipError;
 
 #[derive(Clone)]
 pub(super) struct Member {
@@ -66,6 +67,29 @@ impl Member {
             // One byte more lets the reader reach the end, where it verifies the checksum.
             _ => self.with_reader(|from| Span::spool(from, self.size.saturating_add(1), scratch)),
         }
+    }
+}
+
+/// One file of a zip whose directory is read once and shared.
+#[derive(Clone)]
+pub(super) struct ZipMember {
+    pub zip: ZipArchive<Span>,
+    pub index: usize,
+}
+
+impl ZipMember {
+    pub fn with_reader<T>(
+        &self,
+        read: impl FnOnce(&mut dyn Read) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let mut zip = self.zip.clone();
+        let mut file = zip.by_index(self.index).map_err(|cause| match cause {
+            ZipError::CompressionMethodNotSupported(_) => io::Error::other(
+                "the zip's compression method is not supported; zip it again with Deflate",
+            ),
+            other => io::Error::other(format!("the zip is corrupt ({other})")),
+        })?;
+        read(&mut file)
     }
 }
 

@@ -17,6 +17,7 @@ mod includes;
 mod item;
 mod junk;
 mod layout;
+mod likeness;
 mod limits;
 mod lms;
 mod locate;
@@ -116,7 +117,7 @@ impl Unreadable {
 }
 
 /// Opens a folder, an archive or a single file as one submission.
-pub(crate) fn open_one(path: &Path, _wanted: &Wanted) -> Result<Entry> {
+pub(crate) fn open_one(path: &Path) -> Result<Entry> {
     let item = Item::named_by_user(path)?;
     if !item.is_folder() && !item.is_file() {
         return Err(Error::input("it is neither a folder nor a regular file")

@@ -1,45 +1,13 @@
-//! Puts marks and lateness into results, and says which scores are not final yet.
+//! Puts marks and lateness into results.
 
 use super::FILE_NAME;
 use super::read::{Marked, Marks};
 use super::times::HandedIn;
 use crate::base::text::count;
-use crate::results::{LatePolicy, Lateness, Penalty, Results, SubmissionResult, Submitted};
+use crate::results::{
+    LatePolicy, Lateness, Results, SubmissionResult, Submitted, Unfinished, unfinished,
+};
 use crate::score;
-
-/// Why a score is not final.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Unfinished {
-    Unreadable,
-    WorkUndecided,
-    GraderFault,
-    Pending,
-    StaleMarks,
-    LatenessUndecided,
-}
-
-pub(crate) fn unfinished(result: &SubmissionResult) -> Vec<Unfinished> {
-    let is_open = result.overridden.is_none();
-    let is_cut_off = matches!(result.late, Some(Lateness::By { penalty: Penalty::Everything, .. }));
-    // No mark or time can change the zero of work that a gate or the cut-off refused.
-    let can_earn = is_open && result.accepted && !is_cut_off;
-    let is_readable = result.unreadable.is_none();
-    let reasons = [
-        (Unfinished::Unreadable, is_open && !is_readable),
-        (Unfinished::WorkUndecided, is_open && result.undecided),
-        (
-            Unfinished::GraderFault,
-            is_open && is_readable && (result.score.is_none() || result.outdated),
-        ),
-        (Unfinished::Pending, can_earn && is_readable && !result.pending.is_empty()),
-        (Unfinished::StaleMarks, result.stale_marks),
-        (
-            Unfinished::LatenessUndecided,
-            can_earn && matches!(result.late, Some(Lateness::Undecided(_))),
-        ),
-    ];
-    reasons.into_iter().filter(|(_, holds)| *holds).map(|(reason, _)| reason).collect()
-}
 
 /// Replaces whatever was applied before, and gives warnings on the class's times.
 pub(super) fn apply(marks: &Marks, results: &mut Results) -> Vec<String> {

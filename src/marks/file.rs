@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::FILE_NAME;
 use super::layout::{FIXED, ID, NAME};
 use super::read::{Marks, read};
 use super::{apply, extend};
@@ -10,7 +11,6 @@ use crate::base::files;
 use crate::results::Results;
 use crate::sheet::{self, Sheet};
 
-pub(crate) const FILE_NAME: &str = "marks.csv";
 const COPIES: &str = "history/marks";
 const WORKBOOKS: [&str; 5] = ["xlsx", "xls", "xlsm", "ods", "numbers"];
 const MISTAKES_SHOWN: usize = 20;

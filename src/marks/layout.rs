@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::points::Points;
 use crate::base::text;
 use crate::results::{ItemResult, Results, SubmissionResult};
-use crate::sheet::{Column, Row, Sheet, same_name};
+use crate::sheet::{self, Column, Row, Sheet, same_name};
 
 const FORMAT: u32 = 1;
 pub(super) const ID: &str = "id";
@@ -63,14 +63,10 @@ fn refuse_newer(sheet: &Sheet) -> Result<()> {
         Some((row, version.strip_prefix('v')?.split_once('-')?.0.parse::<u32>().ok()?))
     };
     match sheet.rows().filter_map(format_of).find(|(_, format)| *format > FORMAT) {
-        Some((row, format)) => Err(sheet
-            .error(
-                row,
-                &format!(
-                    "format {format} is newer than this labgrade, which reads format {FORMAT}"
-                ),
-            )
-            .with_hint("install a newer labgrade")),
+        Some((row, format)) => {
+            let newer = Error::newer_format(format, FORMAT);
+            Err(sheet.error(row, newer.message()).with_hint(newer.hint().unwrap_or_default()))
+        }
         None => Ok(()),
     }
 }
@@ -119,14 +115,18 @@ impl Layout {
         let exact: HashMap<&str, usize> = ids().map(|(index, id)| (id, index)).collect();
         let mut alike: HashMap<String, Option<usize>> = HashMap::new();
         for (index, id) in ids() {
-            alike.entry(as_saved(id)).and_modify(|clash| *clash = None).or_insert(Some(index));
+            alike
+                .entry(sheet::id_as_saved(id))
+                .and_modify(|clash| *clash = None)
+                .or_insert(Some(index));
         }
         let written: Vec<(Row, String)> =
             sheet.rows().map(|row| (row, sheet.text(row, self.id))).collect();
         let owner = |id: &String| {
             let has_own_row =
                 |index: &usize| written.iter().any(|(_, id)| *id == results.submissions[*index].id);
-            let loosely = || alike.get(&as_saved(id)).copied()?.filter(|i| !has_own_row(i));
+            let loosely =
+                || alike.get(&sheet::id_as_saved(id)).copied()?.filter(|i| !has_own_row(i));
             exact.get(&**id).copied().or_else(loosely).filter(|_| !id.is_empty())
         };
         written.iter().map(|(row, id)| (*row, owner(id))).collect()
@@ -198,14 +198,4 @@ pub(super) fn has_text(sheet: &Sheet, column: Column) -> bool {
 
 pub(super) fn cell(sheet: &Sheet, row: Row, column: Option<Column>) -> String {
     column.map(|column| sheet.text(row, column)).unwrap_or_default()
-}
-
-/// A spreadsheet drops a number's leading zeros, and may capitalise a word.
-fn as_saved(id: &str) -> String {
-    let id = id.trim();
-    let whole = id.strip_suffix(".0").unwrap_or(id);
-    match whole.bytes().all(|byte| byte.is_ascii_digit()) {
-        true => whole.trim_start_matches('0').into(),
-        false => id.to_lowercase(),
-    }
 }

@@ -12,5 +12,6 @@ mod read;
 mod tests;
 mod times;
 
-pub(crate) use apply::{Unfinished, unfinished};
-pub(crate) use file::{FILE_NAME, MarksFile};
+pub(crate) use file::MarksFile;
+
+pub(crate) const FILE_NAME: &str = "marks.csv";

@@ -78,7 +78,7 @@ pub(crate) enum Deadline {
 impl Penalty {
     /// What it takes off `score`, which is never more than there is.
     pub fn points(&self, score: &Points, max: &Points) -> Points {
-        let percent = |rate: &Points, of: &Points| &(rate * of) / &Points::whole(100);
+        let percent = |rate: &Points, of: &Points| (rate * of).over(&Points::whole(100));
         let points = match self {
             Self::Points(points) => points.clone(),
             Self::PercentOfMax(rate) => percent(rate, max),

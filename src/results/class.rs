@@ -68,6 +68,7 @@ pub struct Group {
 
 impl Results {
     /// Reads the results in `folder`. The path of its `results.json` is accepted too.
+    /// They have the marks that the sheet had when the class was last graded.
     pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
         let given = folder.as_ref();
         let path = if given.is_file() { given.into() } else { given.join(FILE_NAME) };
@@ -77,6 +78,19 @@ impl Results {
                 .with_hint("name the folder that `labgrade grade` wrote, its `--out`"));
         }
         read_versioned(&path)
+    }
+
+    /// Whether these are the results of only a part of the class, from `grade --shard`.
+    pub fn is_shard(&self) -> bool {
+        self.shard.is_some()
+    }
+
+    /// Refuses the results of a shard, which were read from `folder`.
+    pub(crate) fn require_whole(&self, folder: &Path) -> Result<()> {
+        let Some(partial) = &self.shard else { return Ok(()) };
+        Err(Error::input(format!("it holds only shard {} of the class", partial.shard))
+            .in_file(folder)
+            .with_hint("join all shards with `labgrade merge`, and name the merged folder"))
     }
 
     /// The submission with this id, or else the only one whose id or student's name holds `wanted`.
@@ -115,9 +129,7 @@ pub(crate) fn read_versioned<T: serde::de::DeserializeOwned>(path: &Path) -> Res
     };
     let Versioned { format } = serde_json::from_slice(&bytes).map_err(damaged)?;
     if format > FORMAT.into() {
-        let message =
-            format!("format {format} is newer than this labgrade, which reads format {FORMAT}");
-        return Err(Error::input(message).in_file(path).with_hint("install a newer labgrade"));
+        return Err(Error::newer_format(format, FORMAT).in_file(path));
     }
     serde_json::from_slice(&bytes).map_err(damaged)
 }

@@ -3,6 +3,7 @@
 mod adjustments;
 pub(crate) mod class;
 mod failure;
+mod finality;
 mod protections;
 mod shard;
 mod student;
@@ -12,6 +13,7 @@ pub(crate) use adjustments::{Deadline, Delay, LatePolicy, Lateness, Override, Pe
 pub use class::{Group, Results};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
+pub(crate) use finality::{Unfinished, unfinished};
 pub use protections::Protections;
 pub(crate) use shard::{MOST_SHARDS, Partial, Shard};
 pub(crate) use student::{Ignored, Student, Submitted};

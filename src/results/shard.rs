@@ -1,13 +1,11 @@
 //! One of several equal parts of a class, and the mark that its results carry.
 
 use std::fmt;
-use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Results, is_default};
-use crate::base::error::{Error, Result};
+use super::is_default;
 
 pub(crate) const MOST_SHARDS: u16 = 10_000;
 
@@ -62,16 +60,6 @@ impl FromStr for Shard {
 impl fmt::Display for Shard {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.index, self.count)
-    }
-}
-
-impl Results {
-    /// Refuses the results of a shard, which were read from `folder`.
-    pub(crate) fn require_whole(&self, folder: &Path) -> Result<()> {
-        let Some(partial) = &self.shard else { return Ok(()) };
-        Err(Error::input(format!("it holds only shard {} of the class", partial.shard))
-            .in_file(folder)
-            .with_hint("join all shards with `labgrade merge`, and name the merged folder"))
     }
 }
 

@@ -40,7 +40,7 @@ pub struct SubmissionResult {
     pub(crate) overridden: Option<Override>,
     /// In a student's view that leaves the override out, its reason.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) override_reason: Option<String>,
+    pub override_reason: Option<String>,
     /// Its files have changed since a person marked it. The marks still count.
     #[serde(default, skip_serializing_if = "is_default")]
     pub stale_marks: bool,
@@ -218,6 +218,11 @@ impl SubmissionResult {
 }
 
 impl TestResult {
+    /// Whether students may see neither its cases nor its result.
+    pub fn is_hidden(&self) -> bool {
+        self.terms.hidden
+    }
+
     /// The verdict that running it gave, even if a prerequisite has it skipped.
     pub(crate) fn outcome(&self) -> Verdict {
         match &self.failure {

@@ -1,6 +1,5 @@
 //! Runs cases on what was built, and reports what happened. Judges nothing.
 
-pub(crate) mod checker;
 mod function;
 mod program;
 

@@ -67,7 +67,7 @@ fn share_out(
     let total_weight: Points = tests.iter().map(|test| test.terms.weight()).sum();
     let ceiling = if item.terms.all_or_nothing { in_full } else { admission };
     for test in tests.iter_mut() {
-        test.max = &(&item.max * &test.terms.weight()) / &total_weight;
+        test.max = (&item.max * &test.terms.weight()).over(&total_weight);
         test.verdict =
             if admission == Standing::Failed { Verdict::Skipped } else { test.outcome() };
         let is_forfeit = test.terms.all_or_nothing && standing(test) == Standing::Failed;
@@ -77,7 +77,7 @@ fn share_out(
             } else if ceiling == Standing::Unknown || standing(test) == Standing::Unknown {
                 None
             } else {
-                Some(&(&test.max * &Points::whole(test.passed)) / &Points::whole(test.cases))
+                Some((&test.max * &Points::whole(test.passed)).over(&Points::whole(test.cases)))
             };
     }
     let unseen = tests.iter().filter(|test| test.terms.hidden && !test.was_run());

@@ -38,3 +38,10 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
     super::score(&mut view);
     view
 }
+
+impl SubmissionResult {
+    /// What its student may see: scored without the hidden tests, and with no notes for staff.
+    pub fn for_student(&self) -> Self {
+        student_view(self, false)
+    }
+}

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use cells::{Record, Records};
 use encoding::Saved;
-pub(crate) use value::{Value, new_table};
+pub(crate) use value::{id_as_saved, Value, new_table};
 
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
@@ -65,7 +65,8 @@ impl Sheet {
         let records: Vec<Record> = Records::new(&text, separator).skip(titles).collect();
         check_shape(&text, &records)?;
         let names = records[0].values(&text).collect();
-        let has_decimal_comma = value::has_decimal_comma(&text, &records[1..], separator);
+        let cells = records[1..].iter().flat_map(|record| record.values(&text));
+        let has_decimal_comma = value::has_decimal_comma(cells, separator);
         let (path, changes) = (path.to_owned(), BTreeMap::new());
         Ok(Self { path, saved, text, separator, records, names, has_decimal_comma, changes })
     }

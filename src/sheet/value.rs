@@ -1,6 +1,7 @@
 //! What a cell holds: numbers in either notation, and text that never becomes a formula.
 
-use super::cells::Record;
+use unicode_normalization::UnicodeNormalization;
+
 use crate::base::points::Points;
 
 /// What to write in a cell.
@@ -89,18 +90,28 @@ pub(super) fn unguarded(text: &str) -> &str {
 }
 
 /// Whether the table's own numbers have decimal commas. If it has none, semicolons suggest so.
-pub(super) fn has_decimal_comma(text: &str, records: &[Record], separator: u8) -> bool {
+pub(super) fn has_decimal_comma(cells: impl Iterator<Item = String>, separator: u8) -> bool {
     let is_decimal = |cell: &str, mark: char| {
         cell.split_once(mark).is_some_and(|(whole, fraction)| {
             whole.parse::<i64>().is_ok() && fraction.len() <= 2 && fraction.parse::<u8>().is_ok()
         })
     };
     let (mut commas, mut points) = (0, 0);
-    for cell in records.iter().flat_map(|record| record.values(text)) {
+    for cell in cells {
         commas += usize::from(is_decimal(&cell, ','));
         points += usize::from(is_decimal(&cell, '.'));
     }
     commas > points || (commas == points && separator == b';')
+}
+
+/// An id as any spreadsheet leaves it: they drop a number's leading zeros, and capitalise words.
+pub(crate) fn id_as_saved(id: &str) -> String {
+    let id = id.trim();
+    let whole = id.strip_suffix(".0").unwrap_or(id);
+    match whole.bytes().all(|byte| byte.is_ascii_digit()) {
+        true => whole.trim_start_matches('0').into(),
+        false => id.nfc().collect::<String>().to_lowercase(),
+    }
 }
 
 /// Refuses `1,000` where commas are not known to be decimal, since it could be one or a thousand.

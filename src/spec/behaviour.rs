@@ -15,6 +15,8 @@ use super::var::Var;
 /// The most cases that one test may have.
 pub(crate) const MOST_CASES: usize = 100_000;
 
+// These types are serialised into a record's fingerprint, so their names are part of its format.
+
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Behaviour {
     pub action: Action,

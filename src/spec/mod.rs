@@ -114,10 +114,10 @@ pub(crate) fn check_format(source: &str) -> Checked<()> {
     };
     match format.as_integer() {
         Some(FORMAT) => Ok(()),
-        Some(newer) if newer > FORMAT => Err(format.problem(
-            format!("format {newer} is newer than this labgrade, which reads format {FORMAT}"),
-            "install a newer labgrade",
-        )),
+        Some(newer) if newer > FORMAT => {
+            let newer = Error::newer_format(newer, FORMAT);
+            Err(format.problem(newer.message(), newer.hint().unwrap_or_default()))
+        }
         _ => Err(format.problem("there is no such format", start)),
     }
 }

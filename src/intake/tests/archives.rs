@@ -129,7 +129,7 @@ fn links_and_special_files_on_disk_are_not_opened() {
     let submission = load(&ada, "sum.c").unwrap();
     assert_eq!(contents(&submission), ["alias.txt=inside", "real.txt=inside"]);
     assert!(submission.missing["sum.c"].contains("`sum.c` (a link), `pipe` (not a regular file)"));
-    assert!(wanting("", |wanted| open_one(&ada.join("pipe"), wanted)).is_err());
+    assert!(open_one(&ada.join("pipe")).is_err());
 }
 
 #[test]

@@ -89,7 +89,7 @@ fn the_lab_and_the_results_are_never_taken_in() {
     let wanted = Wanted { required: &["sum.c".into()], exclude: &exclude, starter: None };
     let class = open_class(top.path(), &wanted, top.path()).unwrap();
     assert_eq!((class.entries.len(), ignored(&class)), (1, vec!["lab", "out"]));
-    let load = |path: &Path| contents(&open_one(path, &wanted).unwrap().load(&wanted).unwrap());
+    let load = |path: &Path| contents(&open_one(path).unwrap().load(&wanted).unwrap());
     assert_eq!(load(top.path()), ["sum.c=a"]);
     assert_eq!(load(&top.path().join("lab/solution")), ["sum.c=secret"]);
 }

@@ -5,7 +5,7 @@ use std::process::Command;
 use super::*;
 
 fn committed(clone: &Path) -> Option<i64> {
-    match wanting("", |wanted| open_one(clone, wanted)).unwrap().submitted? {
+    match open_one(clone).unwrap().submitted? {
         Submitted::Committed(time) => Some(time.as_second()),
         other => panic!("{other:?} is no commit date"),
     }

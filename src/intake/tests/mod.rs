@@ -68,7 +68,7 @@ fn wanting<T>(required: &str, run: impl FnOnce(&Wanted) -> T) -> T {
 }
 
 fn load(path: &Path, required: &str) -> Result<Submission, Unreadable> {
-    wanting(required, |wanted| open_one(path, wanted).unwrap().load(wanted))
+    wanting(required, |wanted| open_one(path).unwrap().load(wanted))
 }
 
 fn load_folder(files: Files<impl AsRef<[u8]>>, required: &str) -> Submission {

@@ -54,7 +54,7 @@ pub(super) fn percent_earned(result: &SubmissionResult) -> Option<usize> {
     let (score, max) = (result.score.as_ref()?, words::judged_max(result));
     Some(match max.is_zero() {
         true => 100 * usize::from(result.accepted),
-        false => (&(score * &Points::whole(100)) / &max).to_f64() as usize,
+        false => (score * &Points::whole(100)).over(&max).to_f64() as usize,
     })
 }
 
