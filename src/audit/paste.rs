@@ -5,7 +5,7 @@ use toml::{Table, Value};
 
 use crate::base::blob::Blob;
 use crate::base::digest;
-use crate::cases::Case;
+use crate::cases::{Case, Input};
 use crate::expected::toml_text::write_table;
 use crate::results::Failure;
 use crate::spec::{Lab, Test, template};
@@ -26,26 +26,22 @@ pub(super) fn as_test(lab: &Lab, test: &Test, case: &Case, failure: &Failure) ->
     let mut table = Table::from_iter([("name".into(), name.into())]);
     match case {
         Case::Call(_) => drop(table.insert("call".into(), failure.call.clone()?.into())),
-        Case::Run(input) => {
-            table.insert("run".into(), input.line().into());
-            if input.dialogue.is_none() && (!input.stdin.is_empty() || item.contains_key("stdin")) {
-                let stdin = match content_of(&input.stdin) {
-                    (kind, text) if kind == "text" => text,
-                    hex => Value::Table(Table::from_iter([hex])),
-                };
-                table.insert("stdin".into(), stdin);
-            }
-            if let Some(turns) = &input.dialogue {
-                table.insert("dialogue".into(), Value::try_from(turns).ok()?);
-            }
-            let files: Table = input
-                .files
-                .iter()
-                .map(|file| (file.name.clone(), input_file(&file.content, &file.mode)))
-                .collect();
-            table.extend((!files.is_empty()).then(|| ("files".into(), files.into())));
-        }
+        Case::Run(input) => drop(table.insert("run".into(), input.line().into())),
     }
+    let stdin = failure.stdin.as_ref().filter(|it| !it.is_empty() || item.contains_key("stdin"));
+    if let Case::Run(Input { dialogue: Some(turns), .. }) = case {
+        table.insert("dialogue".into(), Value::try_from(turns).ok()?);
+    } else if let Some(stdin) = stdin {
+        let stdin = match content_of(stdin) {
+            (kind, text) if kind == "text" => text,
+            hex => Value::Table(Table::from_iter([hex])),
+        };
+        table.insert("stdin".into(), stdin);
+    }
+    let files = failure.files.iter();
+    let files: Table =
+        files.map(|it| (it.name.clone(), input_file(&it.content, &it.mode))).collect();
+    table.extend((!files.is_empty()).then(|| ("files".into(), files.into())));
     let written = item.get("test")?.get(test.place)?.as_table()?.clone();
     table.extend(written.into_iter().filter(|(key, _)| KEPT.contains(&&**key)));
     let mut toml = "[[rubric.test]]\n".to_owned();

@@ -2,9 +2,12 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::compilations::{self, Compilations};
 use super::{Build, Built, Variant, Workshop};
 use crate::base::blob::Blob;
+use crate::base::files;
 use crate::base::tree::Tree;
 use crate::c::diagnostics::{self, Severity};
 use crate::results::{Failure, Verdict};
@@ -15,22 +18,43 @@ use crate::spec::program::Recipe;
 
 const MESSAGES_KEPT: usize = 256 << 10;
 const MESSAGES_SHOWN: usize = 8 << 10;
+const LOG_LIMIT: u64 = 4 << 20;
 const ERRORS_SHOWN: usize = 5;
 
+/// What a build command left.
+pub(super) struct Made {
+    pub folder: PathBuf,
+    pub messages: String,
+    /// Empty unless a rule needs them.
+    pub compilations: Compilations,
+}
+
+impl Made {
+    /// Takes the compilers' log out of the folder.
+    pub fn of(folder: PathBuf, messages: String) -> Arc<Self> {
+        let log = folder.join(compilations::LOG);
+        let compilations = compilations::read(&files::read(&log, LOG_LIMIT).unwrap_or_default());
+        let _ = std::fs::remove_file(log);
+        Arc::new(Self { folder, messages, compilations })
+    }
+}
+
 impl Workshop<'_> {
-    /// The folder that `command` leaves, and what it said. Programs with one command share both.
+    /// Programs with one command share one build.
     pub(super) fn build_by_command(
         &self,
         build: &Build,
         command: &Command,
         variant: Variant,
-    ) -> Built<(PathBuf, String)> {
+    ) -> Built<Arc<Made>> {
         build.commands.get((command.0.clone(), variant), || {
             let folder = build.folder_of(&self.prepared(build))?;
-            let outcome = self.run_build_command(command, &folder, variant)?;
+            let is_wrapped = variant != Variant::Plain || self.lab.has_rules_on_code();
+            let outcome =
+                self.run_build_command(command, &folder, is_wrapped.then_some(variant))?;
             let messages = messages_of(&outcome);
             if outcome.ending == Ending::Exited(0) {
-                return Ok((folder, messages));
+                return Ok(Made::of(folder, messages));
             }
             let names_its_files = self.lab.required.iter().any(|file| command.mentions(file));
             let is_source = |file: &str| !file.to_lowercase().contains("readme");
@@ -48,15 +72,16 @@ impl Workshop<'_> {
         &self,
         command: &Command,
         folder: &Path,
-        variant: Variant,
+        wrapped_as: Option<Variant>,
     ) -> Built<Outcome> {
         let mut argv: Vec<OsString> = command.script().into_iter().map(Into::into).collect();
         let (mut env, mut readable) = (Vec::new(), Vec::new());
-        if variant != Variant::Plain {
+        if let Some(variant) = wrapped_as {
             let wrappers = self.wrappers(variant)?;
             env.push(("PATH".to_owned(), format!("{}:$PATH", wrappers.display())));
             readable.push(wrappers);
-            argv = ["/bin/sh", "-ec", &command.0].map(Into::into).into();
+            let script = format!("export LABGRADE_TOP=\"$PWD\"; {}", command.0);
+            argv = ["/bin/sh", "-ec", &script].map(Into::into).into();
         }
         let request = self.build_request(&argv, Folder::Kept(folder));
         Ok(self.sandbox.run(&Request { env: &env, readable: &readable, ..request })?)

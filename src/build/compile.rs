@@ -9,7 +9,7 @@ use super::variant::EXIT_HEADER;
 use super::{Build, Built, Variant, Workshop};
 use crate::base::digest;
 use crate::base::tree::Tree;
-use crate::c::object::{self, SymbolKind, Symbols};
+use crate::c::object::{self, Symbols};
 use crate::sandbox::{Collected, Ending, Folder, InputFile, Outcome, Request};
 use crate::spec::program::Sources;
 
@@ -34,11 +34,10 @@ impl Object {
         self.symbols.defined.iter().filter(|symbol| symbol.global).map(|symbol| &*symbol.name)
     }
 
-    pub fn of_kind(&self, kind: SymbolKind) -> impl Iterator<Item = &str> {
+    /// The globals that no other file may define.
+    pub fn exclusive(&self) -> impl Iterator<Item = &str> {
         let defined = self.symbols.defined.iter();
-        defined
-            .filter(move |symbol| symbol.global && symbol.kind == kind)
-            .map(|symbol| &*symbol.name)
+        defined.filter(|symbol| symbol.global && !symbol.tentative).map(|symbol| &*symbol.name)
     }
 }
 

@@ -4,16 +4,15 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::sync::Arc;
 
+use super::binding::{Binding, symbol_of};
 use super::command::messages_of;
-use super::compile::{OBJECT, Object, take_product};
+use super::compile::{OBJECT, take_product};
 use super::link::undefined_in;
 use super::select::Selection;
 use super::{Build, Built, Executable, Product, Variant, Workshop, as_fault, driver};
 use crate::base::text::quoted_list;
 use crate::base::tree::Tree;
-use crate::c::object::SymbolKind;
 use crate::results::{Failure, Verdict};
-use crate::sandbox::InputFile;
 use crate::spec::call::Call;
 use crate::spec::program::{Library, Reference};
 
@@ -125,12 +124,12 @@ impl Workshop<'_> {
             .reference_folder(build, reference)?
             .join(reference.library.as_deref().unwrap_or_default());
         let mut options: Vec<String> = LINK_OPTIONS.map(String::from).into();
-        for (name, symbol) in reference
-            .symbols
-            .iter()
-            .filter(|(name, _)| library.declarations.functions.contains_key(*name))
-        {
-            options.push(format!("-Wl,-u,{symbol},--defsym={name}={symbol}"));
+        for name in library.declarations.expected_names() {
+            let (called, symbol) =
+                (symbol_of(name, library), reference.symbols.get(name).unwrap_or(name));
+            options.extend(
+                (called != *symbol).then(|| format!("-Wl,-u,{symbol},--defsym={called}={symbol}")),
+            );
         }
         // What Rust's standard library needs, and no more of it than is used.
         options.extend(
@@ -158,31 +157,14 @@ impl Workshop<'_> {
         variant: Variant,
         driver: &[u8],
     ) -> Built<(Vec<u8>, Vec<String>)> {
-        let functions = || library.declarations.functions.keys();
-        let wanted: Vec<Vec<&str>> =
-            functions().map(|function| names_of(library, function).collect()).collect();
-        let selection = self.select(build, &library.sources, variant, &wanted)?;
-        let mut objects: Vec<Vec<u8>> =
-            selection.objects.iter().map(|object| object.code.clone()).collect();
-        let mut options: Vec<String> = LINK_OPTIONS.map(String::from).into();
-        if selection.objects.iter().filter(|object| object.defines("main")).count() > 1 {
-            options.push("-Wl,--allow-multiple-definition".into());
-        }
-        let mut undefined = BTreeSet::new();
-        for function in functions() {
-            let Some((index, name, is_global)) = find(&selection.objects, library, function) else {
-                undefined.insert(function.clone());
-                continue;
-            };
-            if !is_global {
-                objects[index] = self.make_global(build, &objects[index], name)?;
-            }
-            options.extend((name != function).then(|| format!("-Wl,--defsym={function}={name}")));
-        }
+        let Binding { selection, objects, mut options, mut undefined } =
+            self.bind(build, library, variant)?;
+        options.extend(LINK_OPTIONS.map(String::from));
         let codes: Vec<&[u8]> = objects.iter().map(|code| &code[..]).chain([driver]).collect();
         loop {
-            let stubs =
-                undefined.iter().map(|name| format!("-Wl,--defsym={name}={}", driver::STUB));
+            let stubs = undefined
+                .iter()
+                .map(|name| format!("-Wl,--defsym={}={}", symbol_of(name, library), driver::STUB));
             let options: Vec<String> = options.iter().cloned().chain(stubs).collect();
             let mut outcome = self.link(build, &library.sources, variant, &codes, &options, &[])?;
             if let Some(executable) = take_product(&mut outcome) {
@@ -208,37 +190,4 @@ impl Workshop<'_> {
             _ => Ok(()),
         }
     }
-
-    /// A function beside `main` may well be `static`.
-    fn make_global(&self, build: &Build, code: &[u8], name: &str) -> Built<Vec<u8>> {
-        self.require_tools(&["objcopy".into()])?;
-        let argv = ["objcopy", &format!("--globalize-symbol={name}"), OBJECT].map(OsString::from);
-        let file = InputFile { name: OBJECT, content: code, mode: 0o644 };
-        let mut outcome = self.run_compiler(build, &argv, &[file], &[OBJECT.into()])?;
-        take_product(&mut outcome)
-            .ok_or_else(|| as_fault("objcopy", *self.build_failure(build, &outcome, "")))
-    }
-}
-
-fn names_of<'l>(library: &'l Library, function: &'l String) -> impl Iterator<Item = &'l str> {
-    [function]
-        .into_iter()
-        .chain(library.aliases.get(function).into_iter().flatten())
-        .map(String::as_str)
-}
-
-/// The object that defines `function`, the name that it has there, and whether that is global.
-fn find<'l>(
-    objects: &[Arc<Object>],
-    library: &'l Library,
-    function: &'l String,
-) -> Option<(usize, &'l str, bool)> {
-    let place = |name: &'l str, global: bool| {
-        let has_it = |object: &Arc<Object>| {
-            let mut defined = object.symbols.defined.iter();
-            defined.any(|s| s.name == name && s.global == global && s.kind == SymbolKind::Function)
-        };
-        objects.iter().position(has_it).map(|index| (index, name, global))
-    };
-    names_of(library, function).find_map(|name| place(name, true).or_else(|| place(name, false)))
 }

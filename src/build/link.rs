@@ -97,8 +97,14 @@ impl Workshop<'_> {
             words.chain(files.iter().map(|file| &**file)).chain(sources.link.iter().map(|w| &**w));
         let mut failure = self.build_failure(build, &outcome, &shell_words::join(words));
         if let Some(name) = undefined.first() {
-            failure.cause =
-                format!("the code does not link: `{name}` is needed, but no file defines it");
+            let why = match selection.programs.iter().find(|other| other.defines(name)) {
+                Some(other) => format!(
+                    "`{}`, which defines it, has a `main` of its own and so is left out",
+                    other.path.display()
+                ),
+                None => "no file defines it".into(),
+            };
+            failure.cause = format!("the code does not link: `{name}` is needed, but {why}");
         }
         failure
     }

@@ -1,6 +1,8 @@
 //! Builds programs, always in a copy, and each at most once.
 
+mod binding;
 mod command;
+mod compilations;
 mod compile;
 pub(crate) mod driver;
 mod library;
@@ -53,7 +55,7 @@ pub(crate) struct Build {
     root: PathBuf,
     folders_made: AtomicUsize,
     source_folder: OnceLock<Result<PathBuf>>,
-    commands: Memo<(String, Variant), Built<(PathBuf, String)>>,
+    commands: Memo<(String, Variant), Built<Arc<command::Made>>>,
     objects: Memo<String, Built<Arc<compile::Object>>>,
     executables: Memo<(Product, Variant), Built<Arc<Executable>>>,
 }
@@ -147,7 +149,10 @@ impl Workshop<'_> {
         build.lacks(|file| program.run.mentions(file))?;
         let (folder, messages) = match &program.build {
             Recipe::Nothing => (build.folder_of(&self.prepared(build))?, String::new()),
-            Recipe::Command(command) => self.build_by_command(build, command, variant)?,
+            Recipe::Command(command) => {
+                let made = self.build_by_command(build, command, variant)?;
+                (made.folder.clone(), made.messages.clone())
+            }
             Recipe::Sources(sources) => {
                 let (executable, messages) = self.build_sources(build, sources, variant)?;
                 (build.folder_with(name, executable)?, messages)

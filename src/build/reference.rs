@@ -6,7 +6,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::command::messages_of;
+use super::command::{Made, messages_of};
 use super::{Build, Built, Executable, Variant, Workshop};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
@@ -67,17 +67,17 @@ impl Workshop<'_> {
             let folder = build.folder_of(&build.files)?;
             let kept = self.cache_entry(build, command);
             if kept.as_ref().is_some_and(|kept| copy_folder(kept, &folder).is_ok()) {
-                return Ok((folder, String::new()));
+                return Ok(Made::of(folder, String::new()));
             }
-            let outcome = self.run_build_command(command, &folder, Variant::Plain)?;
+            let outcome = self.run_build_command(command, &folder, None)?;
             if outcome.ending != Ending::Exited(0) {
                 return Err(self.build_failure(build, &outcome, &command.0));
             }
             // Without a cache the next run only takes longer.
             let _ = kept.map(|kept| keep(&folder, &kept));
-            Ok((folder, messages_of(&outcome)))
+            Ok(Made::of(folder, messages_of(&outcome)))
         });
-        built.map(|(folder, _)| folder)
+        built.map(|made| made.folder.clone())
     }
 
     fn cache_entry(&self, build: &Build, command: &Command) -> Option<PathBuf> {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::compile::Object;
 use super::{Build, Built, Variant, Workshop};
-use crate::c::object::SymbolKind;
 use crate::results::{Failure, Verdict};
 use crate::spec::program::{Pattern, Sources};
 
@@ -14,8 +13,11 @@ use crate::spec::program::{Pattern, Sources};
 const MOST_HELPERS: usize = 64;
 
 /// The objects that make up one program or library.
+#[derive(Default)]
 pub(super) struct Selection {
     pub objects: Vec<Arc<Object>>,
+    /// Helper files that are left out for having a `main`.
+    pub programs: Vec<Arc<Object>>,
     /// Helper files that do not compile. That matters only if linking misses them.
     pub broken: Vec<(PathBuf, Box<Failure>)>,
 }
@@ -34,14 +36,26 @@ impl Workshop<'_> {
         wanted: &[Vec<&str>],
     ) -> Built<Selection> {
         let roots = self.roots(build, &sources.files)?;
-        let objects = roots.iter().map(|path| self.compile(build, sources, variant, path));
+        let checked;
+        let as_built = match variant {
+            Variant::Plain => sources,
+            _ => {
+                checked = self.select(build, sources, Variant::Plain, wanted)?.checkable(sources);
+                &checked
+            }
+        };
+        let objects = roots.iter().map(|path| self.compile(build, as_built, variant, path));
         let mut selection =
-            Selection { objects: objects.collect::<Built<_>>()?, broken: Vec::new() };
+            Selection { objects: objects.collect::<Built<_>>()?, ..Selection::default() };
+        // Plain objects tell what each helper defines, so only those that join are compiled again.
         let mut spare = Vec::new();
         for path in self.helper_candidates(build, sources, &roots) {
-            match self.compile(build, sources, variant, path) {
+            match self.compile(build, sources, Variant::Plain, path) {
                 Ok(object)
-                    if object.defines("main") && (wanted.is_empty() || !self.is_named(path)) => {}
+                    if object.defines("main") && (wanted.is_empty() || !self.is_named(path)) =>
+                {
+                    selection.programs.push(object);
+                }
                 Ok(object) => spare.push(object),
                 Err(failure) if failure.verdict == Verdict::GraderError => return Err(failure),
                 Err(failure) => selection.broken.push((path.into(), failure)),
@@ -49,7 +63,7 @@ impl Workshop<'_> {
         }
         spare.sort_by_key(|object| object.defines("main"));
         while let Some(index) = spare.iter().position(|object| selection.needs(object, wanted)) {
-            selection.objects.push(spare.remove(index));
+            selection.add(self.compile(build, as_built, variant, &spare.remove(index).path)?);
         }
         Ok(selection)
     }
@@ -100,19 +114,45 @@ impl Workshop<'_> {
 }
 
 impl Selection {
+    pub fn defines(&self, name: &str) -> bool {
+        self.objects.iter().any(|object| object.defines(name))
+    }
+
     fn needs(&self, helper: &Object, wanted: &[Vec<&str>]) -> bool {
-        let is_defined = |name: &str| self.objects.iter().any(|object| object.defines(name));
         let is_used = |name: &str| {
             wanted
                 .iter()
-                .any(|names| names.contains(&name) && !names.iter().any(|one| is_defined(one)))
+                .any(|names| names.contains(&name) && !names.iter().any(|one| self.defines(one)))
                 || self.objects.iter().any(|o| o.symbols.undefined.iter().any(|u| u == name))
         };
         // Under `-fcommon` a variable in a header counts as defined, though a helper gives its value.
-        let initialises = helper.of_kind(SymbolKind::Variable).any(is_defined)
-            && !helper.of_kind(SymbolKind::Function).any(is_defined)
+        let is_taken = |name| self.objects.iter().any(|it| it.exclusive().any(|own| own == name));
+        let initialises = helper.exclusive().any(|name| self.defines(name))
+            && !helper.exclusive().any(is_taken)
             && helper.symbols.undefined.iter().all(|name| name.starts_with('_'));
-        initialises || helper.globals().any(|name| is_used(name) && !is_defined(name))
+        initialises || helper.globals().any(|name| is_used(name) && !self.defines(name))
+    }
+
+    /// A file that `#include`s another C file takes its place.
+    fn add(&mut self, helper: Arc<Object>) {
+        self.objects.retain(|object| {
+            let mut own = object.exclusive().filter(|name| !name.starts_with("__")).peekable();
+            let is_repeated = |name| helper.exclusive().any(|other| other == name);
+            own.peek().is_none() || object.defines("main") || !own.all(is_repeated)
+        });
+        self.objects.push(helper);
+    }
+
+    /// A sanitizer does not guard the variables that `-fcommon` lets files share, so the flag is
+    /// taken back where no two files do.
+    fn checkable(&self, sources: &Sources) -> Sources {
+        let mut seen = BTreeSet::new();
+        let mut variables = self.objects.iter().flat_map(|object| object.globals());
+        let is_needed = !variables.all(|name| name == "main" || seen.insert(name));
+        match sources.flags.iter().any(|flag| flag == "-fcommon") && !is_needed {
+            true => sources.with_flags(&["-fno-common"]),
+            false => sources.clone(),
+        }
     }
 
     /// The first helper that does not compile and whose text holds one of `names`.

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use super::compilations::telling_flags;
 use super::compile::{OBJECT, compile_argv};
 use super::{Build, Built, Variant, Workshop};
 use crate::base::tree::Tree;
@@ -82,6 +83,13 @@ impl Workshop<'_> {
         for (name, _) in self.lab.programs.iter().filter(|(_, program)| program.dir.is_none()) {
             messages += &self.program(build, name, Variant::Plain)?.messages;
         }
+        for (path, _) in
+            self.used_files(build)?.iter().filter(|(_, it)| it.flags.contains(&"-w".into()))
+        {
+            let path = path.display();
+            messages +=
+                &format!("\n{path}:1: warning: the build switches warnings off with `-w`\n");
+        }
         for library in self.lab.libraries.values() {
             let selection = self.select(build, &library.sources, Variant::Plain, &[])?;
             messages.extend(selection.objects.iter().map(|object| &*object.messages));
@@ -102,12 +110,15 @@ impl Workshop<'_> {
         }
         recipes.extend(self.lab.libraries.values().map(|library| (library.sources.clone(), None)));
         for (sources, command) in &recipes {
-            let paths = match command {
+            let with_flags = |path| (path, sources.clone());
+            let files = match command {
                 Some(command) => self.files_of_command(build, command, sources),
-                None => self.files_of_sources(build, sources)?,
+                None => {
+                    self.files_of_sources(build, sources)?.into_iter().map(with_flags).collect()
+                }
             };
-            for path in paths {
-                used.entry(path).or_insert_with(|| sources.clone());
+            for (path, sources) in files {
+                used.entry(path).or_insert(sources);
             }
         }
         for (sources, _) in recipes.iter().take(1) {
@@ -134,31 +145,41 @@ impl Workshop<'_> {
         }
     }
 
-    /// The files that the command names. If it names none, as `make` does: all that compile,
-    /// except programs of the student's own, such as a test.c.
+    /// The files that the command compiled, each with its flags, except further programs of the
+    /// student's own, such as a test.c. If that is not known, as when it fails: the files that it
+    /// names, or else all that compile.
     fn files_of_command(
         &self,
         build: &Build,
         command: &Command,
         sources: &Sources,
-    ) -> Vec<PathBuf> {
+    ) -> Vec<(PathBuf, Sources)> {
         let all = || build.files.paths().filter(|path| is_c(path)).take(MOST_UNITS);
-        let named: Vec<PathBuf> = all()
-            .filter(|path| command.mentions(&path.to_string_lossy()))
-            .map(Into::into)
-            .collect();
-        if !named.is_empty() {
-            return named;
-        }
-        let names_a_main = all().filter(|path| self.is_named(path)).any(|path| {
-            self.compile(build, sources, Variant::Plain, path)
-                .is_ok_and(|object| object.defines("main"))
-        });
-        let is_part = |path: &&Path| {
-            let object = self.compile(build, sources, Variant::Plain, path);
-            object.is_ok_and(|object| !(names_a_main && object.defines("main")))
+        let made = self.build_by_command(build, command, Variant::Plain).ok();
+        let as_compiled = |path: &Path| {
+            let flags = made.as_ref()?.compilations.get(path)?.clone();
+            Some((path.to_owned(), Sources { flags, ..sources.clone() }))
         };
-        all().filter(is_part).map(Into::into).collect()
+        let mut files: Vec<_> = all().filter_map(as_compiled).collect();
+        let is_known = !files.is_empty();
+        if !is_known {
+            files = all().map(|path| (path.into(), sources.clone())).collect();
+        }
+        let is_mentioned = |path: &Path| command.mentions(&path.to_string_lossy());
+        if all().any(is_mentioned) {
+            files.retain(|(path, _)| is_known || is_mentioned(path));
+            return files;
+        }
+        let has_main = |(path, sources): &(PathBuf, Sources)| {
+            self.compile(build, sources, Variant::Plain, path).ok().map(|it| it.defines("main"))
+        };
+        let names_a_main =
+            files.iter().any(|it| self.is_named(&it.0) && has_main(it) == Some(true));
+        files.retain(|file| match has_main(file) {
+            Some(has_main) => self.is_named(&file.0) || !(names_a_main && has_main),
+            None => is_known,
+        });
+        files
     }
 }
 
@@ -169,10 +190,7 @@ fn is_c(path: &Path) -> bool {
 /// The compiler of a build command, and those of its flags that change what the source means.
 fn flags_of(command: &Command) -> Sources {
     let words = shell_words::split(&command.0).unwrap_or_default();
-    let changes_meaning = |word: &String| {
-        ["-D", "-U", "-I", "-std=", "-ansi", "-fcommon"].iter().any(|flag| word.starts_with(flag))
-            && word.len() > 2
-    };
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
     let is_compiler = |tool: &String| {
         tool.starts_with("gcc") || (tool.starts_with("clang") && !tool.contains('+'))
     };
@@ -180,7 +198,7 @@ fn flags_of(command: &Command) -> Sources {
         files: Vec::new(),
         helpers: Vec::new(),
         compiler: command.tools().into_iter().find(is_compiler).unwrap_or("gcc".into()),
-        flags: words.into_iter().filter(changes_meaning).collect(),
+        flags: telling_flags(&words, Path::new(".")),
         link: Vec::new(),
     }
 }

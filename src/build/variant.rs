@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Workshop;
+use super::compilations::ADD_TO_LOG;
 use crate::base::error::Result;
 use crate::base::tree::{File, Tree};
 
@@ -12,6 +13,8 @@ pub(super) const EXIT_HEADER: (&str, &[u8]) = ("labgrade-exit.h", include_bytes!
 /// program can land on the memory that older sanitizers reserve, and crash at start.
 pub(super) const FIXED_ADDRESS: &str = "-no-pie";
 const UNLESS_SHARED: &str = r#"case " $* " in *" -shared "*) fixed= ;; *) fixed=-no-pie ;; esac"#;
+/// Drops the flags that cannot be had together with the sanitizers.
+const WITHOUT_RIVALS: &str = r#"for word; do shift; case $word in -static|-fsanitize=thread|-fsanitize=memory) ;; *) set -- "$@" "$word" ;; esac; done"#;
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
@@ -42,8 +45,8 @@ impl Variant {
 }
 
 impl Workshop<'_> {
-    /// A folder of scripts that stand in for the compilers and add the variant's flags. First on
-    /// `PATH`, it instruments any build command, a Makefile included.
+    /// A folder of scripts that stand in for the compilers and add the variant's flags, or note
+    /// what is compiled. First on `PATH`, it instruments any build command, a Makefile included.
     pub(super) fn wrappers(&self, variant: Variant) -> Result<PathBuf> {
         self.wrappers.get(variant, || {
             let is_versioned = |tool: &String| {
@@ -62,7 +65,12 @@ impl Workshop<'_> {
             for name in names.chain(COMPILERS.map(String::from)) {
                 let Some(real) = self.sandbox.find_tool(&name) else { continue };
                 let real = shell_words::quote(&real.to_string_lossy()).into_owned();
-                let script = format!("#!/bin/sh\n{UNLESS_SHARED}\nexec {real} \"$@\" {flags}\n");
+                let first = match variant {
+                    Variant::Plain => ADD_TO_LOG.into(),
+                    Variant::Sanitized => format!("{WITHOUT_RIVALS}\n{UNLESS_SHARED}"),
+                    Variant::Debug => String::new(),
+                };
+                let script = format!("#!/bin/sh\n{first}\nexec {real} \"$@\" {flags}\n");
                 scripts.0.insert(
                     name.into(),
                     File { content: script.as_bytes().into(), executable: true },

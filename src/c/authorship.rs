@@ -24,7 +24,7 @@ type Macros<'a> = HashMap<&'a str, Vec<&'a [Token]>>;
 #[derive(Default)]
 struct Vocabulary<'a> {
     words: HashSet<&'a str>,
-    /// The names among them that stand before a `(`.
+    /// The names among them that may be called.
     called: HashSet<&'a str>,
 }
 
@@ -52,7 +52,7 @@ pub(super) fn attribute(unit: &mut Unit) -> Vec<MacroCall> {
             if disguised { 0..written.code.len() } else { stretch(written, code[line.start].line) };
         let vocabulary = vocabularies
             .entry((file, source.clone()))
-            .or_insert_with(|| Vocabulary::of(&written.code[source.clone()], &macros));
+            .or_insert_with(|| Vocabulary::of(&written.code, source.clone(), &macros));
         for at in line.clone() {
             origins[at].own = vocabulary.has(&code[at], origins[at].own || disguised);
         }
@@ -118,17 +118,25 @@ fn stretch(file: &Written, line: usize) -> Range<usize> {
 }
 
 impl<'a> Vocabulary<'a> {
-    fn of(source: &'a [Token], macros: &Macros<'a>) -> Self {
-        let mut vocabulary = Self::default();
+    fn of(code: &'a [Token], stretch: Range<usize>, macros: &Macros<'a>) -> Self {
+        let (mut vocabulary, source) = (Self::default(), &code[stretch.clone()]);
         let mut pending = vec![source];
         while let Some(tokens) = pending.pop() {
-            for (at, token) in tokens.iter().enumerate().filter(|(at, _)| !is_prefix(tokens, *at)) {
+            let is_source = std::ptr::eq(tokens, source);
+            let (context, start) = if is_source { (code, stretch.start) } else { (tokens, 0) };
+            for (at, token) in
+                tokens.iter().enumerate().filter(|(at, _)| !is_prefix(context, start + at))
+            {
                 if vocabulary.words.insert(&token.text) {
                     pending.extend(macros.get(token.text.as_str()).into_iter().flatten());
                 }
                 // The last name of a macro's body is called by what follows the macro.
-                let ends_macro = at + 1 == tokens.len() && !std::ptr::eq(tokens, source);
-                if token.is_name() && (text_at(tokens, at + 1) == "(" || ends_macro) {
+                let ends_macro = at + 1 == tokens.len() && !is_source;
+                let (before, after) =
+                    (text_at(tokens, at.wrapping_sub(1)), text_at(tokens, at + 1));
+                // So is an argument, by the macro that gets it.
+                let is_argument = ["(", ","].contains(&before) && [",", ")"].contains(&after);
+                if token.is_name() && (after == "(" || ends_macro || is_argument) {
                     vocabulary.called.insert(&token.text);
                 }
             }
@@ -150,11 +158,16 @@ const ISO646: [(&str, &str); 11] = [
     ("xor", "^"), ("compl", "~"), ("and_eq", "&="), ("or_eq", "|="), ("xor_eq", "^="),
 ];
 
-/// The `&` of `scanf("%c", &c)` does not make the `&` inside `isprint(c)` the student's.
+/// The `&` of `scanf("%c", &c)` does not make the `&` inside `isprint(c)` the student's. The same
+/// goes for a dereference, a pointer's star and a number's sign.
 fn is_prefix(tokens: &[Token], at: usize) -> bool {
-    tokens[at].is_any(&["&", "*"])
-        && ["(", ",", "="].contains(&text_at(tokens, at.wrapping_sub(1)))
-        && ![",", ")"].contains(&text_at(tokens, at + 1))
+    const BEFORE: &str = "( , = ; { } ? : == != < <= > >= && || ! return else case \
+        char const double float int long short unsigned void";
+    let (before, after) = (text_at(tokens, at.wrapping_sub(1)), text_at(tokens, at + 1));
+    let is_sign = tokens[at].is("-") && after.starts_with(|c: char| c.is_ascii_digit());
+    (is_sign || tokens[at].is_any(&["&", "*"]))
+        && BEFORE.split_whitespace().any(|word| word == before)
+        && ![",", ")"].contains(&after)
 }
 
 /// The names that `source` calls outside any macro's arguments.

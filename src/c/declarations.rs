@@ -20,6 +20,8 @@ pub(crate) enum Type {
     Struct(usize),
     Array(Box<Type>),
     Pointer(Box<Type>),
+    /// What a macro or a call through a pointer yields, which only the C compiler knows.
+    Unknown,
     /// A pointer to as many elements as this C expression says.
     Slice(Box<Type>, String),
 }
@@ -39,6 +41,10 @@ pub(crate) struct Declarations {
     pub structs: Vec<Struct>,
     /// Functions declared without a body, which are the student's to write, with their results.
     pub functions: IndexMap<String, Type>,
+    /// Variables declared `extern`, which are the student's to define.
+    pub variables: Vec<String>,
+    /// Macros that stand for a statement, and so have no value.
+    pub(super) statement_macros: Vec<String>,
     pub(super) helpers: HashMap<String, Helper>,
     /// Variables and enum constants.
     pub(super) values: HashMap<String, Type>,
@@ -69,6 +75,11 @@ impl Declarations {
         let mut declarations = Self { source: source.into(), ..Self::default() };
         declarations.read(super::parse(source.as_bytes()).root_node(), source);
         declarations
+    }
+
+    /// The functions and variables that the student is to define.
+    pub fn expected_names(&self) -> impl Iterator<Item = &String> {
+        self.functions.keys().chain(&self.variables)
     }
 
     /// Whether showing such a value would mean guessing which member of a union is in use.
@@ -108,6 +119,8 @@ impl Declarations {
                     if is_function && !self.helpers.contains_key(&name) {
                         self.functions.insert(name, of);
                     } else {
+                        let is_extern = text(node, source).starts_with("extern") && !is_function;
+                        self.variables.extend(is_extern.then(|| name.clone()));
                         self.values.insert(name, of);
                     }
                 }
@@ -118,6 +131,16 @@ impl Declarations {
                     self.functions.shift_remove(&name);
                     let comment = comment_above(node, source);
                     self.helpers.insert(name, Helper { result: of, uses: used.collect(), comment });
+                }
+            }
+            "preproc_function_def" => {
+                let part = |name| node.child_by_field_name(name).map_or("", |it| text(it, source));
+                let mut words = part("value").split(|c: char| !c.is_alphanumeric() && c != '{');
+                let first = words.find(|word| !word.is_empty()).unwrap_or("{");
+                if ["do", "if", "for", "while"].contains(&first.trim_end_matches('{'))
+                    || first.starts_with('{')
+                {
+                    self.statement_macros.push(part("name").into());
                 }
             }
             "struct_specifier" | "union_specifier" | "enum_specifier" => {
@@ -171,11 +194,9 @@ impl Declarations {
         };
         if let Some(body) = node.child_by_field_name("body") {
             let fields = children(body).into_iter().flat_map(|field| self.declared(field, source));
-            let pointer_if_function = |field: Declared| match field.is_function {
-                true => (field.name, Type::Pointer(Type::Void.into())),
-                false => (field.name, field.of),
-            };
-            self.structs[index].fields = fields.map(pointer_if_function).collect();
+            // A bit-field without a name is padding.
+            let named = fields.filter(|field| !field.name.is_empty());
+            self.structs[index].fields = named.map(|field| (field.name, field.of)).collect();
         }
         Type::Struct(index)
     }
@@ -205,6 +226,9 @@ fn apply(mut declarator: Option<Node>, mut of: Type, source: &str) -> Declared {
     while let Some(node) = declarator {
         let mut inner = node.child_by_field_name("declarator");
         match node.kind().trim_start_matches("abstract_") {
+            "pointer_declarator" if is_function => {
+                (of, is_function) = (Type::Pointer(Type::Void.into()), false);
+            }
             "pointer_declarator" => of = Type::Pointer(of.into()),
             "array_declarator" => of = Type::Array(of.into()),
             "function_declarator" => is_function = true,

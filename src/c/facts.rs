@@ -194,7 +194,9 @@ impl<'a> Finder<'a> {
         let body = match item.function {
             Some(head) => {
                 self.read_head(item, head);
-                locals.parameters.extend((head.name + 1..head.body).map(|at| self.text(at)));
+                let is_tag = |at: usize| ["struct", "union", "enum"].contains(&self.text(at - 1));
+                let words = (head.name + 1..head.body).filter(|at| !is_tag(*at));
+                locals.parameters.extend(words.map(|at| self.text(at)));
                 head.body
             }
             None => {
@@ -287,7 +289,8 @@ impl<'a> Finder<'a> {
             self.add_own(Kind::Operator, operators::SUBSCRIPT, bracket);
             let Some((at, name)) = variable.map(|at| (at, self.text(at))) else { continue };
             let global = self.globals.contains(name) && !locals.parameters.contains(name);
-            if global || locals.at(name, at).is_some() {
+            let is_more_than_text = |it: &Declared| !it.is_literal || self.changed.contains(name);
+            if locals.at(name, at).map_or(global, is_more_than_text) {
                 self.add_own(Kind::Indexing, name, bracket);
             }
         }
@@ -298,7 +301,9 @@ impl<'a> Finder<'a> {
         match self.text(at) {
             "goto" => self.add_own(Kind::Goto, "goto", at),
             // `do { ... } while (0)` only wraps a macro's statements.
-            "while" if (self.text(at + 2), self.text(at + 3)) == ("0", ")") => {}
+            "while"
+                if self.text(at + 3) == ")"
+                    && ["0", "0u", "0U", "false"].contains(&self.text(at + 2)) => {}
             keyword @ ("for" | "while") => self.add_own(Kind::Loop, keyword, at),
             _ if code[at].is_name() => self.read_name(at, syntax, locals),
             _ if syntax.pointer_stars.contains(&at) => {}

@@ -48,6 +48,12 @@ const STRING: &str = "bcmp bcopy bzero explicit_bzero index memccpy memchr memcm
     strlcpy strlen strncasecmp strncat strncmp strncpy strndup strndupa strnlen strpbrk strrchr \
     strsep strsignal strspn strstr strtok strtok_r strverscmp strxfrm";
 
+/// Whether any of these parts has a function of this name.
+pub(crate) fn has(function: &str) -> bool {
+    use Library::*;
+    [Ctype, Math, Stdio, Stdlib, String].iter().any(|part| part.has(function))
+}
+
 impl Library {
     pub fn name(self) -> &'static str {
         match self {

@@ -18,6 +18,8 @@ pub(crate) struct Symbol {
     /// Other files can see it.
     pub global: bool,
     pub kind: SymbolKind,
+    /// A variable without a value under `-fcommon`, which another file may define too.
+    pub tentative: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +35,12 @@ pub(crate) fn symbols(object: &[u8]) -> Result<Symbols, String> {
     for symbol in file.symbols() {
         let Some(name) = c_name(&file, &symbol) else { continue };
         if let Some(kind) = kind(&file, &symbol) {
-            found.defined.push(Symbol { name, global: symbol.is_global(), kind });
+            found.defined.push(Symbol {
+                name,
+                global: symbol.is_global(),
+                kind,
+                tentative: symbol.is_common(),
+            });
         } else if symbol.is_undefined() {
             found.undefined.push(name);
         }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use tree_sitter::Node;
 
 use super::declarations::{Declarations, Type, children, identifiers, text};
+use super::library;
 
 const OPENING: &str = "void script(void) {";
 /// Library functions whose result is worth comparing. That of `memset` or `printf` is not.
@@ -16,7 +17,7 @@ pub(crate) struct Script {
     pub source: String,
     /// In the order of the text; none lies inside another.
     pub statements: Vec<Statement>,
-    /// The student's functions that it reaches.
+    /// The student's functions and variables that it reaches.
     pub functions: BTreeSet<String>,
     /// Called names that the declarations do not hold.
     pub undeclared: Vec<String>,
@@ -131,6 +132,11 @@ fn completed(script: &str) -> String {
 }
 
 impl Declarations {
+    /// Whether a call of this undeclared name has no value that is worth comparing.
+    fn is_only_done(&self, name: &str) -> bool {
+        name == "assert" || library::has(name) || self.statement_macros.iter().any(|it| it == name)
+    }
+
     fn has(&self, function: &str) -> bool {
         self.functions.contains_key(function) || self.helpers.contains_key(function)
     }
@@ -221,13 +227,23 @@ impl Reader<'_> {
             ("call_expression", _) => {
                 let name = text(field("function"), self.source);
                 let helper = self.declarations.helpers.get(name).map(|helper| &helper.result);
-                let unknown = if MEASURING.contains(&name) { Type::Number } else { Type::Void };
+                let unknown = match name {
+                    _ if self.locals.contains_key(name) => Type::Unknown,
+                    _ if MEASURING.contains(&name) => Type::Number,
+                    _ if self.declarations.is_only_done(name) => Type::Void,
+                    _ => Type::Unknown,
+                };
                 self.declarations.functions.get(name).or(helper).cloned().unwrap_or(unknown)
             }
             ("parenthesized_expression", _) => {
                 node.named_child(0).map_or(Type::Number, |inner| self.type_of(inner))
             }
-            ("conditional_expression", _) => self.type_of(field("alternative")),
+            ("conditional_expression", _) => match self.type_of(field("alternative")) {
+                Type::Number if field("alternative").kind() == "null" => {
+                    self.type_of(field("consequence"))
+                }
+                of => of,
+            },
             ("cast_expression" | "compound_literal_expression", _) => {
                 self.declarations.described(field("type"), self.source)
             }
@@ -296,7 +312,7 @@ fn reached<'a>(declarations: &'a Declarations, mut names: Vec<&'a str>) -> BTree
         }
     }
     seen.into_iter()
-        .filter(|name| declarations.functions.contains_key(*name))
+        .filter(|name| declarations.expected_names().any(|expected| expected == name))
         .map(Into::into)
         .collect()
 }

@@ -1,4 +1,4 @@
-//! Whether a function is defined as it was declared. A call through the wrong types yields values
+//! Whether a function or a struct is defined as it was declared. A call through the wrong types yields values
 //! that the function never returned.
 
 use tree_sitter::Node;
@@ -59,6 +59,67 @@ fn signature(node: Node, source: &str) -> Option<Signature> {
     })
 }
 
+/// A struct with its fields.
+#[derive(Debug)]
+pub(crate) struct Layout {
+    /// Its typedef name and its tag.
+    names: Vec<String>,
+    /// As it is written, on one line.
+    pub written: String,
+    pub line: usize,
+    /// Each one's kind, and its length if it is an array.
+    fields: Vec<(String, Option<String>)>,
+}
+
+impl Layout {
+    /// Whether `defined` is the same struct with other fields. Lengths by name are taken to agree.
+    pub fn differs_from(&self, defined: &Self) -> bool {
+        let number = |length: &Option<String>| length.as_ref()?.parse::<u64>().ok();
+        let differ = |((kind, length), (other_kind, other)): (&(String, _), &(String, _))| {
+            kind != other_kind || number(length).zip(number(other)).is_some_and(|(a, b)| a != b)
+        };
+        self.names.iter().any(|name| defined.names.contains(name))
+            && (self.fields.len() != defined.fields.len()
+                || self.fields.iter().zip(&defined.fields).any(differ))
+    }
+}
+
+/// The structs that a file defines outside functions.
+pub(crate) fn layouts(source: &str) -> Vec<Layout> {
+    let tree = super::parse(source.as_bytes());
+    let (mut pending, mut found) = (vec![tree.root_node()], Vec::new());
+    while let Some(node) = pending.pop() {
+        match node.kind() {
+            "struct_specifier" => found.extend(layout(node, source)),
+            "function_definition" => {}
+            _ => pending.extend(children(node)),
+        }
+    }
+    found
+}
+
+fn layout(node: Node, source: &str) -> Option<Layout> {
+    let typedef = node.parent().filter(|parent| parent.kind() == "type_definition");
+    let alias = typedef.and_then(|typedef| typedef.child_by_field_name("declarator"));
+    let names = alias.into_iter().chain(node.child_by_field_name("name"));
+    let mut fields = Vec::new();
+    for field in children(node.child_by_field_name("body")?) {
+        for declarator in field.children_by_field_name("declarator", &mut field.walk()) {
+            let length =
+                declarator.child_by_field_name("size").map(|it| text(it, source).to_owned());
+            let is_pointer = text(declarator, source).contains('*');
+            let kind = if is_pointer { "pointer".into() } else { width(field, source) };
+            fields.push((kind, length));
+        }
+    }
+    Some(Layout {
+        names: names.map(|name| text(name, source).into()).collect(),
+        written: text(node, source).split_whitespace().collect::<Vec<_>>().join(" "),
+        line: node.start_position().row + 1,
+        fields,
+    })
+}
+
 /// What decides how a value is passed: its width and whether it is a pointer, but not its sign.
 fn passed_as(declaration: Node, source: &str) -> String {
     let declarator = declaration.child_by_field_name("declarator").map_or("", |node| node.kind());
@@ -67,6 +128,10 @@ fn passed_as(declaration: Node, source: &str) -> String {
     if declarator.contains("pointer") || declarator.contains("array") || is_callback {
         return "pointer".into();
     }
+    width(declaration, source)
+}
+
+fn width(declaration: Node, source: &str) -> String {
     let written = declaration.child_by_field_name("type").map_or("int", |node| text(node, source));
     let words = written
         .split_whitespace()

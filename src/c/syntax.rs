@@ -34,6 +34,8 @@ pub(super) struct Declared {
     pub scope_end: usize,
     pub role: Role,
     pub is_array: bool,
+    /// A pointer that starts at a string literal.
+    pub is_literal: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -126,7 +128,13 @@ impl Reader<'_> {
             }
             "enumerator" => {
                 let role = Role::Constant;
-                self.found.declared.push(Declared { name: at, scope_end, role, is_array: false });
+                self.found.declared.push(Declared {
+                    name: at,
+                    scope_end,
+                    role,
+                    is_array: false,
+                    is_literal: false,
+                });
             }
             "subscript_expression" => {
                 let base = field("argument")?;
@@ -184,7 +192,9 @@ impl Reader<'_> {
             },
         };
         let (name, is_array) = (self.first_token(name)?, nearest == "array_declarator");
-        self.found.declared.push(Declared { name, scope_end, role, is_array });
+        let value = declarator.child_by_field_name("value");
+        let is_literal = !is_array && value.is_some_and(|value| value.kind() == "string_literal");
+        self.found.declared.push(Declared { name, scope_end, role, is_array, is_literal });
         Some(())
     }
 

@@ -5,8 +5,9 @@ use super::draw::Dice;
 use super::pick::{self, Pick, Space};
 use crate::results::CaseFile;
 use crate::spec::behaviour::{Action, Behaviour, Feed, MOST_CASES, Run, TurnTemplate};
+use crate::spec::call::Call;
 use crate::spec::command::StageTemplate;
-use crate::spec::data;
+use crate::spec::data::{self, FileTemplate};
 use crate::spec::template::Template;
 use crate::spec::value::{Value, Vars};
 use crate::spec::var::{Domain, Var};
@@ -93,7 +94,7 @@ impl<'a> Generator<'a> {
             );
         }
         let case = match &self.behaviour.action {
-            Action::Call(_) => Case::Call(vars.clone()),
+            Action::Call(call) => input_of_call(call, &vars).map(|_| Case::Call(vars.clone()))?,
             Action::Run(run) => Case::Run(input(run, index, &vars)?),
         };
         Ok(Generated { picks, vars, case })
@@ -144,17 +145,29 @@ fn derived(
     Ok(Value::Text(text.strip_suffix('\n').unwrap_or(&text).into()))
 }
 
-fn input(run: &Run, index: usize, vars: &Vars) -> Result<Input, String> {
-    let mut input = Input { stages: render_stages(&run.stages, vars)?, ..Input::default() };
-    for file in &run.files {
+/// The stdin and the files of a function test's case.
+pub(crate) fn input_of_call(call: &Call, vars: &Vars) -> Result<Input, String> {
+    let stdin = call.stdin.as_ref().map(|stdin| stdin.render(vars)).transpose()?;
+    let files = render_files(&call.files, vars)?;
+    Ok(Input { stdin: stdin.unwrap_or_default().into(), files, ..Input::default() })
+}
+
+fn render_files(files: &[FileTemplate], vars: &Vars) -> Result<Vec<CaseFile>, String> {
+    let render = |file: &FileTemplate| {
         let mode =
             file.mode.as_ref().map(|mode| data::parse_mode(&mode.render(vars)?)).transpose()?;
-        input.files.push(CaseFile {
+        Ok(CaseFile {
             name: file.name.clone(),
             content: file.content.render(vars)?.into(),
             mode: mode.map(|mode| format!("{mode:03o}")),
-        });
-    }
+        })
+    };
+    files.iter().map(render).collect()
+}
+
+fn input(run: &Run, index: usize, vars: &Vars) -> Result<Input, String> {
+    let (stages, files) = (render_stages(&run.stages, vars)?, render_files(&run.files, vars)?);
+    let mut input = Input { stages, files, ..Input::default() };
     match &run.feed {
         Feed::Stdin(stdin) => input.stdin = stdin.render(vars)?.into(),
         Feed::Folder(cases) => {

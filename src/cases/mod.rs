@@ -7,5 +7,5 @@ mod pick;
 pub(crate) mod shrink;
 
 pub(crate) use case::{Answer, Case, Example, Input, OutputFile, Stage, Turn};
-pub(crate) use generate::{Generated, Generator};
+pub(crate) use generate::{Generated, Generator, input_of_call};
 pub(crate) use pick::Pick;

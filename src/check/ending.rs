@@ -39,9 +39,11 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
                 if typed == 0 { String::new() } else { format!(" after input line {typed}") };
             let advice = match seen.ending {
                 Ending::Exited(_) => "the program ended first",
+                _ if typed == 0 => "print it in those words before reading",
                 _ => {
                     "the test types its next line only after that prompt, but the program was \
-                      already waiting; a `scanf` format that ends in white space does that"
+                     already waiting; check the prompt's words, and that no `scanf` format ends in \
+                     white space"
                 }
             };
             (

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::base::blob::as_text;
 use crate::build::driver;
-use crate::cases::{Case, Input, Stage};
+use crate::cases::{Case, Input, Stage, input_of_call};
 use crate::results::Failure;
 use crate::run::Runner;
 use crate::spec::Lab;
@@ -16,7 +16,12 @@ const LONGEST_COMMAND: usize = 600;
 
 pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure) {
     match (case, runner.behaviour.call()) {
-        (Case::Call(vars), Some(call)) => failure.call = Some(statements(call, vars)),
+        (Case::Call(vars), Some(call)) => {
+            let input = input_of_call(call, vars).unwrap_or_default();
+            failure.call = Some(statements(call, vars));
+            failure.stdin = call.stdin.as_ref().map(|_| input.stdin);
+            failure.files = input.files;
+        }
         (Case::Call(_), None) => {}
         (Case::Run(input), _) => {
             let stage = |stage: &Stage| {

@@ -37,8 +37,17 @@ impl<'a> Inspector<'a> {
             if judges_warnings { self.shop.build_messages(self.build)? } else { String::new() };
         let units =
             if rule.needs_compiling() { self.units.as_deref().map_err(Box::clone)? } else { &[] };
-        let evidence =
-            Evidence { files: &self.own_files, starter, units, build_messages: &build_messages };
+        let libraries = self.shop.lab.libraries.values();
+        let tested = libraries
+            .flat_map(|it| it.declarations.expected_names().chain(it.aliases.values().flatten()));
+        let tested = &tested.collect::<Vec<_>>();
+        let evidence = Evidence {
+            files: &self.own_files,
+            starter,
+            units,
+            tested,
+            build_messages: &build_messages,
+        };
         match rule::check(rule, &evidence) {
             Ok(findings) => broken(findings, format!("the rule is not kept: {}", rule.title())),
             // Any compiler's messages can be read, and everything has built.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::c::signature::signatures;
+use crate::c::signature::{layouts, signatures};
 use crate::cases::Example;
 use crate::check;
 use crate::results::{Failure, Finding, Verdict};
@@ -58,7 +58,7 @@ pub(super) fn explain(runner: &Runner, test: &Test, example: &Example, failure: 
     }
 }
 
-/// The functions of a test that the student's files define with other types than the lab's.
+/// The functions of a test, and the structs, that the student's files define with other types than the lab's.
 fn other_types(runner: &Runner) -> Vec<Finding> {
     let Some(call) = runner.behaviour.call() else { return Vec::new() };
     let library = &runner.shop.lab.libraries[&call.library];
@@ -85,6 +85,22 @@ fn other_types(runner: &Runner) -> Vec<Finding> {
                     &message,
                 ));
             }
+        }
+    }
+    let structs = layouts(&library.declarations.source);
+    let is_own_header = |path: &std::path::Path| path.extension().is_some_and(|it| it == "h");
+    let files = runner.build.files.0.iter().filter(|_| !structs.is_empty());
+    for (path, file) in files.filter(|(path, _)| is_named(path) || is_own_header(path)) {
+        for defined in layouts(&String::from_utf8_lossy(&file.content)) {
+            let Some(wanted) = structs.iter().find(|it| it.differs_from(&defined)) else {
+                continue;
+            };
+            let message = format!(
+                "the lab reads this as `{}`; other fields, or another order, garble its values",
+                wanted.written
+            );
+            let path = path.to_string_lossy();
+            findings.extend(runner.build.finding(&path, Some(defined.line), &message));
         }
     }
     findings

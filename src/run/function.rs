@@ -3,11 +3,12 @@
 
 use std::time::Duration;
 
+use super::program::files_in_place;
 use super::{Observation, Runner};
 use crate::base::error::{Error, Result};
-use crate::build::sandbox_limits;
-use crate::cases::Case;
-use crate::sandbox::{self, Ending, Folder, Limit, Request, Stdin};
+use crate::build::{driver, sandbox_limits};
+use crate::cases::{Case, Input, input_of_call};
+use crate::sandbox::{self, Ending, Folder, InputFile, Limit, Request, Stdin};
 use crate::spec::call::{Call, Element, Shape};
 use crate::spec::judging::Tool;
 use crate::spec::limits::Limits;
@@ -29,6 +30,15 @@ pub(super) fn run_batch(
     let mut argv = runner.mode.prefix();
     argv.extend(executable.argv.iter().cloned());
     let request = request_bytes(runner, cases, &limits, stop_when_late)?;
+    // A test that has any input or output files has one case in a batch.
+    let input = match (cases[0], runner.behaviour.call()) {
+        (Case::Call(vars), Some(call)) => input_of_call(call, vars).map_err(Error::grader)?,
+        _ => Input::default(),
+    };
+    let mut files = files_in_place(&input, &[], &[]);
+    let stdin = InputFile { name: driver::INPUT_FILE, content: &input.stdin, mode: 0o644 };
+    files.extend((!input.stdin.is_empty()).then_some(stdin));
+    let outputs: Vec<String> = runner.behaviour.judging.files.keys().cloned().collect();
     // The driver times each case. These only stop a driver that the student's code has stopped.
     let all_cases =
         |one: Duration| one * cases.len() as u32 + runner.least_time() * 4 + Duration::from_secs(2);
@@ -36,9 +46,9 @@ pub(super) fn run_batch(
         argv: &argv,
         env: &runner.mode.environment(),
         folder: Folder::Fresh(&executable.folder),
-        files: &[],
+        files: &files,
         stdin: Stdin::Bytes(&request),
-        collect: &[],
+        collect: &outputs,
         readable: &[],
         limits: sandbox::Limits {
             cpu: all_cases(limits.time).min(limits.time * 4 + Duration::from_secs(10)),
@@ -51,6 +61,7 @@ pub(super) fn run_batch(
     let mut records = &outcome.stdout[..];
     let mut seen: Vec<Observation> =
         std::iter::from_fn(|| read_record(&mut records, limits)).take(cases.len()).collect();
+    seen.iter_mut().for_each(|case| case.files.clone_from(&outcome.files));
     if runner.mode.memcheck.is_some_and(|check| check.tool == Tool::Valgrind) {
         // Valgrind keeps to the stderr that it started with, which is why its batches hold one case.
         seen.iter_mut().for_each(|case| case.stderr.extend(&outcome.stderr));

@@ -118,8 +118,8 @@ impl<'a> Runner<'a> {
 
     /// How many cases are best run in one go.
     pub fn batch_size(&self) -> usize {
-        match (self.behaviour.call(), self.mode.memcheck.map(|check| check.tool)) {
-            (None, _) | (_, Some(Tool::Valgrind)) => 1,
+        match (self.behaviour.shares_a_folder(), self.mode.memcheck.map(|check| check.tool)) {
+            (false, _) | (_, Some(Tool::Valgrind)) => 1,
             (_, Some(Tool::Sanitizer)) => 16,
             (_, None) => 256,
         }
@@ -195,12 +195,12 @@ impl Mode {
         if let Some(check @ Memcheck { tool: Tool::Sanitizer, .. }) = self.memcheck {
             // An exit code would not do as the sign of an error: `void main` exits with any.
             let common = format!(
-                "abort_on_error=1:symbolize={}:allow_addr2line=1",
+                "abort_on_error=1:symbolize={}:allow_addr2line=1:color=never",
                 u8::from(self.with_lines)
             );
             let address = format!(
                 "{common}:detect_leaks={}:handle_abort=1:handle_sigill=1:allocator_may_return_null=1:\
-                 detect_odr_violation=0:print_legend=0:quarantine_size_mb=64",
+                 detect_stack_use_after_return=1:detect_odr_violation=0:print_legend=0:quarantine_size_mb=64",
                 u8::from(check.leaks),
             );
             let undefined = format!("{common}:halt_on_error={}", u8::from(check.undefined));

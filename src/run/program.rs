@@ -36,13 +36,13 @@ pub(crate) fn run_pipeline(
         let mode = if is_provided { Mode::default() } else { mode };
         let mut argv = mode.prefix();
         argv.extend(executable.argv.iter().cloned().chain(stage.args.iter().map(OsString::from)));
-        let stdin = earlier.last().map_or(&*input.stdin, |printed| printed);
+        let stdin = earlier.last().map_or(Stdin::Bytes(&input.stdin), |it| Stdin::Piped(it));
         let mut outcome = shop.sandbox.run(&Request {
             argv: &argv,
             env: &mode.environment(),
             folder: Folder::Fresh(&executable.folder),
             files: &files_in_place(input, outputs, &written),
-            stdin: steps.as_deref().map_or(Stdin::Bytes(stdin), Stdin::Dialogue),
+            stdin: steps.as_deref().map_or(stdin, Stdin::Dialogue),
             collect: outputs,
             readable: &[],
             limits: sandbox_limits(&limits),
@@ -65,7 +65,7 @@ pub(crate) fn run_pipeline(
     Err(Error::grader("a case has no program to run"))
 }
 
-fn files_in_place<'a>(
+pub(super) fn files_in_place<'a>(
     input: &'a Input,
     outputs: &'a [String],
     written: &'a [Collected],

@@ -122,7 +122,7 @@ impl State {
 fn converse(channel: &mut Channel, request: &Request) -> io::Result<Outcome> {
     let steps = match request.stdin {
         Stdin::Dialogue(steps) => steps,
-        Stdin::Bytes(_) => &[],
+        Stdin::Bytes(_) | Stdin::Piped(_) => &[],
     };
     let mut dialogue = Dialogue { steps, done: 0, unmatched: Vec::new() };
     loop {

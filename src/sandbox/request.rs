@@ -43,6 +43,8 @@ pub(crate) struct InputFile<'a> {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Stdin<'a> {
+    /// Like `Bytes`, but in a pipe if they fit into one.
+    Piped(&'a [u8]),
     /// These bytes, then end of input.
     Bytes(&'a [u8]),
     /// A pseudo-terminal without echo or CRLF translation is all three streams. After the last

@@ -73,6 +73,7 @@ pub(super) struct Job<'a> {
     pub files: Vec<InputFile<'a>>,
     /// `None` for a dialogue.
     pub stdin: Option<&'a [u8]>,
+    pub is_piped: bool,
     pub collect: Vec<&'a str>,
     pub readable: Vec<PathBuf>,
     /// The groups that may read `readable` in the user layer.
@@ -231,9 +232,10 @@ impl Put for Order<'_> {
         request.folder.put(out);
         put_list(request.files, out);
         match request.stdin {
-            Stdin::Bytes(bytes) => put_list(&[bytes], out),
+            Stdin::Bytes(bytes) | Stdin::Piped(bytes) => put_list(&[bytes], out),
             Stdin::Dialogue(_) => put_list::<&[u8]>(&[], out),
         }
+        matches!(request.stdin, Stdin::Piped(_)).put(out);
         put_list(request.collect, out);
         put_list(request.readable, out);
         put_list(groups, out);
@@ -249,6 +251,7 @@ impl<'a> Take<'a> for Job<'a> {
             folder: take(input)?,
             files: take_list(input)?,
             stdin: take_list(input)?.pop(),
+            is_piped: take(input)?,
             collect: take_list(input)?,
             readable: take_list(input)?,
             groups: take_list(input)?,

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use cells::{Record, Records};
 use encoding::Saved;
-pub(crate) use value::{id_as_saved, Value, new_table};
+pub(crate) use value::{Value, id_as_saved, new_table};
 
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;

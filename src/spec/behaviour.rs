@@ -97,6 +97,12 @@ impl Behaviour {
         self.judging.comparisons().filter_map(|how| how.checker()?.split_whitespace().next())
     }
 
+    /// Whether cases can run in one folder, one after another.
+    pub fn shares_a_folder(&self) -> bool {
+        let has_no_input = |call: &Call| call.stdin.is_none() && call.files.is_empty();
+        self.call().is_some_and(has_no_input) && self.judging.files.is_empty()
+    }
+
     pub fn call(&self) -> Option<&Call> {
         match &self.action {
             Action::Call(call) => Some(call),

@@ -3,8 +3,10 @@
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
+use super::data::FileTemplate;
 use super::problem::{At, Checked, Problem};
 use super::program::Library;
+use super::template::Template;
 use super::value::Value;
 use super::var::{Bound, Bounds, Domain, Var};
 use crate::base::text;
@@ -18,6 +20,8 @@ pub(crate) struct Call {
     pub script: Script,
     #[serde(skip)]
     pub shapes: IndexMap<String, Shape>,
+    pub stdin: Option<Template>,
+    pub files: Vec<FileTemplate>,
 }
 
 /// How a variable reaches C.
@@ -87,7 +91,13 @@ pub(super) fn resolve(
             let hint = "write C statements; a variable is used by its bare name, without `{{ }}`";
             source.problem(format!("`{line}` is not valid C"), hint)
         })?;
-        calls.push(Call { library: name.clone(), script, shapes: shapes.clone() });
+        calls.push(Call {
+            library: name.clone(),
+            script,
+            shapes: shapes.clone(),
+            stdin: None,
+            files: Vec::new(),
+        });
     }
     choose(calls, libraries).map_err(|problem| problem.at(source))
 }

@@ -84,7 +84,9 @@ impl Judging {
         let output = pick(&|table| table.output.as_ref(), false);
         let is_program = defaults == Defaults::Program;
         let exit = if is_program { ExitRule::Exact } else { ExitRule::Any };
-        let file = |name: &String| (name.clone(), pick(&|table| table.files.get(name), is_program));
+        let file = |name: &String| {
+            (name.clone(), pick(&|table| table.files.get(name), defaults != Defaults::Nothing))
+        };
         // Judging both streams together replaces a less specific rule for stdout alone.
         let says_either =
             tables.iter().find(|table| table.stdout.is_some() || table.output.is_some());

@@ -106,6 +106,13 @@ impl Lab {
         tools
     }
 
+    /// Whether any rule needs the student's files compiled.
+    pub(crate) fn has_rules_on_code(&self) -> bool {
+        self.tests
+            .iter()
+            .any(|test| matches!(&test.kind, TestKind::Rule(it) if it.needs_compiling()))
+    }
+
     pub(super) fn instructors_programs(&self) -> Vec<&str> {
         self.programs.iter().filter(|(_, p)| p.dir.is_some()).map(|(name, _)| &**name).collect()
     }

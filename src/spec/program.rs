@@ -114,6 +114,14 @@ pub(crate) struct Sources {
     pub link: Vec<String>,
 }
 
+impl Sources {
+    /// They come last, so that they win.
+    pub fn with_flags(&self, more: &[&str]) -> Self {
+        let flags = self.flags.iter().cloned().chain(more.iter().map(|flag| flag.to_string()));
+        Self { flags: flags.collect(), ..self.clone() }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Pattern(GlobMatcher);
 

@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 
 use super::behaviour::{Action, Behaviour, Feed, MOST_CASES, Pins, Run, TurnTemplate};
+use super::call::{self, Call};
 use super::comparison::Comparison;
-use super::data::{self, DataValue};
+use super::data::{self, DataValue, FileTemplate};
 use super::file::{ItemTable, LabFile};
 use super::judging::{Defaults, ExitRule, Judging, Memcheck};
 use super::lab::Lab;
@@ -14,7 +15,8 @@ use super::shorthand::OneOrMany;
 use super::template::{Scope, Template};
 use super::test_table::{TestTable, TurnTable};
 use super::var::{self, Var};
-use super::{call, case_folder, command, paths};
+use super::{case_folder, command, paths};
+use crate::c::declarations::Type;
 use crate::c::script::Role;
 
 const DEFAULT_CASES: usize = 20;
@@ -50,7 +52,7 @@ impl TestTable {
         if self.run.is_none() && self.call.is_none() && !self.withheld {
             (test.run, test.call) = (item.run.clone(), item.call.clone());
         }
-        if test.call.is_none() && !has_feed {
+        if !has_feed && (test.call.is_none() || item.run.is_none()) {
             test.stdin = item.stdin.clone();
         }
         test
@@ -73,9 +75,15 @@ impl TestTable {
         let names: Vec<&str> = names.map(String::as_str).collect();
         let scope = (!vars.is_empty() || !shared.is_empty()).then_some(&names[..]);
         let action = match &self.call {
-            Some(source) => {
-                Action::Call(call::resolve(source, self.library.as_ref(), &lab.libraries, &vars)?)
-            }
+            Some(source) => Action::Call(Call {
+                stdin: self
+                    .stdin
+                    .as_ref()
+                    .map(|it| data::stream(it, &lab.folder, scope))
+                    .transpose()?,
+                files: self.files(lab, scope)?,
+                ..call::resolve(source, self.library.as_ref(), &lab.libraries, &vars)?
+            }),
             None => Action::Run(self.run(lab, scope)?),
         };
         let memcheck =
@@ -122,9 +130,11 @@ impl TestTable {
         } else {
             Feed::Stdin(Template::Fixed("".into()))
         };
-        let files =
-            self.files.iter().map(|(name, value)| data::file(name, value, &lab.folder, scope));
-        Ok(Run { stages, files: files.collect::<Checked<_>>()?, feed })
+        Ok(Run { stages, files: self.files(lab, scope)?, feed })
+    }
+
+    fn files(&self, lab: &Lab, scope: Scope) -> Checked<Vec<FileTemplate>> {
+        self.files.iter().map(|(name, value)| data::file(name, value, &lab.folder, scope)).collect()
     }
 
     fn draws(&self, item: &ItemTable, vars: &IndexMap<String, Var>) -> Checked<usize> {
@@ -184,7 +194,12 @@ impl TestTable {
         if self.call.is_some() {
             // The lab's rules for its programs' streams are not meant for debug output in a function.
             let near = Judging::resolve(&tables[..2], &outputs, Defaults::Nothing)?;
-            judging = Judging { values: judging.values, exit: ExitRule::Any, ..near };
+            judging = Judging {
+                values: judging.values,
+                files: judging.files,
+                exit: ExitRule::Any,
+                ..near
+            };
         } else {
             judging.values = Comparison::unjudged();
         }
@@ -219,10 +234,10 @@ impl TurnTable {
 impl Behaviour {
     fn check_it_can_fail(&self) -> Checked<()> {
         let Action::Call(call) = &self.action else { return Ok(()) };
-        let shows_a_value =
-            call.script.statements.iter().any(|s| matches!(s.role, Role::Shows(..)));
+        let has_value = |role: &Role| matches!(role, Role::Shows(_, of) if *of != Type::Unknown);
+        let shows_a_value = call.script.statements.iter().any(|it| has_value(&it.role));
         let streams = self.judging.needs_stdout() || self.judging.needs_stderr();
-        if shows_a_value || streams || self.memcheck.is_some() {
+        if shows_a_value || streams || !self.judging.files.is_empty() || self.memcheck.is_some() {
             return Ok(());
         }
         Err(Problem::new(

@@ -22,7 +22,7 @@ pub(super) struct TestTable {
     pub name: Option<At<String>>,
     /// A program with its arguments, or a pipeline such as "encode | decode". A list makes one test of each.
     pub run: Option<At<OneOrMany<String>>>,
-    /// The program's input.
+    /// The input of the program or the functions.
     pub stdin: Option<DataValue>,
     /// Input files by name.
     #[serde(default)]
@@ -96,8 +96,6 @@ impl TestTable {
             ("values", self.values.is_some()),
             ("run", self.run.is_some()),
             ("stdin", self.stdin.is_some()),
-            ("files", !self.files.is_empty()),
-            ("outputs", self.outputs.is_some()),
             ("folder", self.folder.is_some()),
             ("binary", self.binary),
             ("dialogue", self.dialogue.is_some()),
@@ -108,7 +106,7 @@ impl TestTable {
         ];
         let has = |key: &str| given.contains(&(key, true));
         let exclusions: [(&str, &[&str]); 3] = [
-            ("call", &["run", "stdin", "files", "outputs", "folder", "dialogue", "exit"]),
+            ("call", &["run", "folder", "dialogue", "exit"]),
             ("folder", &["stdin", "dialogue", "vars", "stdout"]),
             ("dialogue", &["stdin"]),
         ];

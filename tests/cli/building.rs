@@ -54,6 +54,32 @@ fn helpers_are_found_and_strays_do_no_harm() {
 }
 
 #[test]
+fn a_c_file_that_is_included_is_not_linked_as_well() {
+    let project = lab(SPEC);
+    project.record();
+    project.write("class/one/table.c", "int table[] = {1};");
+    project.edit("class/one/up.c", "int main", "#include \"table.c\"\nint main");
+    project.edit(
+        "class/one/down.c",
+        "int main(void) {",
+        "int both(void); int main(void) { both();",
+    );
+    project
+        .write("class/one/my lib/with step.c", "#include \"step.c\"\nint both(void) { return 0; }");
+    project.report("one").exits(0);
+}
+
+#[test]
+fn a_global_array_is_guarded_despite_fcommon() {
+    let project = lab(&SPEC.replace("run = \"down\"", "run = 'down', memcheck = true"));
+    project.record();
+    project.report("one").exits(0);
+    project.edit("lab/lab.toml", "memcheck = true", "memcheck = { ignore = 'undefined' }");
+    project.write("class/one/down.c", "int bits[4]; int main(int n) { bits[3 + n] = 1; }");
+    project.report("one").exits(1).says("outside a global array");
+}
+
+#[test]
 fn each_program_is_built_on_its_own() {
     let project = lab(SPEC);
     project.record();
@@ -69,6 +95,8 @@ fn each_program_is_built_on_its_own() {
         .write("class/one/my lib/step.c", "")
         .report("one")
         .says("`step` is needed, but no file defines it");
+    project.write("class/one/my lib/step.c", "int step(double x) { return 2; } int main(void) {}");
+    project.report("one").says("`my lib/step.c`, which defines it, has a `main` of its own");
 }
 
 #[test]
@@ -105,6 +133,8 @@ fn the_students_makefile_can_build_and_be_memory_checked() {
         verdicts(&project.test("one")).ends_with(" memory_error")
             && project.test("one")["score"] == 0
     );
+    project.write("class/one/Makefile", makefile.replace("$(CC)", "$(CC) -static"));
+    assert!(verdicts(&project.test("one")).ends_with(" memory_error"));
     project.write("class/one/Makefile", makefile.replace("$(CC)", "`command -pv gcc`"));
     project.report("one").says("not built with the memory check");
     assert!(project.path("class/one/up.c").exists());

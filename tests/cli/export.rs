@@ -219,3 +219,15 @@ fn feedback_gives_nothing_of_hidden_tests_away_until_they_are_released() {
     assert!(body("cy").contains("random numbers: wrong output") && !body("cy").contains('\x1b'));
     assert!(body("bo").contains("Score: 54 of 60") && body("di").contains("Score: 59 of 60"));
 }
+
+#[test]
+fn a_student_in_two_submissions_gets_no_row_without_a_gradebook() {
+    let project = Project::with_c_lab(
+        "[[rubric]]\nid = 'a'\npoints = 5\n[[rubric.test]]\nrun = 'main'\n",
+        "",
+    );
+    project.student("ada", "return 1;").student("Ada+bo", "").grade();
+    let export = project.run(&["export", "out", "--to", "brightspace", "-o", "up.csv"]);
+    export.exits(0).says("`ada` gets no grade").says("1 grade");
+    assert!(project.read("up.csv").contains("bo,5") && !project.read("up.csv").contains("da,"));
+}

@@ -84,6 +84,9 @@ fn a_main_debug_output_another_name_and_static_are_all_fine() {
         ("#include <unistd.h>", "int fork(void) { return 0; }"),
         ("double sum = 0;", "double sum;"),
         ("double mean", "static double mean"),
+        ("double mean", "static inline double mean"),
+        ("double mean", "inline double mean"),
+        ("#include <unistd.h>", "void *memcpy(void *to, const void *from, size_t n) { return 0; }"),
         ("{ return (Reading){ n >", "{ static int calls; return (Reading){ n + 999 * calls++ >"),
     ];
     for (old, new) in changes {
@@ -119,6 +122,13 @@ fn an_unset_result_and_another_type_are_found_out() {
     with_change(&project, "double mean", "float mean")
         .report("one")
         .says("lib.c:10: the lab calls this as `double mean(const int *xs, int n)`");
+    with_change(&project, "{ n > 100 ? HIGH : LOW, { n, n >> 8 } }", "{ { n, n >> 8 }, LOW }");
+    project.edit(
+        "class/one/lib.c",
+        "Level level; unsigned char raw[2];",
+        "char raw[2]; Level level;",
+    );
+    project.report("one").says("lib.c:2: the lab reads this as `struct { Level level;");
 }
 
 #[test]
@@ -171,4 +181,117 @@ fn mistakes_in_a_call_are_the_instructors() {
             .exits(code)
             .says(words);
     }
+}
+
+/// A recorded lab with one test for each of `tests`, and a student who has its solution.
+fn small_lab(declare: &str, solution: &str, tests: &[&str]) -> Project {
+    let project = Project::new();
+    let test = |(n, test)| format!("[[rubric.test]]\nname = 't{n}'\n{test}\n");
+    let tests: String = tests.iter().enumerate().map(test).collect();
+    let head =
+        "format = 1\nname = 'lab'\nreference.dir = 'solution'\n[library.lib]\nsources = 'lib.c'";
+    let item = "[[rubric]]\nid = 'a'\npoints = 12";
+    project.write(
+        "lab/lab.toml",
+        format!("{head}\ndeclare = \"\"\"\n{declare}\"\"\"\n{item}\n{tests}"),
+    );
+    project.write("lab/solution/lib.c", solution).write("class/one/lib.c", solution).record();
+    project.report("one").exits(0);
+    project
+}
+
+#[track_caller]
+fn verdicts_with(project: &Project, old: &str, new: &str) -> String {
+    project.write("class/one/lib.c", project.read("lab/solution/lib.c"));
+    project.edit("class/one/lib.c", old, new);
+    verdicts(&project.test("one"))
+}
+
+#[test]
+fn a_students_own_memcpy_or_malloc_is_tested_and_not_used_by_the_driver() {
+    let project = small_lab(
+        "int strlen(char *s); void memcpy(char *to, char *from, int n); char *malloc(int n); int used(void);",
+        "static char heap[99]; static int top;
+        int strlen(char *s) { return *s ? 1 + strlen(s + 1) : 0; }
+        void memcpy(char *to, char *from, int n) { while (n--) to[n] = from[n]; }
+        char *malloc(int n) { top += n; return heap + top - n; }
+        int used(void) { return top; }",
+        &[
+            "call = 'strlen(s);'\nvars.s = { chars = 'a', len = 5 }\nvalues = '5'",
+            "call = 'char b[4] = \"\"; memcpy(b, \"abc\", 2); b;'",
+            "call = 'used(); malloc(7) != NULL; used();'\nvalues = ['0', 'true', '7']",
+        ],
+    );
+    for (old, new, expected) in [
+        ("1 + strlen", "2 + strlen", "wrong_output passed passed"),
+        ("void memcpy", "void other", "passed build_failed passed"),
+        ("while (n--) to[n] = from[n];", "", "passed wrong_output passed"),
+        ("return heap + top - n", "return 0", "passed passed wrong_output"),
+    ] {
+        assert_eq!(verdicts_with(&project, old, new), expected, "{new}");
+    }
+}
+
+#[test]
+fn calls_through_pointers_and_macros_are_judged_and_so_are_variables() {
+    let project = small_lab(
+        "typedef int (*Op)(int); struct Flags { unsigned on : 1, : 2; }; extern int calls;
+        Op pick(void); int twice(int); const char *name(void); void reset(void);
+        #define TWICE(n) twice(n)
+        #define NAME() name()
+        #define RESET() reset()
+        #define TWO(s) do { s; s; } while (0)
+        ",
+        "int calls; static int next(int n) { return n + 1; } int (*pick(void))(int) { return next; }
+        int twice(int n) { calls++; return 2 * n; } const char *name(void) { return \"x\"; } void reset(void) {}",
+        &[
+            "call = 'Op f = pick(); f != NULL; f(1); pick()(2);'\nvalues = ['true', '2', '3']",
+            "call = 'twice(0); TWICE(4); NAME(); RESET(); 1 ? name() : NULL;'\nvalues = ['0', '8', '\"x\"', 'no value', '\"x\"']",
+            "call = 'TWO(twice(1)); calls;'\nvalues = '2'",
+        ],
+    );
+    for (old, new, expected) in [
+        ("n + 1", "n - 1", "wrong_output passed passed"),
+        ("2 * n", "3 * n", "passed wrong_output passed"),
+        ("int calls", "static int calls", "passed passed passed"),
+        ("calls", "count", "passed passed build_failed"),
+    ] {
+        assert_eq!(verdicts_with(&project, old, new), expected, "{new}");
+    }
+    project.report("one").says("`calls` is not defined");
+}
+
+#[test]
+fn functions_may_read_stdin_and_files_and_write_files() {
+    let project = small_lab(
+        "int ask(void); int load(const char *path); void save(const char *path, int n);",
+        "#include <stdio.h>
+        int ask(void) { int n = 0; scanf(\"%d\", &n); return n; }
+        int load(const char *path) { return fgetc(fopen(path, \"r\")); }
+        void save(const char *path, int n) { FILE *f = fopen(path, \"a\"); fprintf(f, \"%d\", n); fclose(f); }",
+        &[
+            "call = 'ask();'\nstdin = '{{ n }}'\nvars.n = { each = [41, 43] }\nvalues = '{{ n }}'",
+            "call = 'load(\"in\");'\nfiles.in = 'A'\nvalues = '65'",
+            "call = 'save(\"out\", n);'\noutputs = 'out'\nvars.n = { each = [1, 3] }",
+        ],
+    );
+    assert_eq!(
+        verdicts_with(&project, "return n;", "return n & ~2;"),
+        "wrong_output passed passed"
+    );
+    let failure = &project.test("one")["tests"][0]["failure"];
+    assert_eq!((&failure["stdin"], &failure["actual"]), (&"42".into(), &"ask() = 40\n".into()));
+    assert_eq!(verdicts_with(&project, "\"%d\", n)", "\"%d\", 2)"), "passed passed wrong_output");
+    project.report("one").says("2 of 3 cases").says("`out`");
+}
+
+#[test]
+fn a_function_hears_of_its_childs_end() {
+    small_lab(
+        "int heard(void);",
+        "#include <signal.h>
+        static volatile int count; static void note(int signal) { count++; }
+        int heard(void) { signal(SIGCHLD, note); raise(SIGCHLD); return count; }",
+        &["call = 'heard();'\nvalues = '1'"],
+    );
 }

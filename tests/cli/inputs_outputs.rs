@@ -233,7 +233,7 @@ fn each_way_of_comparing_accepts_and_rejects() {
     assert_eq!(verdicts(&project.test("right")), ["passed"; 10].join(" "));
     assert_eq!(verdicts(&project.test("wrong")), ["wrong_output"; 10].join(" "));
     project.edit("lab/lab.toml", "sum: (", "total: (");
-    project.run(&["record", "lab"]).exits(1).says("any other would match");
+    project.run(&["record", "lab"]).exits(1).says("any output would match");
 }
 
 #[test]
@@ -296,4 +296,13 @@ fn a_missing_tool_is_the_graders_fault() {
     );
     project.report("right").exits(3).says("`no-such-cc`, which was not found");
     assert!(project.test("right")["score"].is_null());
+}
+
+#[test]
+fn a_later_stage_of_a_pipeline_reads_a_pipe() {
+    let spec = "[[rubric]]\nid = 'a'\npoints = 2\nrun = ['main', 'main | main']\nstdin = 'abc'\n[[rubric.test]]";
+    let copy = "for (int c; (c = getchar()) != EOF;) putchar(c);";
+    let project = Project::with_c_lab(spec, copy);
+    project.student("seeks", &format!("if (fseek(stdin, 0, SEEK_SET)) return 0; {copy}"));
+    assert_eq!(verdicts(&project.test("seeks")), "passed wrong_output");
 }

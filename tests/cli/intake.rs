@@ -174,3 +174,13 @@ fn the_reference_is_never_taken_for_a_students_work() {
     project.write("notes.txt", "");
     project.run(&["test", "lab"]).exits(1).says("`main.c` is missing; found `notes.txt`");
 }
+
+#[test]
+fn work_inside_its_own_python_environment_is_graded() {
+    let project = Project::with_c_lab(
+        "[[rubric]]\nid = 'a'\npoints = 5\n[[rubric.test]]\nrun = 'main'\n",
+        "",
+    );
+    project.student("one/lab1", "").write("class/one/lab1/pyvenv.cfg", "home = /usr/bin\n");
+    project.report("one").exits(0);
+}

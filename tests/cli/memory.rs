@@ -46,6 +46,8 @@ fn the_sanitizer_gives_the_kind_of_error_and_its_line() {
     finds(&project, ("free(p)", "big = 1"), "leak: 16 bytes", 8);
     finds(&project, ("big -= argc", "strdup(argv[0]); exit(0)"), "leak: 7 bytes", 12);
     finds(&project, ("big -=", "big +="), "signed integer overflow", 12);
+    let dangling = "int *at(void) { int n = 0, *q = &n; return q; } big -= *at()";
+    finds(&project, ("big -= argc", dangling), "local variable that no longer exists", 12);
     let look_alike = r#"fputs("a.lox:1:2: runtime error: x\n", stderr); puts("wrong")"#;
     project.student("one", &CLEAN.replace(r#"puts("done")"#, look_alike));
     assert_eq!(verdicts(&project.test("one")), "wrong_output passed");

@@ -116,3 +116,15 @@ fn a_reference_may_state_its_own_commands() {
     project.write("lab/solution/sum.txt", "read a b; echo $((a + b))").record();
     project.student("right", SUM).report("right").exits(0);
 }
+
+#[test]
+fn a_comparison_that_judges_nothing_is_refused_whenever_it_is_added() {
+    let test =
+        "[[rubric]]\nid = 'a'\npoints = 1\n[[rubric.test]]\nrun = 'main'\nstdout = 'sum: 3'\n";
+    let project = Project::with_c_lab(test, r#"printf("sum: 3");"#);
+    project.student("silent", "");
+    let spec = project.read("lab/lab.toml") + r"compare.stdout.extract = 'Sum: (\d+)'";
+    project.write("lab/lab.toml", &spec).report("silent").exits(2).says("any output would match");
+    project.edit("lab/lab.toml", "[reference]\ndir = \"solution\"", "");
+    project.run(&["record", "lab"]).exits(2).says("any output would match");
+}

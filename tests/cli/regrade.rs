@@ -254,3 +254,23 @@ fn results_that_are_newer_damaged_or_of_another_lab_are_never_replaced() {
     project.write("out/results.json", good.replace("\"lab\": \"lab\"", "\"lab\": \"other\""));
     grade(&project).exits(2).says("another lab, `other`");
 }
+
+#[test]
+fn zeros_from_a_header_that_the_machine_lacked_do_not_outlast_it() {
+    let spec = "[[rubric]]\nid = 'a'\npoints = 5\n[[rubric.test]]\nrun = 'main'\n";
+    let project = Project::with_c_lab(spec, "");
+    let header = project.path("sdk/extra.h");
+    for id in ["a", "b", "c"] {
+        project.student(id, &format!("#include \"{}\"\n// {id}", header.display()));
+    }
+    project.write("sdk/other.h", "");
+    let grade = |flags: &[&str]| {
+        let run = project.run(&[&["grade", "lab", "class", "--out", "out"], flags].concat());
+        (run.exits(0), project.results()["submissions"][0]["score"].clone())
+    };
+    grade(&[]).0.says("3 of 3 submissions fail to build in the same way").says("--rerun");
+    grade(&["--allow-read", "sdk"]).0.says("Ran 3");
+    project.write("sdk/extra.h", "");
+    assert_eq!(grade(&["--allow-read", "sdk"]).1, 0);
+    assert_eq!(grade(&["--allow-read", "sdk", "--rerun"]).1, 5);
+}

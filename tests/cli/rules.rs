@@ -130,3 +130,62 @@ fn a_mistaken_rule_is_refused_with_its_line() {
     let run = project.run(&["record", "lab"]).exits(2);
     run.says("did you mean `bitwise`?").says(&format!("lab.toml:{line}"));
 }
+
+#[test]
+fn rules_judge_what_the_students_own_script_compiles() {
+    let head = C_LAB.replace("gcc main.c -o main", "sh build.sh");
+    let project = lab_with(&head, &["forbid = 'warnings'", "forbid = 'globals'"]);
+    project.write("lab/solution/build.sh", "gcc main.c -o main").record();
+    let source = "#include <n.h>\n#ifdef SHARED\nint n;\n#endif\nint main(void) { return CODE; }\n";
+    project.write("class/one/main.c", source).write("class/one/inc/n.h", "");
+    project.write("class/one/old.c", "int never_built;");
+    for (flags, expected) in
+        [("", "passed passed"), ("-DSHARED", "passed rule_broken"), ("-w", "rule_broken passed")]
+    {
+        let script = format!("cd inc; gcc -I. -D CODE=0 {flags} ../main.c -o ../main");
+        assert_eq!(verdicts(&project.write("class/one/build.sh", script).test("one")), expected);
+    }
+}
+
+#[test]
+fn a_tested_function_meets_a_requirement_even_if_static_and_each_one_must() {
+    let head = "format = 1\nname = 'lab'\nlibrary.lib = { sources = 'main.c', declare = 'int sum(int);' }\n";
+    let both = "require = 'recursion'\nin_functions = ['sum', 'gcd']";
+    let project = lab_with(head, &["require = 'recursion'", both]);
+    project.write("class/one/main.c", "static int sum(int n) { return n ? n + sum(n - 1) : 0; }");
+    assert_eq!(verdicts(&project.test("one")), "passed rule_broken");
+    project.report("one").says("this rule is about `gcd`");
+}
+
+#[test]
+fn macros_and_namesakes_neither_hide_a_breach_nor_invent_one() {
+    let head = C_LAB.replace("[submission]", "[submission]\nprovided = 'given'");
+    let rules = [
+        "forbid_calls = 'isdigit'",
+        "forbid = 'recursion'",
+        "forbid_operators = ['*', '-']",
+        "forbid = 'loops'",
+        "forbid = 'arrays'",
+    ];
+    let project = lab_with(&head, &rules);
+    project
+        .write("lab/given/m.h", "#define MUL(a, b) ((a) * (b))\n#define DEC(a) ((a) - 1)\n")
+        .record();
+    let source = "#include <ctype.h>\n#include \"m.h\"\n#define TEST(f, x) f(x)\nstruct list;
+        int f(int c) { return TEST(isdigit, c); }
+        int list(struct list *l) { return l && list(0); }
+        int g(int *out) {
+            *out = MUL(2, 3);
+            if (DEC(*out) < 0) return -1;
+            const char *digit = \"01\";
+            do { return digit[*out & 1]; } while (0u);
+        }";
+    project.write("class/one/main.c", source);
+    assert_eq!(verdicts(&project.test("one")), "rule_broken rule_broken passed passed passed");
+    project.edit("class/one/main.c", "MUL(2, 3)", "MUL(2, 3) * 4");
+    project.edit("class/one/main.c", "do {", "digit = (char *)out; do {");
+    assert_eq!(
+        verdicts(&project.test("one")),
+        "rule_broken rule_broken rule_broken passed rule_broken"
+    );
+}

@@ -1,6 +1,7 @@
 //! Writes the C program that runs a library's function tests: `runtime.c`, the instructor's
 //! declarations, and a function for each test.
 
+pub(super) mod names;
 mod show;
 
 use std::fmt::Write;
@@ -11,6 +12,8 @@ use crate::spec::{Lab, Test};
 
 /// Stands in for every function that the student did not define.
 pub(super) const STUB: &str = "labgrade_undefined";
+/// The file in which a case finds its input.
+pub(crate) const INPUT_FILE: &str = "labgrade-stdin";
 pub(super) const FLAGS: [&str; 5] = [
     "-std=gnu11",
     "-Werror=implicit-function-declaration",
@@ -45,6 +48,9 @@ pub(crate) fn script_number(lab: &Lab, test: &Test, call: &Call) -> usize {
 pub(super) fn source(lab: &Lab, id: &Id) -> String {
     let declarations = &lab.libraries[&id.library].declarations;
     let mut source = include_str!("runtime.c").to_owned();
+    for name in declarations.expected_names().filter(|name| names::is_taken(name)) {
+        let _ = writeln!(source, "#undef {name}\n#define {name} {}", names::moved_aside(name));
+    }
     let _ =
         writeln!(source, "#line 1 {}", literal(&format!("lab.toml: declare of {}", id.library)));
     let _ = writeln!(source, "{}\n#line 1 \"labgrade\"", declarations.source);

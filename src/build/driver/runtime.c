@@ -32,7 +32,7 @@ int __lsan_do_recoverable_leak_check(void) __attribute__((weak));
 extern void (*const lg_scripts[])(void);
 
 enum { LG_FINISHED, LG_EXITED, LG_SIGNALLED, LG_CPU, LG_WALL, LG_OUTPUT, LG_UNDEFINED };
-enum { LG_VALUES = 1 << 20, LG_STDERR = 16 << 10, LG_DEEPEST = 5000, LG_DRIVER_FAULT = 125 };
+enum { LG_VALUES = 1 << 20, LG_STDERR = 16 << 10, LG_DEEPEST = 5000, LG_DRIVER_FAULT = 125, LG_HERE = -100 };
 
 /* What a child leaves for its parent, even if it dies. */
 static struct {
@@ -155,6 +155,21 @@ static void lg_string(const char *text, size_t most) {
     lg_chars(text, count);
 }
 
+static void lg_text(const char *text) { lg_string(text, SIZE_MAX); }
+static void lg_pointer(const volatile void *at) { lg_put(at ? "not NULL" : "NULL"); }
+
+/* For an expression whose type the script's reader does not know. Every branch must compile. */
+#define LG_IS_VOID(e) __builtin_types_compatible_p(__typeof__(e), void)
+#define LG_IS_POINTER(e) (__builtin_classify_type(e) == __builtin_classify_type((void *)0))
+#define LG_ANY(e)                                                                              \
+    do {                                                                                       \
+        __auto_type lg_any = __builtin_choose_expr(LG_IS_VOID(e), ((void)(e), 0), (e));        \
+        if (LG_IS_VOID(e)) lg_put("no value");                                                 \
+        else if (!LG_IS_POINTER(lg_any)) LG_NUMBER(__builtin_choose_expr(LG_IS_POINTER(lg_any), 0, lg_any)); \
+        else _Generic(lg_any, char *: lg_text, const char *: lg_text, default: lg_pointer)(    \
+            __builtin_choose_expr(LG_IS_POINTER(lg_any), lg_any, NULL));                       \
+    } while (0)
+
 /* Whether to show what `at` points at: not if it is NULL or leads back to where we came from. */
 static bool lg_follow(const void *at) {
     if (!at) { lg_put("NULL"); return false; }
@@ -179,13 +194,22 @@ __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void l
     for (int i = 0; i < 512; i++) words[i] = ULONG_MAX / 3;
 }
 
+/* The top of the littering function's own frame stays clean, so the script starts below it. */
+__attribute__((noinline)) static void lg_run_script(void) {
+    volatile char gap[64] = { 0 };
+    lg_scripts[lg_batch.script]();
+    (void)gap[0];
+}
+
 static void lg_child(int out, int err) {
     struct rlimit size = { lg_batch.output + 1, lg_batch.output + 1 };
+    unsigned long none = 0;
     setrlimit(RLIMIT_FSIZE, &size);
+    lg_syscall(SYS_rt_sigprocmask, SIG_SETMASK, &none, NULL, sizeof none);
     lg_syscall(SYS_dup3, out, 1, 0);
     lg_syscall(SYS_dup3, err, 2, 0);
     lg_litter_stack();
-    lg_scripts[lg_batch.script]();
+    lg_run_script();
     lg_clear_stack();
     if (__lsan_do_recoverable_leak_check) __lsan_do_recoverable_leak_check();
     lg_give_up(LG_FINISHED);
@@ -200,7 +224,7 @@ static long long lg_microseconds(clockid_t clock) {
 static long lg_read_proc(pid_t child, const char *name, char *into, size_t size) {
     char path[64];
     snprintf(path, sizeof path, "/proc/%d/%s", child, name);
-    long file = lg_syscall(SYS_openat, -100, path, 0);
+    long file = lg_syscall(SYS_openat, LG_HERE, path, 0);
     long length = file < 0 ? 0 : lg_syscall(SYS_read, file, into, size - 1);
     if (file >= 0) lg_syscall(SYS_close, file);
     into[length > 0 ? length : 0] = 0;
@@ -298,6 +322,15 @@ static void lg_read_all(void *into, long long length) {
         if ((got = lg_syscall(SYS_read, 0, (char *)into + done, length - done)) <= 0) lg_exit(LG_DRIVER_FAULT);
 }
 
+/* A test with an input of its own has it in this file, and only one case in a batch. */
+static void lg_take_input(const char *name) {
+    long file = lg_syscall(SYS_openat, LG_HERE, name, 0);
+    if (file < 0) return;
+    lg_syscall(SYS_dup3, file, 0, 0);
+    lg_syscall(SYS_close, file);
+    lg_syscall(SYS_unlinkat, LG_HERE, name, 0);
+}
+
 int __wrap_main(void) {
     long long size;
     unsigned long child_ended = 1UL << (SIGCHLD - 1);
@@ -305,6 +338,7 @@ int __wrap_main(void) {
     lg_read_all(&size, sizeof size);
     char *cases = lg_map(size + 1, MAP_PRIVATE);
     lg_read_all(cases, size);
+    lg_take_input("labgrade-stdin");
     lg_shared = lg_map(sizeof *lg_shared, MAP_SHARED);
     char *record = lg_map(2 * LG_VALUES + lg_batch.keep, MAP_PRIVATE);
     FILE *out = tmpfile(), *err = tmpfile();

@@ -26,6 +26,7 @@ pub(super) fn code(
     };
     match of {
         Type::Void => "lg_put(\"?\");".into(),
+        Type::Unknown => format!("LG_ANY({expression});"),
         Type::Number | Type::Real => format!("LG_NUMBER({expression});"),
         Type::Truth => format!("lg_put(({expression}) ? \"true\" : \"false\");"),
         Type::Char => format!("lg_char({expression});"),

@@ -45,9 +45,16 @@ pub(super) fn absent_functions(
     }
     scope.expect_files(&program.files())?;
     program.expect_compiled(scope)?;
-    let names = quoted_list(scope.in_functions.names);
-    let message = format!("this rule is about {names}, but the code defines no such function");
-    Ok(Some(finding(None, None, message)))
+    Ok(Some(no_such_function(scope.in_functions.names)))
+}
+
+pub(super) fn no_such_function(names: &[String]) -> Finding {
+    let names = quoted_list(names);
+    finding(
+        None,
+        None,
+        format!("this rule is about {names}, but the code defines no such function"),
+    )
 }
 
 fn breaches(check: Check, scope: &Scope, program: &Program) -> Vec<Finding> {

@@ -34,6 +34,8 @@ pub(crate) struct Evidence<'a> {
     pub starter: Option<&'a Tree>,
     /// The student's C files that are part of some program.
     pub units: &'a [Unit],
+    /// The functions that tests call, even if they are `static`.
+    pub tested: &'a [&'a String],
     /// What the real builds printed.
     pub build_messages: &'a str,
 }
@@ -70,7 +72,7 @@ fn check_code(
 ) -> Result<Vec<Finding>, Unjudgeable> {
     let program = Program::read(evidence.files, evidence.units);
     let findings = match require::demands(check) {
-        Some(demands) => require::check(&demands, scope, &program)?,
+        Some(demands) => require::check(&demands, scope, &program, evidence.tested)?,
         None if check == Check::Forbid(Construct::Warnings) => {
             warnings::check(scope, &program, evidence)?
         }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::slice;
 
-use super::forbid::{absent_functions, is_operator, names_header};
+use super::forbid::{absent_functions, is_operator, names_header, no_such_function};
 use super::program::{Program, Site, is_definition, is_use, site};
 use super::scope::{Patterns, Scope};
 use super::{Unjudgeable, finding};
@@ -52,13 +52,19 @@ pub(super) fn check(
     demands: &[Demand],
     scope: &Scope,
     program: &Program,
+    tested: &[&String],
 ) -> Result<Vec<Finding>, Unjudgeable> {
     if let Some(absent) = absent_functions(scope, program)? {
         return Ok(vec![absent]);
     }
     let graph = program.graph(is_use);
-    let subjects = subjects(scope, program);
-    let mut findings = Vec::new();
+    let subjects = subjects(scope, program, tested);
+    let is_defined = |name: &[String]| {
+        let name = Patterns::new(name);
+        program.facts_in(scope).any(|(_, fact)| is_definition(fact) && name.matches(&fact.name))
+    };
+    let absent = scope.in_functions.names.chunks(1).filter(|name| !is_defined(name));
+    let mut findings: Vec<Finding> = absent.map(no_such_function).collect();
     for demand in demands {
         let mut meeting = demand.met_by(program);
         meeting.retain(|(_, fact)| {
@@ -82,7 +88,7 @@ pub(super) fn check(
     Ok(findings)
 }
 
-fn subjects<'a>(scope: &Scope, program: &'a Program) -> Vec<Subject<'a>> {
+fn subjects<'a>(scope: &Scope, program: &'a Program, tested: &[&String]) -> Vec<Subject<'a>> {
     if !scope.in_functions.is_empty() {
         let functions = program.facts_in(scope).filter(|(_, fact)| is_definition(fact));
         let subject = |(unit, fact): (usize, &'a Fact)| Subject {
@@ -96,7 +102,8 @@ fn subjects<'a>(scope: &Scope, program: &'a Program) -> Vec<Subject<'a>> {
     // Anyone may call a public function, or one whose address a table holds.
     let entries = |wanted: &dyn Fn(&Path) -> bool| {
         let entries = program.facts().filter(|(unit, fact)| {
-            (fact.kind == Kind::PublicFunction || fact.function.is_none())
+            let is_tested = fact.kind == Kind::StaticFunction && tested.contains(&&fact.name);
+            (fact.kind == Kind::PublicFunction || is_tested || fact.function.is_none())
                 && (wanted(&fact.file) || wanted(program.path(*unit)))
         });
         entries.map(|(unit, fact)| site(unit, fact)).collect()

@@ -1,12 +1,12 @@
 //! A command's stdin, stdout and stderr.
 //!
-//! Stdin is a regular file, so that it can be measured and rewound and never blocks the grader.
-//! The other two are pipes. In a dialogue a pseudo-terminal is all three, since Python and shells
+//! Stdin is a regular file, so that it can be measured and rewound and never blocks the grader;
+//! within a pipeline it is a full pipe. The other two are pipes. In a dialogue a pseudo-terminal is all three, since Python and shells
 //! print their prompts on stderr.
 
 use std::collections::VecDeque;
 use std::fs::{File, Permissions};
-use std::io;
+use std::io::{self, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, fchown};
 
@@ -48,6 +48,15 @@ impl InputBuffer {
     }
 }
 
+/// Fails if the bytes do not fit, since nothing may be left to write while the command runs.
+fn pipe_holding(bytes: &[u8], owner: Option<u32>) -> io::Result<OwnedFd> {
+    let (reader, mut writer) = io::pipe()?;
+    rustix::io::ioctl_fionbio(&writer, true)?;
+    writer.write_all(bytes)?;
+    fchown(&reader, owner, owner)?;
+    Ok(reader.into())
+}
+
 pub(super) struct Streams {
     stdout: Capture,
     stderr: Capture,
@@ -81,7 +90,10 @@ impl Streams {
         let (our_out, out) = if job.stdin.is_some() { pipe()? } else { terminal()? };
         let (our_err, err) = pipe()?;
         let (stdin, err) = match job.stdin {
-            Some(bytes) => (input.holding(bytes)?, err),
+            Some(bytes) => match job.is_piped.then(|| pipe_holding(bytes, owner).ok()).flatten() {
+                Some(pipe) => (pipe, err),
+                None => (input.holding(bytes)?, err),
+            },
             None => (out.try_clone()?, out.try_clone()?),
         };
         if owner.is_some() {

@@ -59,8 +59,13 @@ impl Submission {
 
     fn judge(&self, rule: &str) -> Result<Vec<Finding>, Unjudgeable> {
         let Self { files, starter, units, messages } = self;
-        let evidence =
-            Evidence { files, starter: starter.as_ref(), units, build_messages: messages };
+        let evidence = Evidence {
+            files,
+            starter: starter.as_ref(),
+            units,
+            tested: &[],
+            build_messages: messages,
+        };
         check(&toml::from_str(rule).unwrap(), &evidence)
     }
 
