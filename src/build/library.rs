@@ -53,6 +53,11 @@ impl Workshop<'_> {
         Err(failure.into())
     }
 
+    /// Any failure is kept for whoever needs the driver.
+    pub fn compile_driver(&self, call: &Call, hidden: bool, variant: Variant) {
+        let _ = self.driver_object(&driver::Id { library: call.library.clone(), hidden }, variant);
+    }
+
     fn linked_driver(
         &self,
         build: &Build,
@@ -62,15 +67,19 @@ impl Workshop<'_> {
         build.executables.get((Product::Driver(id.clone()), variant), || {
             let library = &self.lab.libraries[&id.library];
             self.require_tools(std::slice::from_ref(&library.sources.compiler))?;
-            let driver = self.driver_object(id, variant)?;
             let own = self
                 .lab
                 .reference
                 .as_ref()
                 .filter(|own| build.is_reference && own.library.is_some());
             let linked = match own {
-                Some(reference) => self.link_reference(build, reference, library, &driver),
-                None => self.link_student(build, library, variant, &driver),
+                Some(reference) => self.link_reference(
+                    build,
+                    reference,
+                    library,
+                    &self.driver_object(id, variant)?,
+                ),
+                None => self.link_student(build, id, variant),
             };
             let (executable, undefined) = linked.map_err(|failure| {
                 self.blame_variant(failure, variant, || {
@@ -153,14 +162,15 @@ impl Workshop<'_> {
     fn link_student(
         &self,
         build: &Build,
-        library: &Library,
+        id: &driver::Id,
         variant: Variant,
-        driver: &[u8],
     ) -> Built<(Vec<u8>, Vec<String>)> {
+        let library = &self.lab.libraries[&id.library];
         let Binding { selection, objects, mut options, mut undefined } =
             self.bind(build, library, variant)?;
+        let driver = self.driver_object(id, variant)?;
         options.extend(LINK_OPTIONS.map(String::from));
-        let codes: Vec<&[u8]> = objects.iter().map(|code| &code[..]).chain([driver]).collect();
+        let codes: Vec<&[u8]> = objects.iter().map(|code| &code[..]).chain([&*driver]).collect();
         loop {
             let stubs = undefined
                 .iter()

@@ -25,6 +25,8 @@ use crate::base::tree::{File, Tree};
 use crate::results::{Failure, Finding, Verdict};
 use crate::spec::command::Command;
 use crate::spec::program::{Program, Recipe};
+#[cfg(test)]
+pub(crate) use units::UNIT_FLAGS;
 pub(crate) use units::Unit;
 pub(crate) use variant::Variant;
 pub(crate) use workshop::{Isolation, Workshop, sandbox_limits};

@@ -16,6 +16,10 @@ use crate::sandbox::{Collected, Ending};
 use crate::spec::command::Command;
 use crate::spec::program::{Recipe, Sources};
 
+/// Added to the lab's flags where its own objects will not do for a [`Unit`]. They leave the
+/// preprocessed text, `NAME.i`, beside the object file, `NAME.o`.
+pub(crate) const UNIT_FLAGS: &[&str] =
+    &["-O0", "-fno-builtin", "-fno-lto", "-w", "-save-temps=obj"];
 /// Bounds the compiling that a submission full of C files can cause.
 const MOST_UNITS: usize = 64;
 
@@ -41,12 +45,25 @@ impl Unit {
 }
 
 impl Workshop<'_> {
-    /// Compiles, with `flags` added, each of the student's C files that is part of a program or
-    /// library. The flags must keep the preprocessed text beside the object.
-    pub fn units(&self, build: &Build, flags: &[&str]) -> Built<Vec<Unit>> {
-        self.units_among(build, flags, |_| true)
+    /// Each of the student's C files that is part of a program or library, unoptimised.
+    pub fn units(&self, build: &Build) -> Built<Vec<Unit>> {
+        let used: Vec<_> = self.used_files(build)?.into_iter().take(MOST_UNITS).collect();
+        let unit = |(path, sources): (PathBuf, Sources)| {
+            let is_optimised = |flag: &String| {
+                flag != "-O0" && (flag.starts_with("-O") || flag.starts_with("-flto"))
+            };
+            let built = match sources.files.is_empty() || sources.flags.iter().any(is_optimised) {
+                true => None,
+                false => self.compile(build, &sources, Variant::Plain, &path).ok(),
+            };
+            let Some(object) = built else { return self.unit(build, &sources, UNIT_FLAGS, path) };
+            let preprocessed = self.unit(build, &sources, &["-w", "-E"], path.clone())?.object;
+            Ok(Unit::new(path, preprocessed, Some(object.code.clone())))
+        };
+        used.into_par_iter().map(unit).collect()
     }
 
+    /// Those of the same files for which `is_wanted` holds, compiled with `flags` added.
     pub fn units_among(
         &self,
         build: &Build,
@@ -55,26 +72,28 @@ impl Workshop<'_> {
     ) -> Built<Vec<Unit>> {
         let used = self.used_files(build)?.into_iter().filter(|(path, _)| is_wanted(path));
         let used: Vec<_> = used.take(MOST_UNITS).collect();
-        let unit = |(path, sources): (PathBuf, Sources)| {
-            self.require_tools(std::slice::from_ref(&sources.compiler))?;
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            // gcc names the preprocessed text after the object, and clang after the source.
-            let collect = [OBJECT.into(), OBJECT.replace(".o", ".i"), format!("{stem}.i")];
-            let argv = compile_argv(&build.files, &sources, flags, &path);
-            let outcome = self.run_compiler(build, &argv, &[], &collect)?;
-            let compiled = outcome.ending == Ending::Exited(0);
-            let [object, by_object, by_source] =
-                [0, 1, 2].map(|index| match &outcome.files[index] {
-                    Collected::File { content, .. }
-                        if build.files.get(&collect[index]) != Some(content) =>
-                    {
-                        Some(content.clone())
-                    }
-                    _ => None,
-                });
-            Ok(Unit::new(path, by_object.or(by_source), object.filter(|_| compiled)))
-        };
-        used.into_par_iter().map(unit).collect()
+        used.into_par_iter()
+            .map(|(path, sources)| self.unit(build, &sources, flags, path))
+            .collect()
+    }
+
+    fn unit(&self, build: &Build, sources: &Sources, flags: &[&str], path: PathBuf) -> Built<Unit> {
+        self.require_tools(std::slice::from_ref(&sources.compiler))?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        // gcc names the preprocessed text after the object, and clang after the source.
+        let collect = [OBJECT.into(), OBJECT.replace(".o", ".i"), format!("{stem}.i")];
+        let argv = compile_argv(&build.files, sources, flags, &path);
+        let outcome = self.run_compiler(build, &argv, &[], &collect)?;
+        let compiled = outcome.ending == Ending::Exited(0);
+        let [object, by_object, by_source] = [0, 1, 2].map(|index| match &outcome.files[index] {
+            Collected::File { content, .. }
+                if build.files.get(&collect[index]) != Some(content) =>
+            {
+                Some(content.clone())
+            }
+            _ => None,
+        });
+        Ok(Unit::new(path, by_object.or(by_source), object.filter(|_| compiled)))
     }
 
     /// What the compiler says of every program and library, or the first failure to build one.

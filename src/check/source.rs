@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::rule::{self, Evidence, UNIT_FLAGS, Unjudgeable};
+use super::rule::{self, Evidence, Unjudgeable};
 use crate::base::tree::Tree;
 use crate::build::{Build, Built, Executable, Unit, Workshop};
 use crate::results::{Failure, Finding, Verdict};
@@ -22,7 +22,7 @@ impl<'a> Inspector<'a> {
     pub fn new(shop: &'a Workshop<'a>, build: &'a Build, with_units: bool) -> Self {
         let mut own_files = build.files.clone();
         own_files.0.retain(|path, _| shop.provided.get(path).is_none());
-        let units = if with_units { shop.units(build, UNIT_FLAGS) } else { Ok(Vec::new()) };
+        let units = if with_units { shop.units(build) } else { Ok(Vec::new()) };
         Self { shop, build, own_files, units }
     }
 
@@ -80,7 +80,7 @@ impl<'a> Inspector<'a> {
         let findings = match &self.units {
             Ok(units) if !units.is_empty() => rule::sanitizer_suppressions(&self.own_files, units),
             _ => {
-                let units = self.shop.units(self.build, UNIT_FLAGS)?;
+                let units = self.shop.units(self.build)?;
                 rule::sanitizer_suppressions(&self.own_files, &units)
             }
         };

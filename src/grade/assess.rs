@@ -25,6 +25,8 @@ use crate::spec::judging::Tool;
 const BULK_KEPT: usize = 256 << 10;
 /// What a stored failure takes besides those.
 const BULK_OF_WORDS: usize = 300;
+/// Fewer take less time than starting another worker does.
+const CASES_PER_WORKER: usize = 16;
 
 impl Grader<'_> {
     /// One assessment for each of `tests`, which are places in the lab.
@@ -65,9 +67,19 @@ impl Grader<'_> {
         let needs_units = tests
             .iter()
             .any(|t| matches!(&lab.tests[*t].kind, TestKind::Rule(rule) if rule.needs_compiling()));
-        let (inspector, prepared) = rayon::join(
-            || Inspector::new(&self.shop, &build, needs_units),
+        let cases: usize = tests.iter().map(|index| self.examples(*index).len()).sum();
+        self.shop
+            .sandbox
+            .prepare_for(rayon::current_num_threads().min(1 + cases / CASES_PER_WORKER));
+        let compile_driver = |index: &usize| Runner::compile_driver(&self.shop, &lab.tests[*index]);
+        let (prepared, (inspector, ())) = rayon::join(
             || tests.par_iter().map(|index| self.job(&build, *index)).collect::<Vec<_>>(),
+            || {
+                rayon::join(
+                    || Inspector::new(&self.shop, &build, needs_units),
+                    || tests.par_iter().for_each(compile_driver),
+                )
+            },
         );
         let checks_memory = |job: &Job| job.runner.mode.memcheck.is_some();
         let any_memcheck = prepared.iter().flatten().flatten().any(checks_memory);

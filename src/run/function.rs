@@ -103,7 +103,9 @@ fn request_bytes(
         if runner.behaviour.judging.needs_stdout() { limits.output } else { DEBUG_OUTPUT_KEPT };
     let [cpu, wall] = [limits.time, limits.wall()].map(|time| time.as_micros() as u64);
     let [script, count, length] = [runner.script, cases.len(), body.len()].map(|n| n as u64);
-    let head = [script, count, cpu, wall, limits.output, keep, stop_when_late.into(), length];
+    let may_share = runner.mode.memcheck.is_none() && !runner.shop.sandbox.always_spawns();
+    let [stop, may_share] = [stop_when_late, may_share].map(u64::from);
+    let head = [script, count, cpu, wall, limits.output, keep, stop, may_share, length];
     Ok(head.into_iter().flat_map(u64::to_ne_bytes).chain(body).collect())
 }
 

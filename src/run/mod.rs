@@ -77,14 +77,10 @@ impl<'a> Runner<'a> {
         behaviour: &'a Behaviour,
         mode: Mode,
     ) -> Built<Self> {
-        let variant = match mode.memcheck.map(|check| check.tool) {
-            None => Variant::Plain,
-            Some(Tool::Sanitizer) => Variant::Sanitized,
-            Some(Tool::Valgrind) => {
-                shop.require_tools(&["valgrind".into()])?;
-                Variant::Debug
-            }
-        };
+        let variant = variant_for(mode.memcheck);
+        if variant == Variant::Debug {
+            shop.require_tools(&["valgrind".into()])?;
+        }
         let programs = behaviour.programs().map(|name| shop.program(build, name, variant));
         let mut executables = programs.collect::<Built<Vec<_>>>()?;
         let mut script = 0;
@@ -93,6 +89,15 @@ impl<'a> Runner<'a> {
             script = driver::script_number(shop.lab, test, call);
         }
         Ok(Self { shop, build, behaviour, mode, executables, script })
+    }
+
+    /// The part of [`Self::new`] that needs no submission, for doing beside the rest.
+    pub fn compile_driver(shop: &Workshop, test: &Test) {
+        if let Some((call, memcheck)) =
+            test.behaviour().and_then(|it| Some((it.call()?, it.memcheck)))
+        {
+            shop.compile_driver(call, test.terms.hidden, variant_for(memcheck));
+        }
     }
 
     /// The test's limits, scaled for a memory checker.
@@ -162,6 +167,14 @@ impl<'a> Runner<'a> {
                 }
             }
         }
+    }
+}
+
+fn variant_for(memcheck: Option<Memcheck>) -> Variant {
+    match memcheck.map(|check| check.tool) {
+        None => Variant::Plain,
+        Some(Tool::Sanitizer) => Variant::Sanitized,
+        Some(Tool::Valgrind) => Variant::Debug,
     }
 }
 

@@ -103,7 +103,9 @@ impl Sandbox {
         let argv = ["/bin/sh", "-c", ": >probe"].map(OsString::from);
         let empty = sandbox.plan.empty_folder();
         let request = Request::plain(&argv, Folder::Fresh(&empty));
-        match sandbox.pool.run(&request, &[]).map_err(|cause| cause.to_string())?.ending {
+        let trial = sandbox.pool.run(&request, &[]).map_err(|cause| cause.to_string())?;
+        sandbox.pool.forget_folders();
+        match trial.ending {
             Ending::Exited(0) => Ok(sandbox),
             ending => Err(format!("a trial command ended with {ending:?}")),
         }
@@ -113,6 +115,11 @@ impl Sandbox {
         self.plan.layer
     }
 
+    /// Whether the user has asked for a new process for every case.
+    pub fn always_spawns(&self) -> bool {
+        self.plan.always_spawn
+    }
+
     pub fn protections(&self) -> Protections {
         protection::of(&self.plan)
     }
@@ -120,6 +127,11 @@ impl Sandbox {
     /// The stronger layers that were tried first, each with the reason that it does not work.
     pub fn passed_over(&self) -> &[(Layer, String)] {
         &self.passed_over
+    }
+
+    /// Gets ready, in the background, to run this many commands at once.
+    pub fn prepare_for(&self, commands: usize) {
+        self.pool.staff(commands);
     }
 
     /// An error means that the grader failed, never the command.

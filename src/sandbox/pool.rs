@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use super::keeper::Keeper;
 use super::setup::Plan;
@@ -13,9 +14,13 @@ use super::{Ending, Folder, Layer, Outcome, Request, Stdin, Step};
 /// How many folders the pool keeps loaded for each command that runs at once.
 const FOLDERS_PER_CALLER: usize = 4;
 
+/// A new worker costs about half of this, so a short job is done sooner without one.
+const BEFORE_HIRING: Duration = Duration::from_millis(20);
+
 pub(super) struct Pool {
     // Declared first, so that the workers are dismissed before their keeper.
     state: Mutex<State>,
+    released: Condvar,
     keeper: Keeper,
     layer: Layer,
 }
@@ -33,11 +38,33 @@ struct State {
 struct Worker {
     channel: Channel,
     holds: Option<PathBuf>,
+    /// Whether its first report has been read.
+    is_ready: bool,
 }
 
 impl Pool {
     pub fn start(plan: &Plan) -> io::Result<Self> {
-        Ok(Self { state: Mutex::default(), keeper: Keeper::start(plan)?, layer: plan.layer })
+        Ok(Self {
+            state: Mutex::default(),
+            released: Condvar::new(),
+            keeper: Keeper::start(plan)?,
+            layer: plan.layer,
+        })
+    }
+
+    /// Starts workers until there are `count`, and does not wait for them.
+    pub fn staff(&self, count: usize) {
+        let mut state = self.state();
+        while state.busy + state.idle.len() < count
+            && let Ok(worker) = self.hire()
+        {
+            state.idle.push_front(worker);
+        }
+    }
+
+    /// No worker is to be kept for the folder that it holds now.
+    pub fn forget_folders(&self) {
+        self.state().idle.iter_mut().for_each(|worker| worker.holds = None);
     }
 
     pub fn run(&self, request: &Request, groups: &[u32]) -> io::Result<Outcome> {
@@ -45,13 +72,16 @@ impl Pool {
             Folder::Fresh(path) => Some(path),
             Folder::Kept(_) => None,
         };
-        let idle = self.state().choose(fresh);
+        let is_taken = |state: &mut State| state.idle.is_empty() && state.busy > 0;
+        let waited = self.released.wait_timeout_while(self.state(), BEFORE_HIRING, is_taken);
+        let idle = waited.unwrap_or_else(PoisonError::into_inner).0.choose(fresh);
         let served = self.serve(idle, request, groups);
         let mut state = self.state();
         state.busy -= 1;
         let (outcome, channel) = served?;
         let holds = fresh.map(Path::to_owned);
-        state.idle.extend(channel.map(|channel| Worker { channel, holds }));
+        state.idle.extend(channel.map(|channel| Worker { channel, holds, is_ready: true }));
+        self.released.notify_one();
         Ok(outcome)
     }
 
@@ -63,8 +93,11 @@ impl Pool {
         groups: &[u32],
     ) -> io::Result<(Outcome, Option<Channel>)> {
         let order = Order(request, groups);
-        let sent = |mut channel: Channel| channel.send(&order).map(|()| channel);
-        let mut channel = match idle.map(|worker| sent(worker.channel)) {
+        let sent = |worker: Worker| {
+            let mut channel = worker.when_ready()?;
+            channel.send(&order).map(|()| channel)
+        };
+        let mut channel = match idle.map(sent) {
             Some(Ok(channel)) => channel,
             _ => sent(self.hire()?)?,
         };
@@ -81,17 +114,29 @@ impl Pool {
         }
     }
 
-    fn hire(&self) -> io::Result<Channel> {
-        let mut channel = Channel::new(self.keeper.new_worker()?);
-        let message = channel.receive().map_err(|_| io::Error::other("a worker did not start"))?;
-        match decode(&message)? {
-            Report::Failed(cause) => Err(io::Error::other(cause)),
-            _ => Ok(channel),
-        }
+    fn hire(&self) -> io::Result<Worker> {
+        Ok(Worker {
+            channel: Channel::new(self.keeper.new_worker()?),
+            holds: None,
+            is_ready: false,
+        })
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Worker {
+    fn when_ready(mut self) -> io::Result<Channel> {
+        if !self.is_ready {
+            let message = self.channel.receive();
+            let message = message.map_err(|_| io::Error::other("a worker did not start"))?;
+            if let Report::Failed(cause) = decode(&message)? {
+                return Err(io::Error::other(cause));
+            }
+        }
+        Ok(self.channel)
     }
 }
 

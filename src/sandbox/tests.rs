@@ -77,6 +77,7 @@ fn a_fresh_folder_is_repaired_after_any_change(bench: &Bench) {
     let look =
         "find . $TMPDIR/left -exec stat -c '%n %a %F' {} + 2>/dev/null | sort; cat data a/b/deep";
     let first = run(look);
+    // A worker copies the whole folder at first, and later only what changed.
     for change in [
         "./main",
         "echo more >> data",
@@ -85,7 +86,9 @@ fn a_fresh_folder_is_repaired_after_any_change(bench: &Bench) {
         "chmod 0 a/b/deep a/b a .",
         "rm -r ./*",
         "mkdir -p $(seq -s / 300) $TMPDIR/left && mkfifo pipe",
-    ] {
+    ]
+    .repeat(3)
+    {
         printed(&run(change));
         assert_eq!(printed(&run(look)), printed(&first), "after `{change}`");
     }

@@ -1,6 +1,6 @@
 //! Function tests.
 
-use crate::support::{Project, named, verdicts};
+use crate::support::{Project, Run, named, verdicts};
 
 const TYPES: &str = "typedef enum { LOW = -3, HIGH } Level;
 typedef struct { Level level; unsigned char raw[2]; } Reading;
@@ -294,4 +294,52 @@ fn a_function_hears_of_its_childs_end() {
         int heard(void) { signal(SIGCHLD, note); raise(SIGCHLD); return count; }",
         &["call = 'heard();'\nvalues = '1'"],
     );
+}
+
+/// What each case did, as stored for a submission that fails them all.
+fn stored_failures(project: &Project, always_spawn: &str) -> Vec<serde_json::Value> {
+    let out = format!("out{always_spawn}");
+    let mut grading = project.command(&["grade", "lab", "class", "--out", &out]);
+    Run::of(grading.env("LABGRADE_ALWAYS_SPAWN", always_spawn)).exits(0);
+    let details = std::fs::read_dir(project.path(out).join("details")).unwrap().next().unwrap();
+    let details = std::fs::read(details.unwrap().path()).unwrap();
+    let details: serde_json::Value = serde_json::from_slice(&details).unwrap();
+    details["tests"][0]["failures"].as_array().unwrap().clone()
+}
+
+#[test]
+fn cases_that_share_a_process_end_as_if_each_had_its_own() {
+    let test = "call = 'char found[200]; run(n % 12 == 9 ? n / 12 : 0, found); found;'\nvars.n = { each = [0, 159] }";
+    let solution = "int run(int deed, char *found) { return *found = 0; }";
+    let project = small_lab("int run(int deed, char *found);", solution, &[test]);
+    project.edit("lab/lab.toml", "sources = 'lib.c'", "sources = 'lib.c'\nc.link = '-lm'");
+    let source = include_str!("functions/leftovers.c");
+    // Addresses are the same from run to run only where the sandbox can fix them and its paths.
+    let doctor = project.run(&["doctor", "--format", "json"]).json();
+    let is_fixed = doctor["protections"]["layer"] == "namespaces";
+    project
+        .write("class/one/lib.c", if is_fixed { source.into() } else { source.replace(" %p", "") });
+    let (shared, apart) = (stored_failures(&project, ""), stored_failures(&project, "1"));
+    assert_eq!(shared.len(), 160);
+    for (shared, apart) in shared.iter().zip(&apart) {
+        assert_eq!(shared, apart);
+    }
+}
+
+/// A thread's id is in memory, where reading it takes no system call.
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn quiet_cases_do_share_a_process() {
+    let test = "call = 'own_clock();'\nvars.n = { each = [1, 100] }";
+    let project = small_lab("int own_clock(void);", "int own_clock(void) { return 0; }", &[test]);
+    let source = "#include <pthread.h>
+        int own_clock(void) { clockid_t id; pthread_getcpuclockid(pthread_self(), &id); return id; }";
+    project.write("class/one/lib.c", source);
+    let processes = |always_spawn| {
+        let ids =
+            stored_failures(&project, always_spawn).into_iter().map(|it| it["actual"].to_string());
+        ids.collect::<std::collections::HashSet<_>>().len()
+    };
+    assert_eq!(processes("1"), 100);
+    assert!(processes("") < 100);
 }

@@ -1,4 +1,4 @@
-//! Writes the C program that runs a library's function tests: `runtime.c`, the instructor's
+//! Writes the C program that runs a library's function tests: the C files here, the instructor's
 //! declarations, and a function for each test.
 
 pub(super) mod names;
@@ -10,6 +10,13 @@ use crate::c::script::{LabelPart, Role, Statement};
 use crate::spec::call::{Call, Element, Shape};
 use crate::spec::{Lab, Test};
 
+/// The part of every driver that does not depend on the lab.
+const RUNTIME: [&str; 4] = [
+    include_str!("common.c"),
+    include_str!("values.c"),
+    include_str!("quiet.c"),
+    include_str!("runtime.c"),
+];
 /// Stands in for every function that the student did not define.
 pub(super) const STUB: &str = "labgrade_undefined";
 /// The file in which a case finds its input.
@@ -47,7 +54,7 @@ pub(crate) fn script_number(lab: &Lab, test: &Test, call: &Call) -> usize {
 
 pub(super) fn source(lab: &Lab, id: &Id) -> String {
     let declarations = &lab.libraries[&id.library].declarations;
-    let mut source = include_str!("runtime.c").to_owned();
+    let mut source = RUNTIME.concat();
     for name in declarations.expected_names().filter(|name| names::is_taken(name)) {
         let _ = writeln!(source, "#undef {name}\n#define {name} {}", names::moved_aside(name));
     }

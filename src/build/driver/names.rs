@@ -3,7 +3,7 @@
 use crate::c::declarations::Declarations;
 use crate::c::library;
 
-/// What `runtime.c` calls, or a compiler calls for it, besides `malloc`.
+/// What a driver calls, or a compiler calls for it, besides `malloc`.
 const CALLED: &str = "clock_gettime fileno memcpy memset mmap setrlimit setvbuf snprintf sscanf \
     strnlen strrchr syscall tmpfile vsnprintf";
 /// The C library itself would use a student's version of these, and they only work as a set.
@@ -40,7 +40,7 @@ mod tests {
     #[test]
     fn every_function_that_the_runtime_calls_is_listed() {
         let runtime =
-            testing::built("runtime.c", include_str!("runtime.c"), &["-c", "-fno-builtin"]);
+            testing::built("runtime.c", &super::super::RUNTIME.concat(), &["-c", "-fno-builtin"]);
         let mut called = object::symbols(&runtime).unwrap().undefined;
         assert!(called.contains(&"memcpy".into()));
         // `fork` is called only where `__fork` is missing.

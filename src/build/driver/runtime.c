@@ -1,186 +1,12 @@
-/* The fixed part of a function test's driver. It reads a batch of cases from stdin, runs each in
- * a forked child, so that none sees another's state, and writes one record for each to stdout.
+/* The fixed part of a function test's driver. It reads a batch of cases from stdin, runs each as
+ * if it were alone, in a forked child or by quiet.c, and writes one record for each to stdout.
  * It never learns the expected values. Numbers are 8 bytes in the machine's order.
  *
  * In:  script, cases, processor and elapsed limit (microseconds), output limit, bytes of stdout
- *      to keep, whether to stop at a time-out, the length of the rest; then for each case its
- *      length and its variables.
+ *      to keep, whether to stop at a time-out, whether quiet.c may run cases, the length of the
+ *      rest; then for each case its length and its variables.
  * Out: ending, code, microseconds, then four lengths and those bytes: the statement last begun,
- *      the values, stdout, stderr.
- *
- * Headers that declare common words (unistd.h has `read`, `link` and `pause`) stay out, because
- * a lab may declare such a name itself; what is needed of them is declared under our prefix. */
-#include <inttypes.h>
-#include <limits.h>
-#include <stdarg.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <sys/resource.h>
-#include <sys/syscall.h>
-#include <sys/wait.h>
-#include <time.h>
-
-long lg_syscall(long number, ...) __asm__("syscall");
-pid_t lg_fork(void) __asm__("fork");
-/* The same in glibc, under a name that no student's function takes. */
-pid_t __fork(void) __attribute__((weak));
-int __lsan_do_recoverable_leak_check(void) __attribute__((weak));
-extern void (*const lg_scripts[])(void);
-
-enum { LG_FINISHED, LG_EXITED, LG_SIGNALLED, LG_CPU, LG_WALL, LG_OUTPUT, LG_UNDEFINED };
-enum { LG_VALUES = 1 << 20, LG_STDERR = 16 << 10, LG_DEEPEST = 5000, LG_DRIVER_FAULT = 125, LG_HERE = -100 };
-
-/* What a child leaves for its parent, even if it dies. */
-static struct {
-    long long ending, complete, length;
-    char step[400], values[LG_VALUES];
-} *lg_shared;
-
-static struct { long long script, cases, cpu, wall, output, keep, stop; } lg_batch;
-static const char *lg_cursor;
-static void **lg_allocations;
-static const void *lg_path[LG_DEEPEST];
-static int lg_depth;
-
-static void lg_exit(int code) { lg_syscall(SYS_exit_group, code); }
-
-static void lg_give_up(long long ending) {
-    lg_shared->ending = ending;
-    lg_exit(0);
-}
-
-void labgrade_undefined(void) { lg_give_up(LG_UNDEFINED); }
-
-/* Exactly as large as asked, so that a memory check sees an overrun; and never a leak. */
-static void *lg_allocate(size_t size) {
-    void **link = malloc(2 * sizeof *link);
-    link[0] = lg_allocations;
-    lg_allocations = link;
-    return link[1] = malloc(size);
-}
-
-static void lg_take(void *into, size_t size) {
-    memcpy(into, lg_cursor, size);
-    lg_cursor += size;
-}
-
-static long long lg_read_int(void) {
-    long long value;
-    lg_take(&value, sizeof value);
-    return value;
-}
-
-static double lg_read_double(void) {
-    double value;
-    lg_take(&value, sizeof value);
-    return value;
-}
-
-static char *lg_read_string(void) {
-    long long length = lg_read_int();
-    char *text = lg_allocate(length + 1);
-    lg_take(text, length);
-    text[length] = 0;
-    return text;
-}
-
-static void lg_step(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(lg_shared->step, sizeof lg_shared->step, format, arguments);
-    va_end(arguments);
-}
-
-static void lg_put(const char *format, ...) {
-    long long room = LG_VALUES - lg_shared->length;
-    va_list arguments;
-    va_start(arguments, format);
-    int length = vsnprintf(lg_shared->values + lg_shared->length, room, format, arguments);
-    va_end(arguments);
-    if (length >= room) lg_give_up(LG_OUTPUT);
-    lg_shared->length += length;
-}
-
-static void lg_open(void) { lg_put("%s = ", lg_shared->step); }
-
-static void lg_close(void) {
-    lg_put("\n");
-    lg_shared->complete = lg_shared->length;
-}
-
-static void lg_signed(long long value) { lg_put("%lld", value); }
-static void lg_unsigned(unsigned long long value) { lg_put("%llu", value); }
-static void lg_bool(bool value) { lg_put(value ? "true" : "false"); }
-static void lg_byte(unsigned char value) { lg_put(value < 10 ? "%d" : "%d (0x%02x)", value, value); }
-
-/* The last digits depend on the order of operations, and -0 and -nan on luck. */
-static void lg_real(double value, int digits) {
-    value != value ? lg_put("nan") : lg_put("%.*g", digits, value + 0.0);
-}
-static void lg_float(float value) { lg_real(value, 6); }
-static void lg_double(double value) { lg_real(value, 12); }
-
-#define LG_NUMBER(...)                                                                         \
-    _Generic((__VA_ARGS__), bool: lg_bool, float: lg_float, double: lg_double,                 \
-             long double: lg_double, unsigned long: lg_unsigned,                               \
-             unsigned long long: lg_unsigned, default: lg_signed)(__VA_ARGS__)
-
-static void lg_escaped(unsigned char c, char quote) {
-    if (c == quote || c == '\\') lg_put("\\%c", c);
-    else if (c == '\n') lg_put("\\n");
-    else if (c == '\t') lg_put("\\t");
-    else lg_put(c >= ' ' && c <= '~' ? "%c" : "\\%03o", c);
-}
-
-static void lg_char(char c) {
-    lg_put("'");
-    lg_escaped(c, '\'');
-    lg_put("' (0x%02x)", (unsigned char)c);
-}
-
-static void lg_chars(const char *text, size_t count) {
-    if (!text) { lg_put("NULL"); return; }
-    lg_put("\"");
-    for (size_t i = 0; i < count; i++) lg_escaped(text[i], '"');
-    lg_put("\"");
-}
-
-static void lg_string(const char *text, size_t most) {
-    size_t count = 0;
-    while (text && count < most && text[count]) count++;
-    lg_chars(text, count);
-}
-
-static void lg_text(const char *text) { lg_string(text, SIZE_MAX); }
-static void lg_pointer(const volatile void *at) { lg_put(at ? "not NULL" : "NULL"); }
-
-/* For an expression whose type the script's reader does not know. Every branch must compile. */
-#define LG_IS_VOID(e) __builtin_types_compatible_p(__typeof__(e), void)
-#define LG_IS_POINTER(e) (__builtin_classify_type(e) == __builtin_classify_type((void *)0))
-#define LG_ANY(e)                                                                              \
-    do {                                                                                       \
-        __auto_type lg_any = __builtin_choose_expr(LG_IS_VOID(e), ((void)(e), 0), (e));        \
-        if (LG_IS_VOID(e)) lg_put("no value");                                                 \
-        else if (!LG_IS_POINTER(lg_any)) LG_NUMBER(__builtin_choose_expr(LG_IS_POINTER(lg_any), 0, lg_any)); \
-        else _Generic(lg_any, char *: lg_text, const char *: lg_text, default: lg_pointer)(    \
-            __builtin_choose_expr(LG_IS_POINTER(lg_any), lg_any, NULL));                       \
-    } while (0)
-
-/* Whether to show what `at` points at: not if it is NULL or leads back to where we came from. */
-static bool lg_follow(const void *at) {
-    if (!at) { lg_put("NULL"); return false; }
-    for (int up = lg_depth - 1; up >= 0; up--)
-        if (lg_path[up] == at) { lg_put("(back %d)", lg_depth - 1 - up); return false; }
-    if (lg_depth == LG_DEEPEST) lg_give_up(LG_OUTPUT);
-    lg_path[lg_depth++] = at;
-    lg_put("&");
-    return true;
-}
-
+ *      the values, stdout, stderr. */
 /* An uninitialised variable must not find what this driver left, which depends on the C library,
  * and a pointer left on the stack would hide a leak. */
 __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void lg_clear_stack(void) {
@@ -192,6 +18,7 @@ __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void l
 __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void lg_litter_stack(void) {
     volatile unsigned long words[512];
     for (int i = 0; i < 512; i++) words[i] = ULONG_MAX / 3;
+    (void)words[0];
 }
 
 /* The top of the littering function's own frame stays clean, so the script starts below it. */
@@ -201,24 +28,21 @@ __attribute__((noinline)) static void lg_run_script(void) {
     (void)gap[0];
 }
 
-static void lg_child(int out, int err) {
+static void lg_child(int out, int err, bool is_shared) {
     struct rlimit size = { lg_batch.output + 1, lg_batch.output + 1 };
     unsigned long none = 0;
     setrlimit(RLIMIT_FSIZE, &size);
     lg_syscall(SYS_rt_sigprocmask, SIG_SETMASK, &none, NULL, sizeof none);
     lg_syscall(SYS_dup3, out, 1, 0);
     lg_syscall(SYS_dup3, err, 2, 0);
+    if (is_shared) LG_BEGIN_QUIET_CASE();
+    long long length = lg_read_int();
+    lg_shared->next_case = lg_cursor + length;
     lg_litter_stack();
     lg_run_script();
     lg_clear_stack();
     if (__lsan_do_recoverable_leak_check) __lsan_do_recoverable_leak_check();
     lg_give_up(LG_FINISHED);
-}
-
-static long long lg_microseconds(clockid_t clock) {
-    struct timespec now = { 0, 0 };
-    clock_gettime(clock, &now);
-    return now.tv_sec * 1000000LL + now.tv_nsec / 1000;
 }
 
 static long lg_read_proc(pid_t child, const char *name, char *into, size_t size) {
@@ -244,9 +68,9 @@ static bool lg_is_asleep(pid_t child, long long elapsed, long long idle) {
 }
 
 /* Waits until the child ends or passes a limit. Gives the limit, or LG_EXITED. */
-static int lg_await(pid_t child, int *status, long long *used) {
+static int lg_await(pid_t child, long long cpu, int *status, long long *used) {
     long long start = lg_microseconds(CLOCK_MONOTONIC), last_ran = start;
-    long long pause = lg_batch.cpu < lg_batch.wall ? lg_batch.cpu : lg_batch.wall;
+    long long pause = cpu < lg_batch.wall ? cpu : lg_batch.wall;
     long long check_every = pause / 8 + 200;
     unsigned long child_ended = 1UL << (SIGCHLD - 1);
     clockid_t clock = ~(clockid_t)child * 8 + 2;
@@ -262,7 +86,7 @@ static int lg_await(pid_t child, int *status, long long *used) {
         if (ran > *used + check_every / 4) last_ran = now;
         *used = ran;
         bool is_late = now - start >= lg_batch.wall && lg_is_asleep(child, now - start, now - last_ran);
-        if (ran >= lg_batch.cpu || is_late) {
+        if (ran >= cpu || is_late) {
             lg_syscall(SYS_kill, child, SIGKILL);
             lg_syscall(SYS_wait4, child, status, 0, NULL);
             return is_late ? LG_WALL : LG_CPU;
@@ -277,12 +101,6 @@ static void lg_write(const void *bytes, long long length) {
             lg_exit(LG_DRIVER_FAULT);
 }
 
-static void *lg_map(size_t size, int sharing) {
-    void *at = mmap(NULL, size, PROT_READ | PROT_WRITE, sharing | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (at == MAP_FAILED) lg_exit(LG_DRIVER_FAULT);
-    return at;
-}
-
 /* Moves up to `most` bytes out of a capture file, from its start or its end, and empties it. */
 static long long lg_drain(int file, char *into, long long most, bool from_end, long long *ending) {
     long long size = lg_syscall(SYS_lseek, file, 0, SEEK_END);
@@ -295,16 +113,42 @@ static long long lg_drain(int file, char *into, long long most, bool from_end, l
     return got < 0 ? 0 : got;
 }
 
-/* Runs the case at the cursor and writes its record. Says whether it ran out of time. */
-static bool lg_run_case(int out, int err, char *record) {
+/* Forks a child for the case at the cursor, and if `is_shared` for those after it. */
+static pid_t lg_start(int out, int err, bool is_shared) {
+    lg_shared->snapshot = NULL;
+    lg_shared->finished = 0;
     lg_shared->ending = LG_EXITED;
     lg_shared->complete = lg_shared->length = lg_shared->step[0] = 0;
-    pid_t child = __fork ? __fork() : lg_fork();
+    pid_t child = _Fork ? _Fork() : __fork ? __fork() : lg_fork();
     if (child < 0) lg_exit(LG_DRIVER_FAULT);
-    if (child == 0) lg_child(out, err);
+    if (child == 0) lg_child(out, err, is_shared);
+    return child;
+}
+
+/* Writes the records of the cases that shared a child, and says how many they are. */
+static int lg_report_shared(pid_t child, char *record) {
+    enum { MOST_MICROSECONDS = 30000 };
+    char *end = record;
+    int status, count = 0;
+    long long used;
+    lg_await(child, MOST_MICROSECONDS, &status, &used);
+    for (int start = 0; count < lg_shared->finished && count < lg_batch.cases; count++) {
+        int length = lg_shared->quiet[count].values_end - start;
+        if (length < 0 || length > LG_VALUES - start) break;
+        long long head[7] = { LG_FINISHED, 0, lg_shared->quiet[count].microseconds, 0, length, 0, 0 };
+        end = (char *)memcpy(end, head, sizeof head) + sizeof head;
+        end = (char *)memcpy(end, lg_shared->values + start, length) + length;
+        start += length;
+    }
+    lg_write(record, end - record);
+    return count;
+}
+
+/* Writes the record of a case that has its own child. Says whether it ran out of time. */
+static bool lg_report(pid_t child, int out, int err, char *record) {
     int status = 0;
     long long head[7], *ending = &head[0];
-    *ending = lg_await(child, &status, &head[2]);
+    *ending = lg_await(child, lg_batch.cpu, &status, &head[2]);
     head[1] = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status);
     if (*ending == LG_EXITED) *ending = WIFSIGNALED(status) ? LG_SIGNALLED : lg_shared->ending;
     char *end = record + sizeof head;
@@ -338,16 +182,26 @@ int __wrap_main(void) {
     lg_read_all(&size, sizeof size);
     char *cases = lg_map(size + 1, MAP_PRIVATE);
     lg_read_all(cases, size);
+    lg_syscall(SYS_mprotect, cases, size + 1, PROT_READ);
     lg_take_input("labgrade-stdin");
     lg_shared = lg_map(sizeof *lg_shared, MAP_SHARED);
-    char *record = lg_map(2 * LG_VALUES + lg_batch.keep, MAP_PRIVATE);
+    char *record = lg_map(2 * LG_VALUES + lg_batch.keep, MAP_SHARED);
     FILE *out = tmpfile(), *err = tmpfile();
     if (!out || !err) lg_exit(LG_DRIVER_FAULT);
     lg_syscall(SYS_rt_sigprocmask, SIG_BLOCK, &child_ended, NULL, sizeof child_ended);
     setvbuf(stdout, NULL, _IONBF, 0);
-    for (lg_cursor = cases; lg_batch.cases-- > 0; lg_cursor += size) {
-        size = lg_read_int();
-        if (lg_run_case(fileno(out), fileno(err), record) && lg_batch.stop) break;
+    /* Sharing a child pays from about this many cases on. Two tries that fall short end it. */
+    enum { WORTH_SHARING = 8 };
+    int tries = LG_CAN_SHARE && lg_batch.may_share && lg_batch.cases <= LG_MOST_CASES ? 2 : 0;
+    for (lg_cursor = cases; lg_batch.cases > 0; lg_batch.cases--, lg_skip_case()) {
+        if (tries > 0 && lg_batch.cases >= WORTH_SHARING) {
+            int done = lg_report_shared(lg_start(fileno(out), fileno(err), true), record);
+            tries -= done < WORTH_SHARING;
+            for (; done > 0; done--, lg_batch.cases--) lg_skip_case();
+            if (lg_batch.cases == 0) break;
+        }
+        pid_t child = lg_start(fileno(out), fileno(err), false);
+        if (lg_report(child, fileno(out), fileno(err), record) && lg_batch.stop) break;
     }
     lg_exit(0);
     return 0;

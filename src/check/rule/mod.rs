@@ -22,11 +22,6 @@ use crate::c::facts::Kind;
 use crate::results::Finding;
 use crate::spec::rule::{Check, Construct, Rule};
 
-/// Added to the lab's flags to compile one [`Unit`]. They leave the preprocessed text, `NAME.i`,
-/// beside the object file, `NAME.o`.
-pub(crate) const UNIT_FLAGS: &[&str] =
-    &["-O0", "-fno-builtin", "-fno-lto", "-w", "-save-temps=obj"];
-
 /// What rules are judged on.
 pub(crate) struct Evidence<'a> {
     /// The student's own files, without provided ones.

@@ -51,10 +51,8 @@ impl<'a> Jail<'a> {
         super::fix_addresses();
         // Huge pages would make a program's memory depend on the host's settings.
         let _ = rustix::thread::disable_transparent_huge_pages(true);
-        fs::create_dir(area).doing("make a worker's folder")?;
         let user = (plan.layer == Layer::User).then(User::claim).transpose()?;
-        let view =
-            (plan.layer == Layer::Namespaces).then(|| View::enter(plan, area)).transpose()?;
+        let view = (plan.layer == Layer::Namespaces).then(|| View::enter(plan)).transpose()?;
         let places = match &view {
             Some(view) => view.places(),
             None => Places::create(area, plan.wrappers(), user.as_ref().map(User::id))

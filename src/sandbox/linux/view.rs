@@ -2,7 +2,7 @@
 //!
 //! The worker is process 1 of its namespace and still sees the host's files, so that it can copy
 //! from them. A command is confined to `root`, a read-only tree that holds only what is mounted
-//! into it. The worker's folder has three parts:
+//! into it. Each worker mounts its own file systems on the same three folders:
 //!
 //! - `frame`: the mount points and links of that tree
 //! - `root`: `frame` again, read-only, with everything mounted on it
@@ -59,15 +59,15 @@ impl View {
     pub const WORK: &'static str = "/labgrade/run";
 
     /// Returns in a child process, which is the first of the new namespace.
-    pub fn enter(plan: &Plan, area: &Path) -> io::Result<Self> {
+    pub fn enter(plan: &Plan) -> io::Result<Self> {
         unshare()?;
         become_first_process()?;
         let private = MountPropagationFlags::PRIVATE | MountPropagationFlags::REC;
         mount::mount_change("/", private).doing("make mounts private")?;
         mount_proc()?;
         let _ = rustix::system::sethostname(b"labgrade");
-        let [frame, root, data] = ["frame", "root", "data"].map(|name| area.join(name));
-        [&frame, &root, &data].into_iter().try_for_each(fs::create_dir)?;
+        let [frame, root, data] = ["frame", "root", "data"].map(|name| plan.home.join(name));
+        [&frame, &root, &data].into_iter().try_for_each(fs::create_dir_all)?;
         for folder in [&frame, &data] {
             mount::mount("tmpfs", folder, "tmpfs", HARMLESS | MountFlags::NOATIME, c"mode=755")
                 .doing("mount a file system in memory")?;

@@ -15,10 +15,15 @@ use crate::sandbox::erase::{erase, set_mode};
 use crate::sandbox::{Collected, Folder, InputFile, os};
 
 const FOLDER_MODE: u32 = 0o755;
+/// A worker that has asked for reports takes up to 20 ms to end, so a small folder is copied whole
+/// for this many commands first.
+const COMMANDS_BEFORE_WATCHING: u64 = 16;
+const LARGEST_UNWATCHED: u64 = 1 << 20;
 
 pub(super) struct Stage {
     places: Places,
     changes: os::Changes,
+    commands: u64,
     source: PathBuf,
     /// Tells the source from a later folder of the same name. `None` if it may change.
     identity: Option<[i64; 3]>,
@@ -43,6 +48,7 @@ impl Stage {
         Self {
             places: places.clone(),
             changes: os::Changes::new(),
+            commands: 0,
             source: PathBuf::new(),
             identity: None,
             entries: BTreeMap::new(),
@@ -62,6 +68,7 @@ impl Stage {
             self.list(folder.path())?;
             self.identity = identity;
         }
+        self.commands += 1;
         if self.was_touched() {
             self.remove_strays()?;
         }
@@ -144,8 +151,9 @@ impl Stage {
     }
 
     fn copy_missing(&mut self) -> io::Result<()> {
-        let watches: Option<Vec<_>> =
-            self.places.writable().map(|it| self.changes.watch(it)).collect();
+        let is_worth_it = self.commands > COMMANDS_BEFORE_WATCHING || self.size > LARGEST_UNWATCHED;
+        let watch = |path: &Path| is_worth_it.then(|| self.changes.watch(path)).flatten();
+        let watches: Option<Vec<_>> = self.places.writable().map(|it| watch(it)).collect();
         self.blind = watches.is_none();
         self.watched.extend(watches.map(|watches| (watches[0], PathBuf::new())));
         for (name, entry) in self.entries.iter_mut().filter(|(_, entry)| !entry.intact) {
@@ -157,7 +165,7 @@ impl Stage {
             }
             hand_over(&copy, &self.places)?;
             entry.intact = true;
-            match self.changes.watch(&copy) {
+            match watch(&copy) {
                 Some(watch) => drop(self.watched.insert(watch, name.clone())),
                 None => self.blind = true,
             }

@@ -18,12 +18,13 @@ use crate::sandbox::wire::Channel;
 use crate::sandbox::{Ending, Limit, Limits, Outcome, os};
 
 const SAMPLE_EVERY: Duration = Duration::from_millis(4);
-/// Under wide limits, such as a build's, samples may be this many times as far apart.
+/// Under wide limits, such as a build's, and in a long run, samples may be this many times as far apart.
 const MOST_SPACING: u64 = 4;
+const SAMPLES_PER_SPACING: u32 = 4;
 /// Added for each thread, so that sampling stays a small share of the work.
 const PER_THREAD: Duration = Duration::from_micros(500);
 const SHORTEST_WAIT: Duration = Duration::from_micros(300);
-const SAMPLES_PER_DISK_CHECK: u32 = 8;
+const SAMPLES_PER_DISK_CHECK: u32 = 4;
 
 pub(super) struct Watch<'a> {
     leader: Pid,
@@ -180,8 +181,8 @@ impl<'a> Watch<'a> {
 
     fn plan_sample(&mut self, threads: u32) {
         let room = (self.limits.memory >> 28).min(self.limits.wall.as_secs() / 2);
-        let usual =
-            SAMPLE_EVERY * room.clamp(1, MOST_SPACING) as u32 + PER_THREAD * threads.min(32);
+        let spacing = room.max(u64::from(self.samples / SAMPLES_PER_SPACING) + 1);
+        let usual = SAMPLE_EVERY * spacing.min(MOST_SPACING) as u32 + PER_THREAD * threads.min(32);
         let wait = usual.min(self.meter.time_left(&self.limits)).max(SHORTEST_WAIT);
         self.next_sample = Instant::now() + wait;
     }

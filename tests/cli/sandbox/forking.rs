@@ -8,12 +8,14 @@ use super::world::{BUILD, Guard, Setting, Who, World, succeed};
 
 const PROGRAM: &str = include_str!("forked.c");
 const NEEDED_TO_FORK: usize = 5;
+/// A new worker forks nothing for this many cases.
+const WARM_UP: usize = 16;
 
 /// Every case fails, so that what it did is stored.
 fn world(program: &str, inputs: &[&str]) -> World {
     let world = World::new(Setting { layer: Some("namespaces"), who: Who::Anyone });
     world.write("class/student/main.c", program);
-    for (number, input) in inputs.iter().enumerate() {
+    for (number, input) in ["forked"; WARM_UP].iter().chain(inputs).enumerate() {
         world.write(&format!("lab/cases/{number:03}.in"), input);
     }
     let limits = "[limits]\ntime = \"200ms\"\nmemory = \"32MB\"\nprocesses = 8";
@@ -26,7 +28,7 @@ fn failures(world: &World, always_spawn: &str) -> Vec<Value> {
     succeed(grading.args(["--jobs=1", "--patient"]).env("LABGRADE_ALWAYS_SPAWN", always_spawn));
     let details = fs::read_dir(world.path("out/details")).unwrap().next().unwrap().unwrap();
     let details: Value = serde_json::from_slice(&fs::read(details.path()).unwrap()).unwrap();
-    details["tests"][0]["failures"].as_array().unwrap().clone()
+    details["tests"][0]["failures"].as_array().unwrap()[WARM_UP..].to_vec()
 }
 
 #[test]

@@ -129,7 +129,7 @@ fn other_processes_cannot_be_touched(world: &World) {
 
 fn no_case_sees_what_an_earlier_one_left(world: &World) {
     let mark = world.unique();
-    let cases = "stdin = \"{{ n }}\"\ncases = 6\nvars.n = { int = [0, 999] }";
+    let cases = "stdin = \"{{ n }}\"\ncases = 100\nvars.n = { int = [0, 999] }";
     world.record(BUILD, "", &[format!("remember {mark}\n{cases}")]);
     world.grade(Guard::On).assert_all("passed");
     let bare = world.compile("bare", MISBEHAVING);

@@ -7,6 +7,7 @@ mod submission;
 use std::fs;
 
 use super::*;
+use crate::build::UNIT_FLAGS;
 use crate::c::testing::{compile, folder_with, tree};
 
 /// Runs each of these functions of a compiler's name with gcc, and with clang.
@@ -49,8 +50,18 @@ impl Submission {
         let unit = |path: &Path| {
             let object = path.with_extension("o");
             let arguments = ["-g", "-c", path.to_str().unwrap(), "-o", object.to_str().unwrap()];
-            compile(compiler, &folder, &[UNIT_FLAGS, &arguments].concat());
             let read = |ending| fs::read(folder.path().join(path).with_extension(ending)).ok();
+            // As in grading: the lab's own object if there is one, and the preprocessor run apart.
+            compile(compiler, &folder, &arguments);
+            let text = path.with_extension("i");
+            match read("o") {
+                Some(_) => compile(
+                    compiler,
+                    &folder,
+                    &["-g", "-E", arguments[2], "-o", text.to_str().unwrap()],
+                ),
+                None => compile(compiler, &folder, &[UNIT_FLAGS, &arguments].concat()),
+            };
             Unit::new(path.into(), read("i"), read("o"))
         };
         let sources = files.paths().filter(|path| path.extension().is_some_and(|it| it == "c"));

@@ -30,6 +30,8 @@ use crate::sandbox::{Doing, Folder, Limits, stays_inside, wire};
 
 /// A template costs about as much as this many forks save.
 const STARTS_BEFORE_LOADING: u32 = 4;
+/// After a run of this many equal commands, the next run is likely to be long too.
+const LONG_RUN: u32 = 24;
 /// Far from the ids that a command's own processes get.
 const TEMPLATE_ID: i32 = 32_000;
 /// A template holds on to its file, and the working folder has this much room to spare.
@@ -41,6 +43,7 @@ const ANSWER_WITHIN: Duration = Duration::from_secs(60);
 pub(super) struct Templates {
     last: Option<Identity>,
     starts: u32,
+    is_eager: bool,
     template: Option<Template>,
 }
 
@@ -70,11 +73,14 @@ impl Templates {
     ) -> io::Result<Option<Pid>> {
         let identity = Identity::of(launch, view);
         if identity != self.last {
-            *self = Self { last: identity, ..Self::default() };
+            // A build between two runs says nothing of their length.
+            let is_eager =
+                if self.last.is_some() { self.starts >= LONG_RUN } else { self.is_eager };
+            *self = Self { last: identity, is_eager, ..Self::default() };
         }
         let Some(identity) = &self.last else { return Ok(None) };
         self.starts = self.starts.saturating_add(1);
-        if self.starts == STARTS_BEFORE_LOADING + 1
+        if self.starts == 1 + if self.is_eager { 0 } else { STARTS_BEFORE_LOADING }
             && fs::read(&identity.program).is_ok_and(|file| plain::is_plain(&file))
         {
             self.template = Template::load(launch, confinement, view, bell).ok();
