@@ -135,7 +135,8 @@ def regrade(bench: Bench) -> None:
 def layers(bench: Bench) -> None:
     """a cold `grade` under each layer of the sandbox that works here"""
     settings = {name: {"LABGRADE_SANDBOX": name} for name in ["namespaces", "landlock", "user"]}
-    settings["namespaces, not forking"] = {**settings["namespaces"], "LABGRADE_ALWAYS_SPAWN": "1"}
+    for name, env in list(settings.items()):
+        settings[f"{name}, not rewinding"] = {**env, "LABGRADE_ALWAYS_SPAWN": "1"}
     field: dict[str, Grader] = {"the floor": graders.floor}
     for name, env in sorted(settings.items()):
         try:
@@ -151,12 +152,21 @@ def functions(bench: Bench) -> None:
     """`test` on a function test of 2,556 cases, building included"""
     paths = [REPOSITORY / "specs/hamming-72-64", REPOSITORY / "submissions/hamming-72-64/correct"]
     command: Command = [bench.labgrade, "test", *paths, "--only=all 2,556 pairs", "--format=json"]
-    laps = [run(command) for _ in range(bench.repeat + 1)][1:]
-    if any(sum(one["passed"] for one in json.loads(lap.stdout)["tests"]) != 2556 for lap in laps):
-        raise BenchError("the sample `correct` should pass 2,556 cases")
-    times = sorted(lap.seconds for lap in laps)
-    median, spread = f"{statistics.median(times):.3f} s", f"{times[0]:.3f} to {times[-1]:.3f} s"
-    table(["median", "range"], [median, spread])
+    rows: list[Sequence[object]] = [["", "median", "range"]]
+    ways: list[tuple[str, Command, str, int]] = [
+        ("one case", [*command, "--case=1"], "", 1),
+        ("all cases", command, "", 2556),
+        ("all cases, a fork for each", command, "1", 2556),
+    ]
+    for name, words, always, cases in ways:
+        laps = [run(words, env={"LABGRADE_ALWAYS_SPAWN": always}) for _ in range(bench.repeat + 1)]
+        for lap in laps:
+            if sum(one["passed"] for one in json.loads(lap.stdout)["tests"]) != cases:
+                raise BenchError(f"the sample `correct` should pass {cases} cases")
+        times = sorted(lap.seconds for lap in laps[1:])
+        spread = f"{times[0]:.3f} to {times[-1]:.3f} s"
+        rows.append([name, f"{statistics.median(times):.3f} s", spread])
+    table(*rows)
 
 
 def hangs(bench: Bench) -> None:

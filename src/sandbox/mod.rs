@@ -8,7 +8,7 @@
 //! - A worker enters its jail once and then serves requests one at a time: it fills the working
 //!   folder, starts the command, watches it and ends whatever is left (`worker`).
 //! - The command has no privileges, and no descriptor but its three streams. One that comes again
-//!   and again may be forked from a copy that is already loaded (`linux::template`).
+//!   and again may be loaded once and rewound (`worker::repeat`).
 //!
 //! Whatever needs Linux is in `linux`. `portable` gives the same names elsewhere.
 
@@ -19,6 +19,8 @@ mod keeper;
 mod layer;
 #[cfg(target_os = "linux")]
 mod linux;
+#[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
+mod no_rewind;
 mod outcome;
 mod pool;
 #[cfg(not(target_os = "linux"))]
@@ -41,6 +43,10 @@ use crate::results::Protections;
 pub(crate) use layer::Layer;
 #[cfg(target_os = "linux")]
 use linux as os;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+use linux::rewind::Rewindable;
+#[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
+use no_rewind::Rewindable;
 pub(crate) use outcome::{Collected, Ending, Limit, Outcome};
 use pool::Pool;
 #[cfg(not(target_os = "linux"))]

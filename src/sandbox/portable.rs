@@ -47,12 +47,8 @@ pub(super) fn kill_command(leader: Pid) {
     let _ = rustix::process::kill_process_group(leader, Signal::KILL);
 }
 
-pub(super) fn is_only_child(_child: Pid) -> bool {
-    false
-}
-
 /// Shows a command that is asleep, so that all elapsed time counts.
-pub(super) fn sample(_limits: &Limits, _with_files: bool, _spared: Option<Pid>) -> Sample {
+pub(super) fn sample(_limits: &Limits, _with_files: bool) -> Sample {
     Sample::default()
 }
 
@@ -110,16 +106,8 @@ impl<'a> Jail<'a> {
 
     pub fn sweep(&mut self) {}
 
-    pub fn template(&self) -> Option<Pid> {
-        None
-    }
-
     /// The inner error is that of `execve`.
-    pub fn spawn(
-        &mut self,
-        launch: Launch,
-        _bell: &process::ChildBell,
-    ) -> io::Result<io::Result<Pid>> {
+    pub fn spawn(&mut self, launch: Launch) -> io::Result<io::Result<Pid>> {
         let word = |text: &CStr| OsStr::from_bytes(text.to_bytes()).to_owned();
         let mut programs = launch.programs.iter().map(|it| self.places.work.join(word(it)));
         let Some(program) = programs.find(|program| program.exists()) else {

@@ -35,7 +35,7 @@ pub(crate) struct Behaviour {
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Action {
     Run(Run),
-    Call(Call),
+    Call(Box<Call>),
 }
 
 #[derive(Debug, Clone, Serialize)]

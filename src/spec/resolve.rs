@@ -75,7 +75,7 @@ impl TestTable {
         let names: Vec<&str> = names.map(String::as_str).collect();
         let scope = (!vars.is_empty() || !shared.is_empty()).then_some(&names[..]);
         let action = match &self.call {
-            Some(source) => Action::Call(Call {
+            Some(source) => Action::Call(Box::new(Call {
                 stdin: self
                     .stdin
                     .as_ref()
@@ -83,7 +83,7 @@ impl TestTable {
                     .transpose()?,
                 files: self.files(lab, scope)?,
                 ..call::resolve(source, self.library.as_ref(), &lab.libraries, &vars)?
-            }),
+            })),
             None => Action::Run(self.run(lab, scope)?),
         };
         let memcheck =

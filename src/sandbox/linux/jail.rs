@@ -10,11 +10,9 @@ use rustix::process::Pid;
 use rustix::thread::CapabilitiesSecureBits;
 
 use super::spawn::{self, Confinement};
-use super::template::Templates;
 use super::user::User;
 use super::view::View;
 use super::{broker, filter, rules};
-use crate::sandbox::process::ChildBell;
 use crate::sandbox::setup::Plan;
 use crate::sandbox::worker::{Launch, Places};
 use crate::sandbox::{Doing, Layer};
@@ -36,8 +34,6 @@ pub(in crate::sandbox) struct Jail<'a> {
     /// Whether the kernel counts this worker's processes apart from the instructor's.
     counted_apart: bool,
     stack: Vec<u8>,
-    /// Only where a command can neither see nor signal a template.
-    templates: Option<Templates>,
 }
 
 impl<'a> Jail<'a> {
@@ -63,7 +59,6 @@ impl<'a> Jail<'a> {
         let counted_apart = user.is_some() || view.is_some() && kernel_version() >= (5, 14);
         let stack = Vec::with_capacity(spawn::STACK_SIZE);
         let admitted = Vec::new();
-        let may_fork = view.is_some() && plan.landlock >= rules::WITH_SIGNALS && !plan.always_spawn;
         Ok(Self {
             plan,
             places,
@@ -74,7 +69,6 @@ impl<'a> Jail<'a> {
             niceness,
             counted_apart,
             stack,
-            templates: may_fork.then(Templates::default),
         })
     }
 
@@ -119,7 +113,7 @@ impl<'a> Jail<'a> {
     }
 
     /// The inner error is that of `execve`.
-    pub fn spawn(&mut self, launch: Launch, bell: &ChildBell) -> io::Result<io::Result<Pid>> {
+    pub fn spawn(&mut self, launch: Launch) -> io::Result<io::Result<Pid>> {
         if launch.on_terminal || self.ruleset.is_none() {
             let terminal = launch.on_terminal.then(|| launch.stdio[0].as_fd());
             self.ruleset = self.rules(terminal).doing("make the Landlock rules")?;
@@ -132,14 +126,8 @@ impl<'a> Jail<'a> {
             drop_capabilities: self.plan.layer != Layer::Limits,
             niceness: self.niceness,
             most_processes: self.process_ceiling(launch.job.limits.processes),
-            traced: false,
         };
         if let Some(view) = &self.view {
-            if let Some(templates) = &mut self.templates
-                && let Some(forked) = templates.fork(&launch, &confinement, view, bell)?
-            {
-                return Ok(Ok(forked));
-            }
             view.restart_process_ids();
         }
         let spawned = spawn::spawn(&launch, &confinement, &mut self.stack);
@@ -147,11 +135,6 @@ impl<'a> Jail<'a> {
             self.ruleset = None;
         }
         spawned
-    }
-
-    /// A child of the worker's that outlasts the command, and is no part of it.
-    pub fn template(&self) -> Option<Pid> {
-        self.templates.as_ref()?.process()
     }
 
     fn rules(&self, terminal: Option<std::os::fd::BorrowedFd>) -> io::Result<Option<OwnedFd>> {

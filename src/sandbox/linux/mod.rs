@@ -5,11 +5,11 @@ mod changes;
 mod filter;
 mod jail;
 mod procfs;
+#[cfg(target_arch = "x86_64")]
+pub(super) mod rewind;
 mod rules;
 mod spawn;
 mod syscalls;
-#[cfg_attr(not(target_arch = "x86_64"), path = "no_template.rs")]
-mod template;
 mod user;
 mod view;
 
@@ -95,24 +95,12 @@ pub(super) fn remove_note(file: &File) {
 /// Kills the command's process group in one stroke, which no fork can outrun. The first process
 /// of a PID namespace can do that for all its descendants.
 pub(super) fn kill_command(leader: Pid) {
-    if !kill_namespace() {
-        let _ = kill_process_group(leader, Signal::KILL);
-    }
-}
-
-/// Returns whether this is the first process of a PID namespace, and does nothing if not.
-fn kill_namespace() -> bool {
-    let is_first = getpid().is_init();
-    if is_first {
+    if getpid().is_init() {
         // SAFETY: the call takes only numbers, and reaches no further than this namespace.
         unsafe { libc::kill(-1, libc::SIGKILL) };
+    } else {
+        let _ = kill_process_group(leader, Signal::KILL);
     }
-    is_first
-}
-
-/// Whether `child` is the only one, ended or not. Only this process can take one off the list.
-pub(super) fn is_only_child(child: Pid) -> bool {
-    procfs::own_children() == [child.as_raw_pid()]
 }
 
 /// Kills this process's descendants and their groups, parents first so that none is replaced.

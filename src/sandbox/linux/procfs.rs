@@ -7,19 +7,16 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use rustix::process::Pid;
-
 use crate::sandbox::Limits;
 use crate::sandbox::worker::{Activity, Sample};
 
-/// Stops counting once there are more threads than the limit allows. Leaves out the child `spared`.
-pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool, spared: Option<Pid>) -> Sample {
+/// Stops counting once there are more threads than the limit allows.
+pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool) -> Sample {
     let mut sample = Sample::default();
     let mut owners = Vec::new();
     let mut nameless = std::collections::BTreeMap::new();
     // Each with the address space of its parent, if that may be suspended in `vfork`.
     let mut pending: Vec<_> = own_children().into_iter().map(|pid| (pid, None)).collect();
-    pending.retain(|&(pid, _)| Pid::from_raw(pid) != spared);
     while let Some((pid, lent)) = pending.pop() {
         let Some(process) = Stat::of(pid) else { continue };
         sample.threads += process.threads.max(1);
@@ -117,7 +114,7 @@ pub(super) fn children_of(pid: i32, thread: i32) -> Vec<i32> {
 
 /// The fields of `/proc/PID/stat` that matter here.
 pub(super) struct Stat {
-    state: u8,
+    pub state: u8,
     pub parent: i32,
     pub group: i32,
     cpu: Duration,
@@ -152,7 +149,7 @@ impl Stat {
 }
 
 /// Finer than the clock ticks of `/proc`.
-fn cpu_time(pid: i32) -> Option<Duration> {
+pub(super) fn cpu_time(pid: i32) -> Option<Duration> {
     // SAFETY: both pointers are to local values, for which zero is valid.
     unsafe {
         let (mut clock, mut time): (_, libc::timespec) = (0, std::mem::zeroed());
@@ -175,7 +172,7 @@ pub(super) fn numbers_in(folder: &str) -> Vec<i32> {
     entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
 }
 
-fn field(text: &str, name: &str) -> u64 {
+pub(super) fn field(text: &str, name: &str) -> u64 {
     let value = text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next());
     value.and_then(|value| value.parse().ok()).unwrap_or(0)
 }

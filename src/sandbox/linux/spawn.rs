@@ -25,8 +25,6 @@ pub(super) struct Confinement<'a> {
     pub drop_capabilities: bool,
     pub niceness: Option<i32>,
     pub most_processes: u64,
-    /// Whether it stops after `execve`, for the worker to trace.
-    pub traced: bool,
 }
 
 /// Shared with the child, which must not allocate, while the worker is suspended.
@@ -115,7 +113,7 @@ impl Child<'_> {
                 unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) };
             step("apply the Landlock rules", checked(done))?;
         }
-        if confinement.traced {
+        if self.launch.is_traced {
             // SAFETY: this request takes no pointer.
             let done = unsafe {
                 libc::syscall(libc::SYS_ptrace, libc::PTRACE_TRACEME as libc::c_long, 0, 0, 0)

@@ -205,12 +205,8 @@ impl View {
 
     /// Makes the next command process 2, for programs that seed random numbers with their id.
     pub fn restart_process_ids(&self) {
-        self.next_process_id(2);
-    }
-
-    pub fn next_process_id(&self, id: i32) {
         if let Some(file) = &self.last_process_id {
-            let _ = file.write_at((id - 1).to_string().as_bytes(), 0);
+            let _ = file.write_at(b"1", 0);
         }
     }
 }

@@ -32,7 +32,7 @@ pub(super) struct Plan {
     pub mode_changes: Vec<ModeChange>,
     /// Whether a denied path stays readable.
     pub exposed: bool,
-    /// Whether every command is started anew, and none forked from a template.
+    /// Whether every command is started anew, and none rewound.
     pub always_spawn: bool,
 }
 

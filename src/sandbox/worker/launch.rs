@@ -67,6 +67,8 @@ pub(in crate::sandbox) struct Launch<'a> {
     pub stdio: [OwnedFd; 3],
     /// Whether stdin is a terminal, which becomes the controlling one.
     pub on_terminal: bool,
+    /// Whether it stops after `execve`, for the worker to trace.
+    pub is_traced: bool,
     pub job: &'a Job<'a>,
 }
 
@@ -94,6 +96,7 @@ impl<'a> Launch<'a> {
             env: env.collect::<Result<_, _>>()?,
             stdio,
             on_terminal: job.stdin.is_none(),
+            is_traced: false,
             job,
         })
     }

@@ -2,6 +2,7 @@
 
 mod launch;
 mod meter;
+mod repeat;
 mod stage;
 mod streams;
 mod usage;
@@ -14,9 +15,10 @@ use std::os::unix::net::UnixStream;
 use super::process::{self, ChildBell};
 use super::setup::Plan;
 use super::wire::{Channel, Job, Report, decode};
-use super::{Collected, Doing, Ending, Folder, Limit, Outcome, os};
+use super::{Collected, Doing, Ending, Folder, Layer, Limit, Outcome, Rewindable, os};
 pub(super) use launch::{Launch, Places, limit_to};
 pub(super) use meter::{Activity, Sample};
+use repeat::{Loaded, Repeats};
 use stage::Stage;
 use streams::{InputBuffer, Streams};
 use usage::Moment;
@@ -55,6 +57,7 @@ struct Worker<'a> {
     stage: Stage,
     input: InputBuffer,
     bell: ChildBell,
+    repeats: Repeats,
 }
 
 impl<'a> Worker<'a> {
@@ -64,7 +67,14 @@ impl<'a> Worker<'a> {
         let stage = Stage::new(jail.places());
         let input = InputBuffer::new(jail.places().owner).doing("make a file for stdin")?;
         jail.seal()?;
-        Ok(Self { plan, jail, stage, input, bell: ChildBell::install()? })
+        Ok(Self {
+            plan,
+            jail,
+            stage,
+            input,
+            bell: ChildBell::install()?,
+            repeats: Repeats::default(),
+        })
     }
 
     fn serve(&mut self, channel: &mut Channel) -> io::Result<()> {
@@ -76,6 +86,35 @@ impl<'a> Worker<'a> {
     }
 
     fn run(&mut self, job: &Job, channel: &mut Channel) -> io::Result<Outcome> {
+        let may_rewind =
+            Rewindable::IS_POSSIBLE && self.plan.layer != Layer::Limits && !self.plan.always_spawn;
+        if may_rewind && self.repeats.begin(job) {
+            let loaded = self.load(job);
+            self.repeats.accept(loaded);
+        }
+        let mut outcome = match self.repeats.run(job, &self.input, &self.bell) {
+            Some(outcome) => outcome,
+            None => self.start(job, channel).inspect(|outcome| self.repeats.learn(outcome))?,
+        };
+        outcome.strained = match outcome.ending {
+            Ending::Exceeded(_) => None,
+            Ending::Exited(0) => outcome.strained,
+            _ => outcome.strained.or_else(|| symptom(&outcome.stderr)),
+        };
+        Ok(outcome)
+    }
+
+    /// Whatever goes wrong here is reported by the usual start that follows, if it matters.
+    fn load(&mut self, job: &Job) -> io::Result<Loaded> {
+        self.fill_folder(job)?;
+        let (streams, stdio) = Streams::open(job, &self.input, self.jail.places().owner)?;
+        let stdin = stdio[0].try_clone()?.into();
+        let launch = Launch::new(job, self.jail.places(), &self.plan.path, stdio)?;
+        let pid = self.jail.spawn(Launch { is_traced: true, ..launch })??;
+        Ok(Loaded::new(Rewindable::load(pid, &job.limits, &self.bell)?, streams, stdin))
+    }
+
+    fn start(&mut self, job: &Job, channel: &mut Channel) -> io::Result<Outcome> {
         let size = self.fill_folder(job).doing("fill the working folder")?;
         let size_limit = size.saturating_add(job.limits.disk);
         let (streams, stdio) = Streams::open(job, &self.input, self.jail.places().owner)
@@ -83,21 +122,15 @@ impl<'a> Worker<'a> {
         let Ok(launch) = Launch::new(job, self.jail.places(), &self.plan.path, stdio) else {
             return Ok(Outcome::bare(Ending::NotStarted(ErrorKind::Other), job.collect.len()));
         };
-        let leader = match self.jail.spawn(launch, &self.bell)? {
+        let leader = match self.jail.spawn(launch)? {
             Ok(leader) => leader,
             Err(cause) => return not_started(cause, job),
         };
         let places = self.jail.places();
-        let watch =
-            Watch::new(leader, self.jail.template(), job.limits, &self.bell, places, size_limit);
+        let watch = Watch::new(leader, job.limits, &self.bell, places, size_limit);
         let mut outcome = watch.until_the_end(streams, channel)?;
         self.jail.sweep();
         self.read_folder(job, size_limit, &mut outcome).doing("read the working folder")?;
-        outcome.strained = match outcome.ending {
-            Ending::Exceeded(_) => None,
-            Ending::Exited(0) => outcome.strained,
-            _ => outcome.strained.or_else(|| symptom(&outcome.stderr)),
-        };
         Ok(outcome)
     }
 

@@ -36,6 +36,11 @@ impl InputBuffer {
     }
 
     fn holding(&self, bytes: &[u8]) -> io::Result<OwnedFd> {
+        self.fill(bytes)?;
+        os::reopen_for_reading(&self.0)
+    }
+
+    pub fn fill(&self, bytes: &[u8]) -> io::Result<()> {
         let found = self.0.metadata()?;
         if found.mode() & 0o7777 != 0o644 {
             self.0.set_permissions(Permissions::from_mode(0o644))?;
@@ -44,7 +49,7 @@ impl InputBuffer {
         if found.len() > bytes.len() as u64 {
             self.0.set_len(bytes.len() as u64)?;
         }
-        os::reopen_for_reading(&self.0)
+        Ok(())
     }
 }
 
@@ -144,10 +149,10 @@ impl Streams {
         Ok(())
     }
 
-    pub fn into_output(mut self) -> (Vec<u8>, Vec<u8>) {
+    pub fn take_output(&mut self) -> (Vec<u8>, Vec<u8>) {
         self.stdout.bytes.truncate(self.stdout.limit);
         self.stderr.bytes.truncate(self.stderr.limit);
-        (self.stdout.bytes, self.stderr.bytes)
+        (std::mem::take(&mut self.stdout.bytes), std::mem::take(&mut self.stderr.bytes))
     }
 }
 

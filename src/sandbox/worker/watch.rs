@@ -28,8 +28,6 @@ const SAMPLES_PER_DISK_CHECK: u32 = 4;
 
 pub(super) struct Watch<'a> {
     leader: Pid,
-    /// The worker's child that is no part of the command.
-    template: Option<Pid>,
     limits: Limits,
     bell: &'a ChildBell,
     places: &'a Places,
@@ -48,7 +46,6 @@ pub(super) struct Watch<'a> {
 impl<'a> Watch<'a> {
     pub fn new(
         leader: Pid,
-        template: Option<Pid>,
         limits: Limits,
         bell: &'a ChildBell,
         places: &'a Places,
@@ -57,7 +54,6 @@ impl<'a> Watch<'a> {
         let now = Instant::now();
         let mut watch = Self {
             leader,
-            template,
             limits,
             bell,
             places,
@@ -93,7 +89,7 @@ impl<'a> Watch<'a> {
             .or((self.peak_memory > self.limits.memory).then_some(Limit::Memory))
             .or(crowded.then_some(Limit::Processes))
             .or(self.meter.exceeded(&self.limits));
-        let (stdout, stderr) = streams.into_output();
+        let (stdout, stderr) = streams.take_output();
         Ok(Outcome {
             ending: exceeded.map_or_else(|| ending_of(self.status), Ending::Exceeded),
             stdout,
@@ -145,7 +141,7 @@ impl<'a> Watch<'a> {
         let check_disk = self.samples.is_multiple_of(SAMPLES_PER_DISK_CHECK);
         let interval = self.sampled.elapsed();
         self.sampled += interval;
-        let mut sample = os::sample(&self.limits, check_disk, self.template);
+        let mut sample = os::sample(&self.limits, check_disk);
         if sample.activity == Activity::Asleep && !self.is_really_asleep(&sample, streams) {
             sample.activity = Activity::Runnable;
         }
@@ -174,7 +170,7 @@ impl<'a> Watch<'a> {
     /// A command only seems asleep when it has just ended, when it waits for the worker, or when
     /// one of its threads woke another while they were being read.
     fn is_really_asleep(&self, sample: &Sample, streams: &Streams) -> bool {
-        let again = (sample.threads > 1).then(|| os::sample(&self.limits, false, self.template));
+        let again = (sample.threads > 1).then(|| os::sample(&self.limits, false));
         let stirred = again.is_some_and(|it| it.activity > sample.activity || it.cpu != sample.cpu);
         !stirred && !streams.is_backed_up() && !process::has_ended(self.leader)
     }
@@ -194,7 +190,6 @@ impl<'a> Watch<'a> {
                 Reaped::NoChildren => return false,
                 Reaped::StillRunning => return true,
                 Reaped::Child { status, .. } if libc::WIFSTOPPED(status) => {}
-                Reaped::Child { pid, .. } if Some(pid) == self.template => self.template = None,
                 Reaped::Child { pid, status, cpu, memory } => {
                     self.meter.add_reaped(cpu);
                     self.note_peak(memory);
@@ -216,10 +211,10 @@ impl<'a> Watch<'a> {
 
     /// Returns whether the command left more processes than it may have.
     fn end_everything(&mut self) -> bool {
-        let mut left = self.reap() && !self.template.is_some_and(os::is_only_child);
+        let mut left = self.reap();
         let crowded = left
             && self.status.is_some()
-            && os::sample(&self.limits, false, self.template).threads >= self.limits.processes;
+            && os::sample(&self.limits, false).threads >= self.limits.processes;
         if left || !os::WATCHES_PROCESSES {
             os::kill_command(self.leader);
         }

@@ -3,10 +3,11 @@
 //! Each check runs by default under the best layer, and on request under each layer as root and
 //! as an ordinary user. Each also shows that its program gets its way once the guard is off.
 
-mod forking;
 mod integrity;
 mod layers;
 mod processes;
+#[cfg(target_arch = "x86_64")]
+mod rewinding;
 mod toolchains;
 mod world;
 

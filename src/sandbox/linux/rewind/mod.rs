@@ -1,0 +1,127 @@
+//! Loads a program once and winds it back for each case, at a fraction of the cost of starting it.
+//!
+//! The program is stopped at its entry point (`load`), and a filter leaves it only the system
+//! calls that work on its three streams and its heap (`calls`). A case can then change nothing but
+//! memory and registers, and the worker puts those back from outside. `exit` stops the process
+//! instead of ending it. So does any other call, and that case is then started in the usual way.
+
+mod calls;
+mod load;
+mod memory;
+mod tracee;
+
+use std::io;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use libc::user_regs_struct as Registers;
+use rustix::process::Pid;
+
+use super::procfs::{Stat, cpu_time};
+use crate::sandbox::Limits;
+use crate::sandbox::process::ChildBell;
+use memory::Memory;
+use tracee::{Tracee, require};
+
+/// Far from whatever a program's stray pointers may hit.
+const STUB: u64 = 0x2000_0000_0000;
+const STUB_SIZE: u64 = 4096;
+const STUB_STACK: u64 = STUB + 64;
+const FILTER: u64 = STUB + 256;
+/// More than the stack's limit, and far less than the gap below it.
+const BELOW_STACK: u64 = 16 << 20;
+/// How far a case may grow its heap. Its stack may grow by as much.
+const MOST_GROWTH: u64 = 8 << 20;
+const MOST_WAITS: u32 = 100;
+
+/// Every case starts here, with its arguments and registers at [`STUB_STACK`].
+#[rustfmt::skip]
+const STUB_CODE: [u8; 24] = [
+    0x58, 0x5f, 0x0f, 0x05,             // pop rax, rdi; syscall: give back what the heap grew by
+    0x58, 0x5f, 0x5e, 0x0f, 0x05,       // pop rax, rdi, rsi; syscall: likewise for the stack
+    0x58, 0x59, 0x5e, 0x5f, 0x41, 0x5b, // pop rax, rcx, rsi, rdi, r11
+    0x9d, 0x5c,                         // popfq; pop rsp
+    0x90, 0xff, 0x25, 0, 0, 0, 0,       // nop; jump to the address that follows
+];
+
+/// A process that can run its program again and again. Dropping this ends it.
+pub(in crate::sandbox) struct Rewindable {
+    tracee: Tracee,
+    start: Registers,
+    vectors: Vec<u8>,
+    memory: Memory,
+    /// Its processor time so far.
+    used: Duration,
+}
+
+impl Rewindable {
+    pub const IS_POSSIBLE: bool = true;
+
+    /// `pid` has asked to be traced, and has just called `execve`.
+    pub fn load(pid: Pid, limits: &Limits, bell: &ChildBell) -> io::Result<Self> {
+        let tracee = Tracee::adopt(pid);
+        let entry = load::to_entry(&tracee, bell)?;
+        let memory = Memory::save(pid)?;
+        // No sample is needed of a case that cannot reach its limit.
+        require(memory.mapped + 2 * MOST_GROWTH <= limits.memory)?;
+        let heap_end = entry.call(libc::SYS_brk, [0; 5])?;
+        let below_stack = memory.stack_start - BELOW_STACK..memory.stack_start;
+        let access = libc::PROT_READ | libc::PROT_EXEC;
+        let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED_NOREPLACE;
+        let arguments = [STUB, STUB_SIZE, access as u64, kind as u64, u64::MAX];
+        require(entry.call(libc::SYS_mmap, arguments)? == STUB)?;
+        write_stub(&tracee, &entry.registers, heap_end, &below_stack)?;
+        let filter = calls::filter(heap_end + MOST_GROWTH, &below_stack)?;
+        require(FILTER + 16 + 8 * filter.len() as u64 <= STUB + STUB_SIZE)?;
+        tracee.poke_all(FILTER, &[&[filter.len() as u64, FILTER + 16], &filter[..]].concat())?;
+        let confine = [libc::PR_SET_SECCOMP as u64, libc::SECCOMP_MODE_FILTER.into(), FILTER, 0, 0];
+        require(entry.call(libc::SYS_prctl, confine)? == 0)?;
+        let start = Registers { rip: STUB, rsp: STUB_STACK, orig_rax: u64::MAX, ..entry.leave()? };
+        // Loading is charged to no case, so it must not be able to do their work.
+        let used = cpu_time(pid.as_raw_pid()).ok_or(io::ErrorKind::Unsupported)?;
+        require(used < limits.cpu.min(Duration::from_millis(20)))?;
+        Ok(Self { vectors: tracee.vectors()?, tracee, start, memory, used })
+    }
+
+    /// The exit code and the processor time. After an error, which is no fault, it must be dropped.
+    pub fn run(&mut self, within: Duration, bell: &ChildBell) -> io::Result<(i32, Duration)> {
+        let tracee = &self.tracee;
+        self.memory.restore(tracee.pid)?;
+        tracee.set_vectors(&self.vectors)?;
+        tracee.set_registers(self.start)?;
+        let mut stop = tracee.resume(libc::PTRACE_CONT, Instant::now() + within, bell);
+        for _ in 0..MOST_WAITS {
+            if stop.is_ok() || !self.is_kept_waiting(within) {
+                break;
+            }
+            stop = tracee.next_stop(Instant::now() + within, bell);
+        }
+        let end = tracee.registers()?;
+        require(stop? == libc::SIGSYS && end.orig_rax == libc::SYS_exit_group as u64)?;
+        let used = cpu_time(tracee.pid.as_raw_pid()).ok_or(io::ErrorKind::Unsupported)?;
+        let before = std::mem::replace(&mut self.used, used);
+        Ok((i32::from(end.rdi as u8), used.saturating_sub(before)))
+    }
+
+    /// Whether a busy machine, and not the case, has let that much time pass.
+    fn is_kept_waiting(&self, time: Duration) -> bool {
+        let pid = self.tracee.pid.as_raw_pid();
+        Stat::of(pid).is_some_and(|stat| b"Rt".contains(&stat.state))
+            && cpu_time(pid).is_some_and(|used| used < self.used + time / 2)
+    }
+}
+
+fn write_stub(
+    tracee: &Tracee,
+    at_entry: &Registers,
+    heap_end: u64,
+    below_stack: &Range<u64>,
+) -> io::Result<()> {
+    let Registers { rax, rcx, rsi, rdi, r11, eflags, rsp, rip, .. } = *at_entry;
+    let code = STUB_CODE.as_chunks().0.iter().copied().map(u64::from_ne_bytes);
+    tracee.poke_all(STUB, &code.chain([rip]).collect::<Vec<_>>())?;
+    let heap = [libc::SYS_brk as u64, heap_end];
+    let stack = [libc::SYS_munmap as u64, below_stack.start, below_stack.end - below_stack.start];
+    let registers = [rax, rcx, rsi, rdi, r11, eflags, rsp];
+    tracee.poke_all(STUB_STACK, &[&heap[..], &stack, &registers].concat())
+}
