@@ -39,18 +39,34 @@ impl Workshop<'_> {
         };
         let mut selection = self.select(build, &library.sources, variant, &wanted)?;
         let (mut undefined, mut options) = (absent(&selection), Vec::new());
-        if undefined.iter().any(|name| may_be_inlined(build, library, name))
+        // An optimiser fits a `static` function to the calls that it can see.
+        let is_local = |name| find(build, &selection, library, name).is_some_and(|it| !it.1.global);
+        let is_altered = library.sources.is_optimised() && expected().any(is_local);
+        if (is_altered || undefined.iter().any(|name| may_be_inlined(build, library, name)))
             && let Ok(fuller) = self.select(build, &keeping_all(&library.sources), variant, &wanted)
-            && absent(&fuller).len() < undefined.len()
+            && absent(&fuller).len() < undefined.len() + usize::from(is_altered)
         {
             (undefined, selection) = (absent(&fuller), fuller);
             options.push(FIRST_DEFINITION_WINS.into());
         }
-        if selection.objects.iter().filter(|object| object.defines("main")).count() > 1 {
+        if selection.objects.iter().any(|object| object.defines("main")) {
             options.push(FIRST_DEFINITION_WINS.into());
         }
         let mut edits: Vec<_> =
             selection.objects.iter().map(|it| renamings(it, &selection, library)).collect();
+        for (index, object) in selection.objects.iter().enumerate() {
+            // Each of two programs may have a helper of one name, and must keep its own.
+            let earlier = &selection.objects[..index];
+            let rivals = earlier.iter().filter(|it| it.defines("main") || object.defines("main"));
+            let repeated = rivals.flat_map(|it| it.exclusive()).filter(|name| {
+                *name != "main"
+                    && !name.starts_with("__")
+                    && object.exclusive().any(|own| own == *name)
+            });
+            edits[index].extend(
+                repeated.map(|name| format!("--localize-symbol={}", symbol_of(name, library))),
+            );
+        }
         for name in expected() {
             let Some((index, found)) = find(build, &selection, library, name) else { continue };
             let (called, defined) = (symbol_of(name, library), symbol_of(&found.name, library));

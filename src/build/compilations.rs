@@ -5,9 +5,9 @@ use std::path::{Component, Path, PathBuf};
 
 /// In the top folder of the build, which `LABGRADE_TOP` names.
 pub(super) const LOG: &str = ".labgrade-compilations";
-/// Adds the folder, each argument and an empty field, all ended by NUL.
+/// Adds that folder, the current one, each argument and an empty field, all ended by NUL.
 pub(super) const ADD_TO_LOG: &str =
-    r#"printf '%s\0' ".${PWD#"$LABGRADE_TOP"}" "$@" '' >>"$LABGRADE_TOP/.labgrade-compilations""#;
+    r#"printf '%s\0' "$LABGRADE_TOP" "$PWD" "$@" '' >>"$LABGRADE_TOP/.labgrade-compilations""#;
 
 /// The flags of each C file that change what its source means, with paths as seen from the top.
 pub(super) type Compilations = BTreeMap<PathBuf, Vec<String>>;
@@ -17,28 +17,29 @@ pub(super) fn read(log: &[u8]) -> Compilations {
     let mut compilations = Compilations::new();
     for call in log.split("\0\0") {
         let words: Vec<&str> = call.split('\0').collect();
-        let [folder, words @ ..] = &words[..] else { continue };
+        let [top, folder, words @ ..] = &words[..] else { continue };
         // Only lists dependencies, or preprocesses.
         if words.iter().any(|word| ["-M", "-MM", "-E"].contains(word)) {
             continue;
         }
-        let folder = Path::new(folder);
+        let place = |name: &str| from_top(top.as_ref(), &Path::new(folder).join(name));
         for file in words.iter().filter(|word| word.ends_with(".c") && !word.starts_with('-')) {
-            let flags = || telling_flags(words, folder);
-            compilations.entry(from_top(folder, file)).or_insert_with(flags);
+            let flags = || telling_flags(words, &place);
+            compilations.entry(place(file)).or_insert_with(flags);
         }
     }
     compilations
 }
 
-/// Those of a compiler's arguments, given in `folder`, that change what the source means; and `-w`.
-pub(super) fn telling_flags(words: &[&str], folder: &Path) -> Vec<String> {
+/// Those of a compiler's arguments that change what the source means, and `-w`. `place` gives a path
+/// as seen from the top.
+pub(super) fn telling_flags(words: &[&str], place: &dyn Fn(&str) -> PathBuf) -> Vec<String> {
     let (mut flags, mut words) = (Vec::new(), words.iter());
     while let Some(word) = words.next() {
         let mut valued = ["-D", "-U", "-I", "-iquote", "-isystem", "-include"].into_iter();
         if let Some((flag, joined)) = valued.find_map(|it| Some((it, word.strip_prefix(it)?))) {
             let value = if joined.is_empty() { words.next().unwrap_or(&"") } else { joined };
-            let path = Path::new(".").join(from_top(folder, value)).display().to_string();
+            let path = Path::new(".").join(place(value)).display().to_string();
             flags.extend([
                 flag.into(),
                 if ["-D", "-U"].contains(&flag) { value.into() } else { path },
@@ -52,16 +53,16 @@ pub(super) fn telling_flags(words: &[&str], folder: &Path) -> Vec<String> {
     flags
 }
 
-fn from_top(folder: &Path, name: &str) -> PathBuf {
+fn from_top(top: &Path, whole: &Path) -> PathBuf {
     let mut path = PathBuf::new();
-    for part in folder.join(name).components() {
+    for part in whole.components() {
         match part {
             Component::CurDir => {}
             Component::ParentDir if path.file_name().is_some() => drop(path.pop()),
             _ => path.push(part),
         }
     }
-    path
+    path.strip_prefix(top).unwrap_or(&path).into()
 }
 
 #[cfg(test)]
@@ -70,7 +71,7 @@ mod tests {
 
     #[test]
     fn files_and_flags_are_seen_from_the_top_folder() {
-        let log = "./src|-MM|old.c||./src|-Wall|-I|../inc|-DN=2|-c|a.c|../b.c||.|a.o|-o|a||";
+        let log = "/t|/t/src|-MM|old.c||/t|/t/src|-Wall|-I|../inc|-DN=2|-c|a.c|/t/b.c||/t|/t|a.o||";
         let flags = ["-I", "./inc", "-D", "N=2"].map(String::from).to_vec();
         let expected = [("b.c".into(), flags.clone()), ("src/a.c".into(), flags)];
         assert_eq!(read(log.replace('|', "\0").as_bytes()), expected.into());

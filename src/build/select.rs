@@ -27,7 +27,8 @@ impl Workshop<'_> {
     /// copy of a file therefore causes no clash.
     ///
     /// `wanted` has the accepted names of each function that a test's driver calls. A driver has no
-    /// use for `main`, so as a last resort it also takes what it needs from beside one.
+    /// use for `main`, so as a last resort it also takes what it needs from beside one, and a
+    /// `static` function from any required file.
     pub(super) fn select(
         &self,
         build: &Build,
@@ -62,7 +63,18 @@ impl Workshop<'_> {
             }
         }
         spare.sort_by_key(|object| object.defines("main"));
-        while let Some(index) = spare.iter().position(|object| selection.needs(object, wanted)) {
+        let hides_one = |selection: &Selection, object: &Object| {
+            let has = |object: &Object, names: &[&str]| {
+                object.symbols.defined.iter().any(|it| names.contains(&&*it.name))
+            };
+            let is_lacking =
+                |names: &&Vec<&str>| !selection.objects.iter().any(|it| has(it, names));
+            self.is_named(&object.path)
+                && wanted.iter().filter(is_lacking).any(|names| has(object, names))
+        };
+        while let Some(index) = (spare.iter().position(|object| selection.needs(object, wanted)))
+            .or_else(|| spare.iter().position(|object| hides_one(&selection, object)))
+        {
             selection.add(self.compile(build, as_built, variant, &spare.remove(index).path)?);
         }
         Ok(selection)

@@ -49,10 +49,7 @@ impl Workshop<'_> {
     pub fn units(&self, build: &Build) -> Built<Vec<Unit>> {
         let used: Vec<_> = self.used_files(build)?.into_iter().take(MOST_UNITS).collect();
         let unit = |(path, sources): (PathBuf, Sources)| {
-            let is_optimised = |flag: &String| {
-                flag != "-O0" && (flag.starts_with("-O") || flag.starts_with("-flto"))
-            };
-            let built = match sources.files.is_empty() || sources.flags.iter().any(is_optimised) {
+            let built = match sources.files.is_empty() || sources.is_optimised() {
                 true => None,
                 false => self.compile(build, &sources, Variant::Plain, &path).ok(),
             };
@@ -217,7 +214,7 @@ fn flags_of(command: &Command) -> Sources {
         files: Vec::new(),
         helpers: Vec::new(),
         compiler: command.tools().into_iter().find(is_compiler).unwrap_or("gcc".into()),
-        flags: telling_flags(&words, Path::new(".")),
+        flags: telling_flags(&words, &|path| path.into()),
         link: Vec::new(),
     }
 }

@@ -82,6 +82,11 @@ impl Declarations {
         self.functions.keys().chain(&self.variables)
     }
 
+    /// Whether a variable or an enum constant has this name.
+    pub fn has_value(&self, name: &str) -> bool {
+        self.values.contains_key(name)
+    }
+
     /// Whether showing such a value would mean guessing which member of a union is in use.
     pub fn reaches_union(&self, of: &Type) -> bool {
         let (mut pending, mut seen) = (vec![of], Vec::new());

@@ -37,7 +37,7 @@ pub(super) fn run_batch(
     };
     let mut files = files_in_place(&input, &[], &[]);
     let stdin = InputFile { name: driver::INPUT_FILE, content: &input.stdin, mode: 0o644 };
-    files.extend((!input.stdin.is_empty()).then_some(stdin));
+    files.extend(runner.behaviour.call().is_some_and(|call| call.stdin.is_some()).then_some(stdin));
     let outputs: Vec<String> = runner.behaviour.judging.files.keys().cloned().collect();
     // The driver times each case. These only stop a driver that the student's code has stopped.
     let all_cases =
@@ -99,13 +99,14 @@ fn request_bytes(
         put(&mut body, encoded.len() as u64);
         body.extend(encoded);
     }
-    let keep =
-        if runner.behaviour.judging.needs_stdout() { limits.output } else { DEBUG_OUTPUT_KEPT };
+    let judging = &runner.behaviour.judging;
+    let keep = if judging.needs_stdout() { limits.output } else { DEBUG_OUTPUT_KEPT };
     let [cpu, wall] = [limits.time, limits.wall()].map(|time| time.as_micros() as u64);
     let [script, count, length] = [runner.script, cases.len(), body.len()].map(|n| n as u64);
     let may_share = runner.mode.memcheck.is_none() && !runner.shop.sandbox.always_spawns();
-    let [stop, may_share] = [stop_when_late, may_share].map(u64::from);
-    let head = [script, count, cpu, wall, limits.output, keep, stop, may_share, length];
+    let flush = judging.needs_stdout() || !judging.files.is_empty();
+    let [stop, flush, may_share] = [stop_when_late, flush, may_share].map(u64::from);
+    let head = [script, cpu, wall, limits.output, keep, stop, flush, may_share, count, length];
     Ok(head.into_iter().flat_map(u64::to_ne_bytes).chain(body).collect())
 }
 

@@ -115,6 +115,10 @@ fn choose(calls: Vec<Call>, libraries: &IndexMap<String, Library>) -> Checked<Ca
         return Err(Problem::new("this calls none of the declared functions", hint));
     }
     let declarations = &libraries[&call.library].declarations;
+    if let Some(name) = call.shapes.keys().find(|name| declarations.has_value(name)) {
+        let message = format!("the variable `{name}` hides the `{name}` that the library declares");
+        return Err(Problem::new(message, "give the one in `vars` another name"));
+    }
     for statement in &call.script.statements {
         if let Role::Shows(expression, of) = &statement.role
             && declarations.reaches_union(of)

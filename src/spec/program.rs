@@ -115,6 +115,12 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
+    pub fn is_optimised(&self) -> bool {
+        let level = self.flags.iter().rfind(|flag| flag.starts_with("-O"));
+        level.is_some_and(|flag| flag != "-O0")
+            || self.flags.iter().any(|it| it.starts_with("-flto"))
+    }
+
     /// They come last, so that they win.
     pub fn with_flags(&self, more: &[&str]) -> Self {
         let flags = self.flags.iter().cloned().chain(more.iter().map(|flag| flag.to_string()));

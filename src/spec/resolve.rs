@@ -100,6 +100,7 @@ impl TestTable {
             action,
             vars,
         };
+        var::check_all_are_used(&tables, &shared, self.mentioned_names())?;
         behaviour.check_it_can_fail()?;
         Ok(behaviour)
     }

@@ -9,6 +9,7 @@ use super::problem::{At, Checked, Problem};
 use super::shorthand::OneOrMany;
 use super::template::{self, Expression, Template};
 use super::value::Value;
+use crate::base::text;
 
 pub(super) type VarTables = IndexMap<String, At<VarTable>>;
 
@@ -127,6 +128,22 @@ pub(super) fn gather(own: &VarTables, shared: &[&VarTables], named: Vec<String>)
     let (mut begun, mut found) = Default::default();
     own.keys().chain(wanted).for_each(|name| add(name, &all, &mut begun, &mut found));
     found
+}
+
+/// A variable that nothing names, among shared ones, is most likely a misspelt one of those. An
+/// exhaustive one may only be there to repeat the test.
+pub(super) fn check_all_are_used(
+    tables: &VarTables,
+    shared: &[&VarTables],
+    mut named: Vec<String>,
+) -> Checked<()> {
+    named.extend(tables.values().flat_map(|table| table.mentioned_names()));
+    let unused = tables.iter().find(|(name, table)| table.each.is_none() && !named.contains(name));
+    let Some((name, table)) = unused.filter(|_| !shared.is_empty()) else { return Ok(()) };
+    let shared = shared.iter().flat_map(|tables| tables.keys()).map(String::as_str);
+    let hint = text::nearest(name, shared)
+        .map_or("remove it".into(), |it| format!("did you mean `{it}`?"));
+    Err(table.problem(format!("nothing uses the variable `{name}`"), hint))
 }
 
 /// Checks each variable against those before it. `programs` are the ones the reference has.

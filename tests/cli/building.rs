@@ -115,6 +115,10 @@ fn a_function_test_takes_what_it_needs_from_beside_a_main() {
         project.read("class/one/down.c") + root + "\nint other(void) { return 7; }",
     );
     project.report("one").exits(0);
+    // Each keeps its own helper, and a `static` function is found there too.
+    let own = "\nint root(int x) { return 7; }\nstatic int other(void) { return root(0); }";
+    project.write("class/one/down.c", project.read("lab/solution/down.c") + own);
+    project.run(&["test", "lab", "class/one", "--only", "f"]).exits(0);
 }
 
 #[test]

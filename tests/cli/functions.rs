@@ -268,7 +268,7 @@ fn functions_may_read_stdin_and_files_and_write_files() {
         "#include <stdio.h>
         int ask(void) { int n = 0; scanf(\"%d\", &n); return n; }
         int load(const char *path) { return fgetc(fopen(path, \"r\")); }
-        void save(const char *path, int n) { FILE *f = fopen(path, \"a\"); fprintf(f, \"%d\", n); fclose(f); }",
+        void save(const char *path, int n) { FILE *f = fopen(path, \"a\"); fprintf(f, \"%d\", n); }",
         &[
             "call = 'ask();'\nstdin = '{{ n }}'\nvars.n = { each = [41, 43] }\nvalues = '{{ n }}'",
             "call = 'load(\"in\");'\nfiles.in = 'A'\nvalues = '65'",
@@ -342,4 +342,16 @@ fn quiet_cases_do_share_a_process() {
     };
     assert_eq!(processes("1"), 100);
     assert!(processes("") < 100);
+}
+
+#[test]
+fn a_static_function_is_tested_as_written_even_under_an_optimiser() {
+    let solution = "__attribute__((noinline)) int size(int n) { return n < 0 ? -n : n; }
+        int main(int count) { return size(count & 7); }";
+    let test = "call = 'size(n);'\nvars.n = { each = [-2, 2] }";
+    let project = small_lab("int size(int n);", solution, &[test]);
+    project.edit("lab/lab.toml", "sources = 'lib.c'", "sources = 'lib.c'\nc.flags = '-O2'");
+    assert_eq!(verdicts_with(&project, "int size", "static int size"), "passed");
+    project.edit("lab/lab.toml", "int size(int n);", "int size(int n); extern int n;");
+    project.run(&["record", "lab"]).exits(2).says("the variable `n` hides");
 }

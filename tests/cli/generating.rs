@@ -143,6 +143,7 @@ fn a_mistake_in_shared_variables_is_named() {
         ("{{ twice }}", "{{ twise }}", "did you mean `twice`?"),
         ("each_of = [7]", "value = 'twice'", "`twice` cannot use `n`, which depends on `twice`"),
         ("each_of = [7]", "each_of = []", "`each_of` is empty"),
+        ("vars.n = {", "vars.twise = {", "did you mean `twice`?"),
         ("cases = 3", "call = 'f();'", "`call` and `run` exclude each other"),
         (r#"["main a", "main b"]"#, "[]", "this list is empty"),
     ] {

@@ -142,7 +142,7 @@ fn rules_judge_what_the_students_own_script_compiles() {
     for (flags, expected) in
         [("", "passed passed"), ("-DSHARED", "passed rule_broken"), ("-w", "rule_broken passed")]
     {
-        let script = format!("cd inc; gcc -I. -D CODE=0 {flags} ../main.c -o ../main");
+        let script = format!("cd inc; gcc -I. -D CODE=0 {flags} \"$PWD/../main.c\" -o ../main");
         assert_eq!(verdicts(&project.write("class/one/build.sh", script).test("one")), expected);
     }
 }

@@ -36,13 +36,14 @@ static struct {
     /* Only for cases that run in one process; see quiet.c. */
     void *snapshot;
     const char *next_case;
-    long long began, finished;
+    long long began, finished, cases_left;
     struct { int values_end, microseconds; } quiet[LG_MOST_CASES];
     const void *path[LG_DEEPEST];
     char step[400], values[LG_VALUES];
 } *lg_shared;
 
-static struct { long long script, cases, cpu, wall, output, keep, stop, may_share; } lg_batch;
+/* It may lie just past a student's arrays, so it is the same for every case, however that is run. */
+static struct { long long script, cpu, wall, output, keep, stop, flush; } lg_batch;
 static const char *lg_cursor;
 static void **lg_allocations;
 static int lg_depth;

@@ -4,7 +4,7 @@ use crate::c::declarations::Declarations;
 use crate::c::library;
 
 /// What a driver calls, or a compiler calls for it, besides `malloc`.
-const CALLED: &str = "clock_gettime fileno memcpy memset mmap setrlimit setvbuf snprintf sscanf \
+const CALLED: &str = "clock_gettime fflush fileno memcpy memset mmap setrlimit setvbuf snprintf sscanf \
     strnlen strrchr syscall tmpfile vsnprintf";
 /// The C library itself would use a student's version of these, and they only work as a set.
 const ALLOCATOR: &str = "aligned_alloc calloc free malloc memalign posix_memalign realloc";

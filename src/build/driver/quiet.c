@@ -93,7 +93,7 @@ static void lg_count_finished_case(void) {
     lg_require(took < 1000 && took < lg_batch.cpu && took < lg_batch.wall);
     lg_shared->quiet[lg_shared->finished].microseconds = took;
     lg_shared->quiet[lg_shared->finished].values_end = lg_shared->length = lg_shared->complete;
-    lg_require(++lg_shared->finished < lg_batch.cases);
+    lg_require(++lg_shared->finished < lg_shared->cases_left);
 }
 
 /* A macro, since each finished case jumps back into the frame that called `_setjmp`. */

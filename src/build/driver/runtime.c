@@ -2,9 +2,9 @@
  * if it were alone, in a forked child or by quiet.c, and writes one record for each to stdout.
  * It never learns the expected values. Numbers are 8 bytes in the machine's order.
  *
- * In:  script, cases, processor and elapsed limit (microseconds), output limit, bytes of stdout
- *      to keep, whether to stop at a time-out, whether quiet.c may run cases, the length of the
- *      rest; then for each case its length and its variables.
+ * In:  script, processor and elapsed limit (microseconds), output limit, bytes of stdout to keep,
+ *      whether to stop at a time-out, whether to flush files, whether quiet.c may run cases, their
+ *      number, the length of the rest; then for each case its length and its variables.
  * Out: ending, code, microseconds, then four lengths and those bytes: the statement last begun,
  *      the values, stdout, stderr. */
 /* An uninitialised variable must not find what this driver left, which depends on the C library,
@@ -12,18 +12,24 @@
 __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void lg_clear_stack(void) {
     struct { long words[768]; } room = {{0}};
     __asm__ volatile("" : : "m"(room));
+#ifdef __x86_64__
+    /* Optimised code keeps such a variable in a register. */
+    __asm__ volatile(".irp r, eax, ecx, edx, esi, edi, r8d, r9d, r10d, r11d\n xor %%\\r, %%\\r\n .endr\n"
+                     ".irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15\n pxor %%xmm\\n, %%xmm\\n\n .endr"
+                     : : : "rax", "rcx", "rdx", "rsi", "rdi", "r8", "r9", "r10", "r11", "cc");
+#endif
 }
 
 /* A test's own variables start as junk, so that a function which fills in nothing is found out. */
 __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void lg_litter_stack(void) {
-    volatile unsigned long words[512];
-    for (int i = 0; i < 512; i++) words[i] = ULONG_MAX / 3;
+    volatile unsigned long words[768];
+    for (int i = 0; i < 768; i++) words[i] = ULONG_MAX / 3;
     (void)words[0];
 }
 
-/* The top of the littering function's own frame stays clean, so the script starts below it. */
+/* The script starts well within the litter, and a read past its variables finds only zeros. */
 __attribute__((noinline)) static void lg_run_script(void) {
-    volatile char gap[64] = { 0 };
+    volatile char gap[1024] = { 0 };
     lg_scripts[lg_batch.script]();
     (void)gap[0];
 }
@@ -40,6 +46,7 @@ static void lg_child(int out, int err, bool is_shared) {
     lg_shared->next_case = lg_cursor + length;
     lg_litter_stack();
     lg_run_script();
+    if (lg_batch.flush) fflush(NULL);
     lg_clear_stack();
     if (__lsan_do_recoverable_leak_check) __lsan_do_recoverable_leak_check();
     lg_give_up(LG_FINISHED);
@@ -114,7 +121,8 @@ static long long lg_drain(int file, char *into, long long most, bool from_end, l
 }
 
 /* Forks a child for the case at the cursor, and if `is_shared` for those after it. */
-static pid_t lg_start(int out, int err, bool is_shared) {
+static pid_t lg_start(int out, int err, bool is_shared, long long cases_left) {
+    lg_shared->cases_left = cases_left;
     lg_shared->snapshot = NULL;
     lg_shared->finished = 0;
     lg_shared->ending = LG_EXITED;
@@ -126,13 +134,13 @@ static pid_t lg_start(int out, int err, bool is_shared) {
 }
 
 /* Writes the records of the cases that shared a child, and says how many they are. */
-static int lg_report_shared(pid_t child, char *record) {
+static int lg_report_shared(pid_t child, long long cases_left, char *record) {
     enum { MOST_MICROSECONDS = 30000 };
     char *end = record;
     int status, count = 0;
     long long used;
     lg_await(child, MOST_MICROSECONDS, &status, &used);
-    for (int start = 0; count < lg_shared->finished && count < lg_batch.cases; count++) {
+    for (int start = 0; count < lg_shared->finished && count < cases_left; count++) {
         int length = lg_shared->quiet[count].values_end - start;
         if (length < 0 || length > LG_VALUES - start) break;
         long long head[7] = { LG_FINISHED, 0, lg_shared->quiet[count].microseconds, 0, length, 0, 0 };
@@ -169,16 +177,18 @@ static void lg_read_all(void *into, long long length) {
 /* A test with an input of its own has it in this file, and only one case in a batch. */
 static void lg_take_input(const char *name) {
     long file = lg_syscall(SYS_openat, LG_HERE, name, 0);
-    if (file < 0) return;
+    if (file < 0) file = lg_syscall(SYS_openat, LG_HERE, "/dev/null", 0);
     lg_syscall(SYS_dup3, file, 0, 0);
     lg_syscall(SYS_close, file);
     lg_syscall(SYS_unlinkat, LG_HERE, name, 0);
 }
 
 int __wrap_main(void) {
-    long long size;
+    long long may_share, left, size;
     unsigned long child_ended = 1UL << (SIGCHLD - 1);
     lg_read_all(&lg_batch, sizeof lg_batch);
+    lg_read_all(&may_share, sizeof may_share);
+    lg_read_all(&left, sizeof left);
     lg_read_all(&size, sizeof size);
     char *cases = lg_map(size + 1, MAP_PRIVATE);
     lg_read_all(cases, size);
@@ -192,15 +202,15 @@ int __wrap_main(void) {
     setvbuf(stdout, NULL, _IONBF, 0);
     /* Sharing a child pays from about this many cases on. Two tries that fall short end it. */
     enum { WORTH_SHARING = 8 };
-    int tries = LG_CAN_SHARE && lg_batch.may_share && lg_batch.cases <= LG_MOST_CASES ? 2 : 0;
-    for (lg_cursor = cases; lg_batch.cases > 0; lg_batch.cases--, lg_skip_case()) {
-        if (tries > 0 && lg_batch.cases >= WORTH_SHARING) {
-            int done = lg_report_shared(lg_start(fileno(out), fileno(err), true), record);
+    int tries = LG_CAN_SHARE && may_share && left <= LG_MOST_CASES ? 2 : 0;
+    for (lg_cursor = cases; left > 0; left--, lg_skip_case()) {
+        if (tries > 0 && left >= WORTH_SHARING) {
+            int done = lg_report_shared(lg_start(fileno(out), fileno(err), true, left), left, record);
             tries -= done < WORTH_SHARING;
-            for (; done > 0; done--, lg_batch.cases--) lg_skip_case();
-            if (lg_batch.cases == 0) break;
+            for (; done > 0; done--, left--) lg_skip_case();
+            if (left == 0) break;
         }
-        pid_t child = lg_start(fileno(out), fileno(err), false);
+        pid_t child = lg_start(fileno(out), fileno(err), false, 1);
         if (lg_report(child, fileno(out), fileno(err), record) && lg_batch.stop) break;
     }
     lg_exit(0);

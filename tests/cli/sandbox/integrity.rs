@@ -129,9 +129,10 @@ fn other_processes_cannot_be_touched(world: &World) {
 
 fn no_case_sees_what_an_earlier_one_left(world: &World) {
     let mark = world.unique();
-    let cases = "stdin = \"{{ n }}\"\ncases = 100\nvars.n = { int = [0, 999] }";
+    let cases = "stdin = \"{{ n }}\"\ncases = 24\nvars.n = { int = [0, 999] }";
     world.record(BUILD, "", &[format!("remember {mark}\n{cases}")]);
-    world.grade(Guard::On).assert_all("passed");
+    // One worker then runs them all, first copying its folder and later repairing it.
+    world.grade_with(Guard::On, &["--jobs=1"]).assert_all("passed");
     let bare = world.compile("bare", MISBEHAVING);
     let runs = [(); 2].map(|()| succeed(world.command(&bare).args(["remember", &mark])).stdout);
     for folder in ["/tmp", "/dev/shm"] {

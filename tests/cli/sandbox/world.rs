@@ -145,7 +145,11 @@ impl World {
     }
 
     pub fn grade(&self, guard: Guard) -> Graded {
-        succeed(&mut self.grading(guard));
+        self.grade_with(guard, &[])
+    }
+
+    pub fn grade_with(&self, guard: Guard, flags: &[&str]) -> Graded {
+        succeed(self.grading(guard).args(flags));
         let graded = self.results();
         let layer = &graded.0["protections"]["layer"];
         match (guard, self.layer) {
