@@ -30,6 +30,9 @@ __attribute__((noinline, no_sanitize_address, no_stack_protector)) static void l
 /* The script starts well within the litter, and a read past its variables finds only zeros. */
 __attribute__((noinline)) static void lg_run_script(void) {
     volatile char gap[1024] = { 0 };
+#ifdef __x86_64__
+    __asm__ volatile(".irp r, ebx, r12d, r13d, r14d, r15d\n xor %%\\r, %%\\r\n .endr" : : : "rbx", "r12", "r13", "r14", "r15", "cc");
+#endif
     lg_scripts[lg_batch.script]();
     (void)gap[0];
 }
