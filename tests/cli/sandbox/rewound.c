@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 enum { CAN_ASK_THE_PROCESSOR = 1 << 21 };
-static int runs;
+static int runs, large[1000000];
 static _Thread_local int own_runs;
 
 // Words that are neither small nor addresses are clock readings and canaries.
@@ -40,7 +40,7 @@ static void look(unsigned long stack) {
     char *block = malloc(100000), *more = malloc(100000), rest[9] = "";
     struct stat input;
     fstat(0, &input);
-    printf("%d %d %d %d %d ", runs++, own_runs++, rand(), more[50000]++, stale(900000));
+    printf("%d %d %d %d %d %d ", large[900000]++, runs++, own_runs++, rand(), more[50000]++, stale(900000));
     printf("%x %d ", __builtin_ia32_stmxcsr(), !(__builtin_ia32_readeflags_u64() & CAN_ASK_THE_PROCESSOR));
     printf("%ld %zd %d\n", input.st_size, read(0, rest, 8), isatty(1));
     // Only this layer gives every start the same addresses.

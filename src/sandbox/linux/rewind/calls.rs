@@ -45,9 +45,13 @@ fn wake_own_threads() -> u64 {
 }
 
 /// The words of a filter for the cases, under which any other call raises `SIGSYS`.
-pub(super) fn filter(highest_heap_end: u64, below_stack: &Range<u64>) -> io::Result<Vec<u64>> {
+pub(super) fn filter(
+    highest_heap_end: u64,
+    below_stack: &Range<u64>,
+    blank: &Range<u64>,
+) -> io::Result<Vec<u64>> {
     let on_a_stream = || vec![(0, Le, LAST_STREAM)];
-    let length = below_stack.end - below_stack.start;
+    let just = |range: &Range<u64>| vec![(0, Eq, range.start), (1, Eq, range.end - range.start)];
     let allowed = [
         (libc::SYS_read, on_a_stream()),
         (libc::SYS_write, on_a_stream()),
@@ -57,7 +61,8 @@ pub(super) fn filter(highest_heap_end: u64, below_stack: &Range<u64>) -> io::Res
         (libc::SYS_newfstatat, on_a_stream()),
         (libc::SYS_ioctl, vec![(0, Le, LAST_STREAM), (1, Eq, libc::TCGETS as u32 as u64)]),
         (libc::SYS_brk, vec![(0, Le, highest_heap_end)]),
-        (libc::SYS_munmap, vec![(0, Eq, below_stack.start), (1, Eq, length)]),
+        (libc::SYS_munmap, just(below_stack)),
+        (libc::SYS_madvise, [just(blank), vec![(2, Eq, libc::MADV_DONTNEED as u64)]].concat()),
         (libc::SYS_getrandom, Vec::new()),
         (libc::SYS_futex, vec![(1, Eq, wake_own_threads())]),
     ];

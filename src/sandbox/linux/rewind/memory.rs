@@ -1,6 +1,9 @@
 //! A copy of all the memory that another process can write.
 
+use std::fs::File;
 use std::io;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
 
 use rustix::process::Pid;
 
@@ -10,7 +13,10 @@ use crate::sandbox::linux::procfs::field;
 
 /// Copying more would take as long as starting the program.
 const MOST_COPIED: usize = 2 << 20;
+/// Zeros of this size, as a large global array leaves them, are quicker to drop than to copy.
+const BLANK_SIZES: Range<u64> = 256 << 10..1 << 30;
 
+#[derive(Default)]
 pub(super) struct Memory {
     /// Addresses in the other process.
     regions: Vec<libc::iovec>,
@@ -18,11 +24,13 @@ pub(super) struct Memory {
     /// The size of all that it has mapped, writable or not.
     pub mapped: u64,
     pub stack_start: u64,
+    /// Zeros that are not copied. The process has to drop them itself. It may be empty.
+    pub blank: Range<u64>,
 }
 
 impl Memory {
     pub fn save(pid: Pid) -> io::Result<Self> {
-        let mut memory = Self { regions: Vec::new(), bytes: Vec::new(), mapped: 0, stack_start: 0 };
+        let mut memory = Self::default();
         let read = |name| std::fs::read_to_string(format!("/proc/{}/{name}", pid.as_raw_pid()));
         for line in read("maps")?.lines() {
             let fields: Vec<&str> = line.split_whitespace().collect();
@@ -36,31 +44,66 @@ impl Memory {
                 require(field(&read("status")?, "VmStk:") << 10 == size)?;
                 memory.stack_start = start;
             }
-            if access.contains('w') {
-                memory.regions.push(libc::iovec { iov_base: start as _, iov_len: size as usize });
+            if !access.contains('w') {
+                continue;
+            }
+            let may_be_blank =
+                *inode == "0" && memory.blank.is_empty() && BLANK_SIZES.contains(&size);
+            if may_be_blank && is_blank(pid, start..start + size)? {
+                memory.blank = start..start + size;
+            } else {
+                memory.regions.push(region(start..start + size));
             }
         }
         let size = memory.regions.iter().map(|region| region.iov_len).sum();
         require(size <= MOST_COPIED && memory.stack_start > super::BELOW_STACK)?;
         memory.bytes = vec![0; size];
-        let ours = libc::iovec { iov_base: memory.bytes.as_mut_ptr().cast(), iov_len: size };
-        memory.transfer(libc::SYS_process_vm_readv, pid, ours)?;
-        Ok(memory)
+        copy_from(pid, &memory.regions, &mut memory.bytes).map(|()| memory)
     }
 
     pub fn restore(&self, pid: Pid) -> io::Result<()> {
-        let start = self.bytes.as_ptr().cast_mut().cast();
-        let ours = libc::iovec { iov_base: start, iov_len: self.bytes.len() };
-        self.transfer(libc::SYS_process_vm_writev, pid, ours)
-    }
-
-    fn transfer(&self, call: libc::c_long, pid: Pid, ours: libc::iovec) -> io::Result<()> {
-        let (pid, theirs) = (libc::c_long::from(pid.as_raw_pid()), &self.regions);
-        // SAFETY: `ours` is all of `bytes`, which only `save` has written to, and each list comes
-        // with its length. The other addresses are never used in this process.
-        let copied = unsafe {
-            libc::syscall(call, pid, &raw const ours, 1_u64, theirs.as_ptr(), theirs.len(), 0_u64)
+        let ours = libc::iovec {
+            iov_base: self.bytes.as_ptr().cast_mut().cast(),
+            iov_len: self.bytes.len(),
         };
-        require(checked(copied)? as usize == ours.iov_len)
+        // SAFETY: this call only reads `ours`, which is all of `bytes`.
+        unsafe { transfer(libc::SYS_process_vm_writev, pid, &self.regions, ours) }
     }
+}
+
+fn region(range: Range<u64>) -> libc::iovec {
+    libc::iovec { iov_base: range.start as _, iov_len: (range.end - range.start) as usize }
+}
+
+/// Whether no page of this anonymous memory has been touched, so that all are zero.
+fn is_blank(pid: Pid, range: Range<u64>) -> io::Result<bool> {
+    const PAGE: u64 = 4096;
+    const PRESENT_OR_SWAPPED: u8 = 0xc0;
+    let mut pages = vec![0; ((range.end - range.start) / PAGE * 8) as usize];
+    let map = File::open(format!("/proc/{}/pagemap", pid.as_raw_pid()))?;
+    map.read_exact_at(&mut pages, range.start / PAGE * 8)?;
+    Ok(pages.as_chunks::<8>().0.iter().all(|page| page[7] & PRESENT_OR_SWAPPED == 0))
+}
+
+fn copy_from(pid: Pid, theirs: &[libc::iovec], into: &mut [u8]) -> io::Result<()> {
+    let ours = libc::iovec { iov_base: into.as_mut_ptr().cast(), iov_len: into.len() };
+    // SAFETY: `ours` is all of `into`, which may be written.
+    unsafe { transfer(libc::SYS_process_vm_readv, pid, theirs, ours) }
+}
+
+/// # Safety
+///
+/// `ours` must be memory that `call` may use. The other addresses are never used in this process.
+unsafe fn transfer(
+    call: libc::c_long,
+    pid: Pid,
+    theirs: &[libc::iovec],
+    ours: libc::iovec,
+) -> io::Result<()> {
+    let pid = libc::c_long::from(pid.as_raw_pid());
+    // SAFETY: by the rule above, and each list comes with its length.
+    let copied = unsafe {
+        libc::syscall(call, pid, &raw const ours, 1_u64, theirs.as_ptr(), theirs.len(), 0_u64)
+    };
+    require(checked(copied)? as usize == ours.iov_len)
 }

@@ -36,9 +36,11 @@ const MOST_WAITS: u32 = 100;
 
 /// Every case starts here, with its arguments and registers at [`STUB_STACK`].
 #[rustfmt::skip]
-const STUB_CODE: [u8; 24] = [
+const STUB_CODE: [u8; 32] = [
     0x58, 0x5f, 0x0f, 0x05,             // pop rax, rdi; syscall: give back what the heap grew by
     0x58, 0x5f, 0x5e, 0x0f, 0x05,       // pop rax, rdi, rsi; syscall: likewise for the stack
+    0x58, 0x5f, 0x5e, 0x5a, 0x0f, 0x05, // pop rax, rdi, rsi, rdx; syscall: drop the blank memory
+    0x5a, 0x90,                         // pop rdx; nop
     0x58, 0x59, 0x5e, 0x5f, 0x41, 0x5b, // pop rax, rcx, rsi, rdi, r11
     0x9d, 0x5c,                         // popfq; pop rsp
     0x90, 0xff, 0x25, 0, 0, 0, 0,       // nop; jump to the address that follows
@@ -70,8 +72,8 @@ impl Rewindable {
         let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED_NOREPLACE;
         let arguments = [STUB, STUB_SIZE, access as u64, kind as u64, u64::MAX];
         require(entry.call(libc::SYS_mmap, arguments)? == STUB)?;
-        write_stub(&tracee, &entry.registers, heap_end, &below_stack)?;
-        let filter = calls::filter(heap_end + MOST_GROWTH, &below_stack)?;
+        write_stub(&tracee, &entry.registers, heap_end, &below_stack, &memory.blank)?;
+        let filter = calls::filter(heap_end + MOST_GROWTH, &below_stack, &memory.blank)?;
         require(FILTER + 16 + 8 * filter.len() as u64 <= STUB + STUB_SIZE)?;
         tracee.poke_all(FILTER, &[&[filter.len() as u64, FILTER + 16], &filter[..]].concat())?;
         let confine = [libc::PR_SET_SECCOMP as u64, libc::SECCOMP_MODE_FILTER.into(), FILTER, 0, 0];
@@ -116,12 +118,15 @@ fn write_stub(
     at_entry: &Registers,
     heap_end: u64,
     below_stack: &Range<u64>,
+    blank: &Range<u64>,
 ) -> io::Result<()> {
-    let Registers { rax, rcx, rsi, rdi, r11, eflags, rsp, rip, .. } = *at_entry;
+    let Registers { rax, rcx, rdx, rsi, rdi, r11, eflags, rsp, rip, .. } = *at_entry;
     let code = STUB_CODE.as_chunks().0.iter().copied().map(u64::from_ne_bytes);
     tracee.poke_all(STUB, &code.chain([rip]).collect::<Vec<_>>())?;
     let heap = [libc::SYS_brk as u64, heap_end];
     let stack = [libc::SYS_munmap as u64, below_stack.start, below_stack.end - below_stack.start];
-    let registers = [rax, rcx, rsi, rdi, r11, eflags, rsp];
-    tracee.poke_all(STUB_STACK, &[&heap[..], &stack, &registers].concat())
+    let drop = libc::MADV_DONTNEED as u64;
+    let blank = [libc::SYS_madvise as u64, blank.start, blank.end - blank.start, drop];
+    let registers = [rdx, rax, rcx, rsi, rdi, r11, eflags, rsp];
+    tracee.poke_all(STUB_STACK, &[&heap[..], &stack, &blank, &registers].concat())
 }
