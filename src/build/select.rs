@@ -63,17 +63,12 @@ impl Workshop<'_> {
             }
         }
         spare.sort_by_key(|object| object.defines("main"));
-        let hides_one = |selection: &Selection, object: &Object| {
-            let has = |object: &Object, names: &[&str]| {
-                object.symbols.defined.iter().any(|it| names.contains(&&*it.name))
-            };
-            let is_lacking =
-                |names: &&Vec<&str>| !selection.objects.iter().any(|it| has(it, names));
-            self.is_named(&object.path)
-                && wanted.iter().filter(is_lacking).any(|names| has(object, names))
-        };
         while let Some(index) = (spare.iter().position(|object| selection.needs(object, wanted)))
-            .or_else(|| spare.iter().position(|object| hides_one(&selection, object)))
+            .or_else(|| {
+                spare
+                    .iter()
+                    .position(|it| self.is_named(&it.path) && selection.lacks_one_of(it, wanted))
+            })
         {
             selection.add(self.compile(build, as_built, variant, &spare.remove(index).path)?);
         }
@@ -143,6 +138,16 @@ impl Selection {
             && !helper.exclusive().any(is_taken)
             && helper.symbols.undefined.iter().all(|name| name.starts_with('_'));
         initialises || helper.globals().any(|name| is_used(name) && !self.defines(name))
+    }
+
+    /// Whether `helper` has a wanted function, even a `static` one, that no chosen object has.
+    fn lacks_one_of(&self, helper: &Object, wanted: &[Vec<&str>]) -> bool {
+        let has = |object: &Object, names: &[&str]| {
+            object.symbols.defined.iter().any(|it| names.contains(&&*it.name))
+        };
+        wanted
+            .iter()
+            .any(|names| has(helper, names) && !self.objects.iter().any(|it| has(it, names)))
     }
 
     /// A file that `#include`s another C file takes its place.
