@@ -1,10 +1,14 @@
 //! Command lines: a test's `run`, which may be a pipeline, and a program's own.
 
+mod shell;
+mod tools;
+
 use serde::Serialize;
 
 use super::problem::{Checked, Problem};
 use super::template::{Scope, Template};
 use crate::base::text;
+pub(crate) use tools::Calls;
 
 /// One program of a pipeline, with its arguments.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -114,34 +118,23 @@ impl Command {
         let line = self.0.trim();
         let words = shell_words::split(line).ok()?;
         let needs_shell = line.contains(|c| "|&;<>()$`*?[~#\n".contains(c))
-            || words.first().is_none_or(|first| first.contains('=') || is_shell_word(first));
+            || words.first().is_none_or(|first| first.contains('=') || tools::needs_shell(first));
         (!needs_shell).then_some(words)
     }
 
-    /// The installed tools that it starts: the first word of each of its commands.
+    pub fn calls(&self) -> Calls {
+        Calls::of_script(&self.0)
+    }
+
+    /// The installed tools that it may start.
     pub fn tools(&self) -> Vec<String> {
-        let first_word = |command: &str| {
-            let mut words = shell_words::split(command).ok()?.into_iter();
-            words.find(|word| !word.contains('=') && !["env", "exec"].contains(&word.as_str()))
-        };
-        let is_tool = |word: &String| {
-            let is_name = word.chars().all(|c| c.is_alphanumeric() || "+-_./".contains(c));
-            let is_installed = word.starts_with('/') || !word.contains('/');
-            is_name && is_installed && word.contains(char::is_alphabetic) && !is_shell_word(word)
-        };
-        self.0.split(['\n', ';', '&', '|']).filter_map(first_word).filter(is_tool).collect()
+        self.calls().tools
     }
 
     pub fn mentions(&self, file: &str) -> bool {
         let mut words = self.0.split(|c: char| c.is_whitespace() || "\"';&|<>".contains(c));
         words.any(|word| word.trim_start_matches("./") == file)
     }
-}
-
-fn is_shell_word(word: &str) -> bool {
-    const WORDS: &str = "cd set export exec exit if then else elif fi for while until do done case \
-                         esac ulimit umask trap command eval unset read wait : .";
-    WORDS.split(' ').any(|known| known == word)
 }
 
 #[cfg(test)]
@@ -154,12 +147,6 @@ mod tests {
     fn a_bar_inside_quotes_or_a_template_is_no_pipe() {
         let stages = split(r#"a '|' "" x{{ n | hex }}|b"#, true).unwrap();
         assert_eq!(stages, [vec!["a", "|", "", "x{{ n | hex }}"], vec!["b"]]);
-    }
-
-    #[test]
-    fn tools_are_the_first_words_of_commands() {
-        let command = Command("cd src && CC=cc make 2>&1; ./configure | /opt/x y".into());
-        assert_eq!(command.tools(), ["make", "/opt/x"]);
     }
 
     proptest! {
