@@ -5,6 +5,7 @@ pub(crate) mod digest;
 pub(crate) mod error;
 pub(crate) mod files;
 pub(crate) mod memo;
+pub(crate) mod pattern;
 pub(crate) mod points;
 pub(crate) mod text;
 pub(crate) mod tree;

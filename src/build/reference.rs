@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::command::{Made, messages_of};
 use super::{Build, Built, Executable, Variant, Workshop};
-use crate::base::digest;
 use crate::base::error::{Error, Result};
+use crate::base::{digest, pattern};
 use crate::intake;
 use crate::sandbox::Ending;
 use crate::spec::command::Command;
@@ -32,12 +32,21 @@ impl Workshop<'_> {
                     .with_hint("put the solution there, or correct `dir` in `[reference]`"));
             }
             let record = [self.lab.folder.join("expected")];
-            let mut build =
-                self.build_of(&intake::read_folder(&reference.dir, &record)?, &[].into());
+            let mut files = intake::read_folder(&reference.dir, &record)?;
+            files.0.retain(|path, _| !self.is_leftover(path));
+            let mut build = self.build_of(&files, &[].into());
             build.is_reference = true;
             Ok(build)
         };
         self.reference.get_or_init(load).as_ref().map_err(Error::clone)
+    }
+
+    /// Whether a file of the reference's was most likely left by running it by hand.
+    fn is_leftover(&self, path: &Path) -> bool {
+        self.lab.outputs().any(|name| pattern::matches(name, path))
+            && !self.lab.requires(path)
+            && !intake::is_source(path)
+            && !intake::is_build_file(path)
     }
 
     /// Whether the reference has its own commands, so that no compiler flags can be added.

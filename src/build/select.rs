@@ -115,8 +115,7 @@ impl Workshop<'_> {
 
     /// Whether the lab requires or provides this file.
     pub fn is_named(&self, path: &Path) -> bool {
-        self.provided.get(path).is_some()
-            || self.lab.required.iter().any(|file| path == Path::new(file))
+        self.provided.get(path).is_some() || self.lab.requires(path)
     }
 }
 

@@ -1,7 +1,7 @@
 //! All that building and running share during one command: the sandbox, a scratch folder and the
 //! instructor's files.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -34,6 +34,8 @@ pub(crate) struct Workshop<'a> {
     pub sandbox: Sandbox,
     pub provided: Tree,
     pub starter: Option<Tree>,
+    /// The files that the reference wrote, which tell what a pattern in `outputs` stands for.
+    pub recorded_outputs: BTreeSet<String>,
     /// The instructor's own programs, by folder.
     pub(super) instructors: BTreeMap<PathBuf, Build>,
     pub(super) reference: OnceLock<Result<Build>>,
@@ -67,6 +69,7 @@ impl<'a> Workshop<'a> {
             lab,
             sandbox,
             starter: read(&lab.starter)?,
+            recorded_outputs: BTreeSet::new(),
             common_files: provided.clone(),
             provided,
             instructors: BTreeMap::new(),
@@ -97,14 +100,10 @@ impl<'a> Workshop<'a> {
     pub fn build_of(&self, files: &Tree, missing: &BTreeMap<String, String>) -> Build {
         // What the student's own trial runs left must not be taken for this run's output.
         let mut files = files.clone();
-        let outputs = self
-            .lab
-            .tests
-            .iter()
-            .filter_map(|test| test.behaviour())
-            .flat_map(|test| test.judging.files.keys());
-        for name in outputs.filter(|name| !self.lab.required.contains(name)) {
-            files.0.remove(Path::new(name));
+        for name in self.lab.outputs().chain(&self.recorded_outputs) {
+            if !self.lab.required.contains(name) {
+                files.0.remove(Path::new(name));
+            }
         }
         let mut build = self.bare_build(files.under(&self.provided));
         build.missing = missing.clone();
@@ -165,6 +164,7 @@ impl<'a> Workshop<'a> {
             files: &[],
             stdin: Stdin::Bytes(b""),
             collect: &[],
+            collect_written: &[],
             readable: &[],
             limits: sandbox_limits(&self.lab.build_limits),
         }

@@ -56,6 +56,7 @@ pub(crate) fn check(
         files: &files.map(|(name, content)| InputFile { name, content, mode: 0o644 }),
         stdin: Stdin::Bytes(given.output),
         collect: &collect,
+        collect_written: &[],
         readable: &[],
         limits: sandbox_limits(&Limits::BUILD.shortened(limits.time * 2 + Duration::from_secs(10))),
     })?;

@@ -1,7 +1,10 @@
 //! Compares a run's streams and output files with the reference's.
 
+use indexmap::IndexSet;
+
 use super::checker::{self, Submitted};
 use crate::base::blob::Blob;
+use crate::base::pattern::is_pattern;
 use crate::build::Built;
 use crate::cases::{Case, Example, OutputFile};
 use crate::compare;
@@ -36,9 +39,7 @@ pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) 
         other: Some(("stderr", &seen.stderr)),
     };
     stdout.check(runner, &example.case)?;
-    for ((name, how), actual) in judging.files.iter().zip(&seen.files) {
-        check_file(runner, example, name, how, actual)?;
-    }
+    check_files(runner, example, seen)?;
     let stderr = Pair {
         subject: "stderr",
         cause: "the error output (stderr) is not what was expected",
@@ -62,6 +63,21 @@ pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) 
         ..stdout
     };
     both.check(runner, &example.case)
+}
+
+/// The files that the test names come first, then those that the reference wrote, then any others.
+fn check_files(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
+    let judging = &runner.behaviour.judging;
+    let named = judging.files.keys().filter(|name| !is_pattern(name));
+    let names: IndexSet<&String> =
+        named.chain(example.answer.outputs.keys()).chain(seen.files.keys()).collect();
+    for name in names {
+        if let Some(how) = judging.of_file(name) {
+            let actual = seen.files.get(name).unwrap_or(&Collected::Missing);
+            check_file(runner, example, name, how, actual)?;
+        }
+    }
+    Ok(())
 }
 
 fn check_file(

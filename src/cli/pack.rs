@@ -78,7 +78,7 @@ fn gather(lab: &Lab, work: &Path, archives: [PathBuf; 2]) -> Result<Submission> 
         Error::input(unreadable.cause).in_file(work).with_hint("move out whatever is not your work")
     })?;
     submission.files.0.retain(|path, file| {
-        if lab.required.iter().any(|required| path == Path::new(required)) {
+        if lab.requires(path) {
             return true;
         }
         let is_report = old_reports::is_report(&file.content, &lab.name);

@@ -8,6 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use super::{Status, console};
 use crate::base::error::Result;
+use crate::base::pattern::matches_in_any_folder;
 use crate::intake;
 
 const PAUSE: Duration = Duration::from_millis(250);
@@ -24,8 +25,9 @@ pub(super) fn forever(
     test: impl Fn() -> Result<Status>,
 ) -> Result<Status> {
     let look = || stamps(work, written);
-    let is_code =
-        |path: &Path| intake::is_source(path) || required.iter().any(|it| path.ends_with(it));
+    let is_code = |path: &Path| {
+        intake::is_source(path) || required.iter().any(|it| matches_in_any_folder(it, path))
+    };
     let mut before = look();
     test()?;
     loop {

@@ -1,10 +1,12 @@
 //! Loads each test's cases with their expected results, and refuses a record that no longer fits.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::file::{self, RecordFile};
-use super::oracle::{require_judging, test_error};
+use super::oracle::{require_judging, require_outputs, test_error};
 use super::{FOLDER, ORIGIN_FILE, Oracle, fingerprint, pins, record_hint, record_path};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
@@ -63,6 +65,12 @@ impl Expected {
         }
         Ok(expected)
     }
+
+    /// Every file that the reference wrote.
+    pub fn output_names(&self) -> BTreeSet<String> {
+        let examples = self.examples.iter().flatten();
+        examples.flat_map(|example| example.answer.outputs.keys().cloned()).collect()
+    }
 }
 
 fn with_digest(examples: Vec<Example>) -> (Vec<Example>, String) {
@@ -80,6 +88,7 @@ pub(super) fn stored(
     for (index, example) in examples.iter().enumerate() {
         require_judging(shop, test, index, &example.answer).map_err(Error::into_input)?;
     }
+    require_outputs(shop, test, &examples).map_err(Error::into_input)?;
     Ok((examples, digest))
 }
 

@@ -1,18 +1,19 @@
 //! The live reference: it answers any case of a test, recorded or not.
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::pins;
 use crate::base::blob::{Blob, to_hex};
-use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::base::memo::Memo;
+use crate::base::{digest, pattern};
 use crate::build::{Variant, Workshop};
 use crate::cases::{Answer, Case, Example, Generated, Generator, Input, OutputFile, Pick};
 use crate::check;
 use crate::compare;
 use crate::results::{Failure, Verdict};
-use crate::run::{self, Mode, Observation, Runner};
+use crate::run::{self, Mode, Observation, Outputs, Runner};
 use crate::sandbox::{Collected, Ending};
 use crate::spec::Test;
 use crate::spec::behaviour::Behaviour;
@@ -170,7 +171,7 @@ impl<'a> Oracle<'a> {
             .collect::<std::result::Result<Vec<_>, _>>()
             .map_err(|failure| failure.cause)?;
         let (limits, mode) = (behaviour.limits, Mode::default());
-        let run = || run::run_pipeline(shop, &programs, input, &[], limits, mode);
+        let run = || run::run_pipeline(shop, &programs, input, &Outputs::default(), limits, mode);
         self.derived.get(digest::of(input), || match run().map_err(|error| error.to_string())? {
             Observation { ending: Ending::Exited(0), stdout, .. } => Ok(stdout),
             Observation { stderr, .. } => {
@@ -200,7 +201,7 @@ pub(super) fn require_judging(
         (&judging.values, &answer.values),
     ];
     let files = answer.outputs.iter();
-    let files = files.filter_map(|(name, file)| Some((judging.files.get(name)?, &file.content)));
+    let files = files.filter_map(|(name, file)| Some((judging.of_file(name)?, &file.content)));
     let mut pairs = streams.into_iter().chain(files);
     let Some((_, expected)) = pairs.find(|(how, expected)| compare::vacuous(how, expected)) else {
         return Ok(());
@@ -214,6 +215,24 @@ pub(super) fn require_judging(
         .in_file(shop.lab.spec_path())
         .with_detail(evidence(&Failure { expected: Some(expected.clone()), ..Failure::default() }))
         .with_hint("correct the test's `compare`, or narrow its variables"))
+}
+
+/// Refuses a pattern in `outputs` that fits no file of the reference's, and so judges nothing.
+pub(super) fn require_outputs(shop: &Workshop, test: &Test, examples: &[Example]) -> Result<()> {
+    let Some(behaviour) = test.behaviour() else { return Ok(()) };
+    for name in behaviour.judging.files.keys().filter(|name| pattern::is_pattern(name)) {
+        let mut written = examples.iter().flat_map(|example| example.answer.outputs.keys());
+        if !written.any(|file| pattern::matches(name, file.as_ref())) {
+            let message =
+                format!("test `{}`: the reference wrote no file that fits `{name}`", test.name);
+            let hint = format!(
+                "correct `outputs` and {}; a file that must not be written needs its whole name",
+                super::record_hint(shop.lab)
+            );
+            return Err(Error::check(message).in_file(shop.lab.spec_path()).with_hint(hint));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn test_error(shop: &Workshop, test: &Test, cause: &str) -> Error {
@@ -267,24 +286,22 @@ fn first_error<T>(results: Vec<Result<T>>) -> Result<Vec<T>> {
 
 fn full_answer(behaviour: &Behaviour, seen: &Observation) -> Answer {
     let judging = &behaviour.judging;
-    let output =
-        |((name, how), file): ((&String, &crate::spec::comparison::Comparison), &Collected)| {
-            let Collected::File { content, mode } = file else { return None };
-            let content = if how.is_judged() { content[..].into() } else { Blob::default() };
-            Some((
-                name.clone(),
-                OutputFile {
-                    content,
-                    mode: judging.modes.then(|| format!("{:03o}", mode & 0o777)),
-                },
-            ))
-        };
+    // Files that are named outright keep the order of the spec.
+    let mut outputs = IndexMap::new();
+    for name in judging.files.keys().chain(seen.files.keys()) {
+        if let Some(Collected::File { content, mode }) = seen.files.get(name) {
+            let is_judged = judging.of_file(name).is_some_and(|how| how.is_judged());
+            let content = if is_judged { content[..].into() } else { Blob::default() };
+            let mode = judging.modes.then(|| format!("{:03o}", mode & 0o777));
+            outputs.insert(name.clone(), OutputFile { content, mode });
+        }
+    }
     Answer {
         stages: seen.earlier.iter().map(|printed| printed[..].into()).collect(),
         values: seen.values[..].into(),
         stdout: seen.stdout[..].into(),
         stderr: seen.stderr[..].into(),
-        outputs: judging.files.iter().zip(&seen.files).filter_map(output).collect(),
+        outputs,
         exit: if let Ending::Exited(code) = seen.ending { code } else { 0 },
     }
 }

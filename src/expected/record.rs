@@ -60,7 +60,9 @@ impl Recording {
                 continue;
             }
             let oracle = Oracle::new(shop, test, behaviour, None)?;
-            first_runs.push((test, behaviour, oracle.examples()?, oracle));
+            let examples = oracle.examples()?;
+            super::oracle::require_outputs(shop, test, &examples)?;
+            first_runs.push((test, behaviour, examples, oracle));
             progress();
         }
         let warnings = try_rules(shop)?;

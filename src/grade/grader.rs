@@ -86,11 +86,12 @@ impl<'a> Grader<'a> {
     /// `private` are folders besides the lab's that students' programs must not read.
     pub fn new(lab: &'a Lab, options: &Options, scope: Scope, private: &[&Path]) -> Result<Self> {
         let chosen = scope.select(lab)?;
-        let shop = Workshop::new(lab, &options.isolation(private))?;
+        let mut shop = Workshop::new(lab, &options.isolation(private))?;
         let is_chosen = |test: &Test| {
             lab.tests.iter().zip(&chosen).any(|(t, yes)| *yes && std::ptr::eq(t, test))
         };
         let expected = Expected::load(&shop, is_chosen, scope.fresh_seed)?;
+        shop.recorded_outputs = expected.output_names();
         let counts: Vec<usize> =
             expected.examples.iter().map(Vec::len).filter(|count| *count > 0).collect();
         match (scope.case, &counts[..]) {

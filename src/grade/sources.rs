@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::blob::Blob;
 use crate::base::files;
+use crate::base::pattern;
 use crate::base::tree::Tree;
 use crate::results::class::{FORMAT, read_versioned};
 
@@ -43,7 +44,7 @@ pub(crate) enum Content {
 impl Sources {
     /// Required files get room first and then the smallest, so that a log cannot crowd out code.
     pub fn of(tree: &Tree, required: &[String]) -> Self {
-        let is_optional = |path: &Path| !required.iter().any(|name| path == Path::new(name));
+        let is_optional = |path: &Path| !required.iter().any(|name| pattern::matches(name, path));
         let mut chosen: Vec<_> = tree.0.iter().map(|(path, file)| (path, &*file.content)).collect();
         chosen.sort_by_key(|(path, bytes)| (is_optional(path), bytes.len()));
         chosen.truncate(MOST_FILES);

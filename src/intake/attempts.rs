@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::{Entry, Part, Submission, Submitted, Unreadable, Wanted, gather, names};
+use crate::base::pattern;
 
 /// An attempt or upload that counts only where the later ones lack a required file.
 pub(super) struct Earlier {
@@ -102,7 +103,8 @@ pub(super) fn fill_in(
     if !wanted.required.iter().any(has_own) && !work.files.paths().any(names::is_source) {
         work.submitted.clone_from(&attempt.submitted);
     }
-    let is_among = |path: &Path, names: &[String]| names.iter().any(|name| path == Path::new(name));
+    let is_among =
+        |path: &Path, names: &[String]| names.iter().any(|name| pattern::matches(name, path));
     for (path, file) in std::mem::take(&mut earlier.files.0) {
         // Beside newer code, an older source file might define the same things again.
         let comes_along = lacking.iter().any(is_code)
@@ -113,7 +115,7 @@ pub(super) fn fill_in(
             work.files.0.insert(path, file);
         }
     }
-    work.missing.retain(|name, _| work.files.get(name).is_none());
+    work.missing.retain(|name, _| !work.files.paths().any(|path| pattern::matches(name, path)));
     let (taken, label) = (names::listed(&lacking), &attempt.label);
     work.notes.push(format!("took {taken} from {label}, for lack of any in what came later"));
     work.notes.append(&mut earlier.notes);

@@ -10,6 +10,7 @@ use super::member::Body;
 use super::names::{self, Likeness};
 use super::{Class, Entry, Unreadable, Wanted, archive, junk, lms};
 use crate::base::error::{Error, Result};
+use crate::base::pattern;
 use crate::results::Ignored;
 use crate::results::class::FILE_NAME;
 
@@ -280,8 +281,11 @@ impl Opener<'_> {
                 held.extend(self.required_in(&child, depth - 1));
             }
             held.extend(self.wanted.required.iter().position(|required| {
-                let likeness = names::likeness(&child.name, &names::file_name(required.as_ref()));
-                child.is_file() && likeness.is_some_and(|likeness| likeness <= Likeness::Altered)
+                let required = names::file_name(required.as_ref());
+                let likeness = names::likeness(&child.name, &required);
+                let fits = likeness.is_some_and(|likeness| likeness <= Likeness::Altered)
+                    || pattern::matches(&required, child.name.as_ref());
+                child.is_file() && fits
             }));
         }
         held

@@ -8,6 +8,7 @@ use super::item::{Content, Item};
 use super::limits::{self, Budget};
 use super::member::{Body, Member};
 use super::{Unreadable, Wanted, disk, junk, locate, names};
+use crate::base::pattern::matches_in_any_folder;
 use crate::base::tree::{File, Tree};
 
 /// A submission's files by the paths that they were handed in under.
@@ -89,6 +90,11 @@ pub(super) fn gather(parts: &[(PathBuf, Item)], wanted: &Wanted) -> Result<Gathe
     Ok(gatherer.gathered)
 }
 
+/// `*.jar` asks for a kind of file, but `src/**` does not ask for the programs that lie there.
+fn names_its_kind(required: &str) -> bool {
+    !required.ends_with('*')
+}
+
 fn under(folder: &Path, members: Vec<Member>) -> impl Iterator<Item = Member> {
     members.into_iter().map(move |member| Member { path: folder.join(&member.path), ..member })
 }
@@ -120,7 +126,11 @@ impl Gatherer<'_> {
     fn take(&mut self, member: Member) -> Result<(), Unreadable> {
         let path = &member.path;
         let head = member.head().map_err(|cause| Unreadable::file(path, cause))?;
-        let is_required = self.wanted.required.iter().any(|required| path.ends_with(required));
+        let is_required = self
+            .wanted
+            .required
+            .iter()
+            .any(|name| matches_in_any_folder(name, path) && names_its_kind(name));
         // A lab may ask for a program or an archive as such, but neither is ever a source file.
         let is_wanted_as_is = is_required && !names::is_source(path);
         if !is_wanted_as_is && junk::is_compiled(path, &head) {

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::names::{self, Likeness};
-use super::{Wanted, likeness};
+use super::{Wanted, likeness, patterns};
+use crate::base::pattern::{is_pattern, matches_in_any_folder};
 use crate::base::tree::Tree;
 
 /// A file that could be a required one.
@@ -69,6 +70,12 @@ pub(super) fn is_complete(files: &Tree, wanted: &Wanted) -> bool {
     if wanted.required.is_empty() {
         return files.paths().any(names::is_source);
     }
+    let fits = |name: &String| files.paths().any(|path| matches_in_any_folder(name, path));
+    if !wanted.required.iter().filter(|name| is_pattern(name)).all(fits) {
+        return false;
+    }
+    let required = patterns::expand(wanted.required, files, false);
+    let wanted = &Wanted { required: &required, ..*wanted };
     let is_convincing = |candidate: &Candidate| candidate.doubts() == (false, false, 0);
     let mut found = candidates(files, wanted.required);
     mark_untouched(files, wanted, &mut found);
@@ -229,7 +236,6 @@ impl<'a> Search<'a> {
     }
 
     fn why_missing(&self, handed_in: &[String]) -> String {
-        const MOST: usize = 20;
         let required = self.required;
         if !self.others.is_empty() {
             let rivals = names::listed(self.others.iter().map(|other| &other.path));
@@ -238,12 +244,17 @@ impl<'a> Search<'a> {
                  hand in only one, named `{required}`"
             );
         }
-        let found = handed_in[..handed_in.len().min(MOST)].join(", ");
-        match handed_in.len() {
-            0 => format!("`{required}` is missing; the submission holds no files"),
-            1..=MOST => format!("`{required}` is missing; found {found}"),
-            all => format!("`{required}` is missing; found {found} and {} more", all - MOST),
-        }
+        format!("`{required}` is missing; {}", found_instead(handed_in))
+    }
+}
+
+pub(super) fn found_instead(handed_in: &[String]) -> String {
+    const MOST: usize = 20;
+    let found = handed_in[..handed_in.len().min(MOST)].join(", ");
+    match handed_in.len() {
+        0 => "the submission holds no files".into(),
+        1..=MOST => format!("found {found}"),
+        all => format!("found {found} and {} more", all - MOST),
     }
 }
 

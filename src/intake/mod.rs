@@ -23,6 +23,7 @@ mod lms;
 mod locate;
 mod member;
 mod names;
+mod patterns;
 mod repair;
 mod several;
 #[cfg(test)]
@@ -34,7 +35,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use class::open_class;
 pub(crate) use disk::{paths_on_disk, read_folder};
 use item::Item;
-pub(crate) use names::is_source;
+pub(crate) use names::{is_build_file, is_source};
 
 use crate::base::error::{Error, Result};
 use crate::base::tree::Tree;
@@ -42,7 +43,7 @@ use crate::results::{Ignored, Student, Submitted};
 
 /// What the lab asks of a submission.
 pub(crate) struct Wanted<'a> {
-    /// Relative paths, such as `sum.c` or `src/main.py`.
+    /// Relative paths, such as `sum.c` or `src/main.py`, and patterns, such as `*.c`.
     pub required: &'a [String],
     /// Folders on disk never to take in: the lab's own, and the results'.
     pub exclude: &'a [PathBuf],
@@ -154,18 +155,27 @@ impl Entry {
 
     fn load_parts(&self, parts: &[Part], wanted: &Wanted) -> Result<Submission, Unreadable> {
         let gathered = gather::gather(parts, wanted)?;
+        let numbers_uploads = !self.upload_ids.is_empty();
+        let (asked, handed_in) = (wanted.required, gathered.names());
+        let required = patterns::expand(asked, &gathered.files, numbers_uploads);
+        let wanted = &Wanted { required: &required, ..*wanted };
         let located = locate::locate(&gathered.files, wanted);
         let several = self.could_be_class.then(|| several::find(&gathered.files, &located, wanted));
         let mut submission = Submission {
             notes: [gathered.notes(), located.notes()].concat(),
-            missing: located.missing(&gathered.names()),
+            missing: located.missing(&handed_in),
             undecided: located.undecided(),
             several: several.flatten().map(|owners| several::message(&owners, parts)),
             ..Submission::default()
         };
         let mut files = gathered.files;
         repair::mend_text(&mut files, &located, &mut submission.notes);
-        layout::arrange(&files, &located, !self.upload_ids.is_empty(), &mut submission);
+        layout::arrange(&files, &located, numbers_uploads, &mut submission);
+        for pattern in patterns::unmet(asked, &submission.files) {
+            let message =
+                format!("no file fits `{pattern}`; {}", locate::found_instead(&handed_in));
+            submission.missing.insert(pattern.clone(), message);
+        }
         Ok(submission)
     }
 }

@@ -88,7 +88,7 @@ pub(super) fn is_makefile(path: &Path) -> bool {
 }
 
 /// Whether the file tells a build tool where the sources are.
-pub(super) fn is_build_file(path: &Path) -> bool {
+pub(crate) fn is_build_file(path: &Path) -> bool {
     is_makefile(path) || is_among(&file_name(path), "CMakeLists.txt meson.build build.sh")
 }
 

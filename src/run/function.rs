@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use super::program::files_in_place;
-use super::{Observation, Runner};
+use super::{Observation, OutputFiles, Outputs, Runner};
 use crate::base::error::{Error, Result};
 use crate::build::{driver, sandbox_limits};
 use crate::cases::{Case, Input, input_of_call};
@@ -35,20 +35,22 @@ pub(super) fn run_batch(
         (Case::Call(vars), Some(call)) => input_of_call(call, vars).map_err(Error::grader)?,
         _ => Input::default(),
     };
-    let mut files = files_in_place(&input, &[], &[]);
+    let nothing_written = OutputFiles::new();
+    let mut files = files_in_place(&input, &nothing_written);
     let stdin = InputFile { name: driver::INPUT_FILE, content: &input.stdin, mode: 0o644 };
     files.extend(runner.behaviour.call().is_some_and(|call| call.stdin.is_some()).then_some(stdin));
-    let outputs: Vec<String> = runner.behaviour.judging.files.keys().cloned().collect();
+    let outputs = Outputs::of(&runner.behaviour.judging);
     // The driver times each case. These only stop a driver that the student's code has stopped.
     let all_cases =
         |one: Duration| one * cases.len() as u32 + runner.least_time() * 4 + Duration::from_secs(2);
-    let outcome = runner.shop.sandbox.run(&Request {
+    let mut outcome = runner.shop.sandbox.run(&Request {
         argv: &argv,
         env: &runner.mode.environment(),
         folder: Folder::Fresh(&executable.folder),
         files: &files,
         stdin: Stdin::Bytes(&request),
-        collect: &outputs,
+        collect: &outputs.names,
+        collect_written: &outputs.patterns,
         readable: &[],
         limits: sandbox::Limits {
             cpu: all_cases(limits.time).min(limits.time * 4 + Duration::from_secs(10)),
@@ -58,10 +60,11 @@ pub(super) fn run_batch(
             ..sandbox_limits(&limits)
         },
     })?;
+    let written = outputs.take_from(&mut outcome);
     let mut records = &outcome.stdout[..];
     let mut seen: Vec<Observation> =
         std::iter::from_fn(|| read_record(&mut records, limits)).take(cases.len()).collect();
-    seen.iter_mut().for_each(|case| case.files.clone_from(&outcome.files));
+    seen.iter_mut().for_each(|case| case.files.clone_from(&written));
     if runner.mode.memcheck.is_some_and(|check| check.tool == Tool::Valgrind) {
         // Valgrind keeps to the stderr that it started with, which is why its batches hold one case.
         seen.iter_mut().for_each(|case| case.stderr.extend(&outcome.stderr));
@@ -159,7 +162,8 @@ fn read_record(records: &mut &[u8], limits: Limits) -> Option<Observation> {
         earlier: Vec::new(),
         stdout: stdout?,
         stderr: stderr?,
-        files: Vec::new(),
+        files: OutputFiles::new(),
+        earlier_exits: Vec::new(),
         values: values?,
         during: (how != 0).then_some(step),
         reached_undefined: how == 6,

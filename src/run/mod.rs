@@ -1,6 +1,7 @@
 //! Runs cases on what was built, and reports what happened. Judges nothing.
 
 mod function;
+mod outputs;
 mod program;
 
 use std::ffi::OsString;
@@ -10,11 +11,12 @@ use std::time::Duration;
 use crate::base::error::Result;
 use crate::build::{Build, Built, Executable, Variant, Workshop, driver};
 use crate::cases::Case;
-use crate::sandbox::{Collected, Ending, Limit};
+use crate::sandbox::{Ending, Limit};
 use crate::spec::Test;
 use crate::spec::behaviour::Behaviour;
 use crate::spec::judging::{Memcheck, Tool};
 use crate::spec::limits::Limits;
+pub(crate) use outputs::{OutputFiles, Outputs};
 pub(crate) use program::run_pipeline;
 
 /// What one case did.
@@ -26,8 +28,10 @@ pub(crate) struct Observation {
     pub earlier: Vec<Vec<u8>>,
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
-    /// One for each output file of the test.
-    pub files: Vec<Collected>,
+    /// Each file that the test names, and each written one that fits a pattern of the test's.
+    pub files: OutputFiles,
+    /// The exit code and stderr of each stage before the last.
+    pub earlier_exits: Vec<(i32, Vec<u8>)>,
     pub values: Vec<u8>,
     /// In a function test, the statement that did not finish.
     pub during: Option<String>,
@@ -153,7 +157,7 @@ impl<'a> Runner<'a> {
         match case {
             Case::Call(_) => Ok(self.run_some(&[case], limits, true)?.swap_remove(0)),
             Case::Run(input) => {
-                let outputs: Vec<String> = self.behaviour.judging.files.keys().cloned().collect();
+                let outputs = Outputs::of(&self.behaviour.judging);
                 let run = || {
                     run_pipeline(self.shop, &self.executables, input, &outputs, limits, self.mode)
                 };

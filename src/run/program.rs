@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use regex::bytes::Regex;
 
-use super::{Mode, Observation};
+use super::{Mode, Observation, OutputFiles, Outputs};
 use crate::base::error::{Error, Result};
 use crate::build::{Executable, Workshop, sandbox_limits};
 use crate::cases::{Input, Turn};
@@ -20,7 +20,7 @@ pub(crate) fn run_pipeline(
     shop: &Workshop,
     executables: &[Arc<Executable>],
     input: &Input,
-    outputs: &[String],
+    outputs: &Outputs,
     limits: Limits,
     mode: Mode,
 ) -> Result<Observation> {
@@ -29,7 +29,8 @@ pub(crate) fn run_pipeline(
         .as_ref()
         .map(|turns| turns.iter().map(step).collect::<Result<Vec<_>>>())
         .transpose()?;
-    let (mut earlier, mut written): (Vec<Vec<u8>>, Vec<Collected>) = Default::default();
+    let mut earlier: Vec<Vec<u8>> = Vec::new();
+    let (mut earlier_exits, mut files) = (Vec::new(), OutputFiles::new());
     let (mut time, mut reports) = (Duration::ZERO, Vec::new());
     for (stage, executable) in input.stages.iter().zip(executables) {
         let is_provided = shop.lab.programs.get(&stage.program).is_some_and(|p| p.dir.is_some());
@@ -41,37 +42,39 @@ pub(crate) fn run_pipeline(
             argv: &argv,
             env: &mode.environment(),
             folder: Folder::Fresh(&executable.folder),
-            files: &files_in_place(input, outputs, &written),
+            files: &files_in_place(input, &files),
             stdin: steps.as_deref().map_or(stdin, Stdin::Dialogue),
-            collect: outputs,
+            collect: &outputs.names,
+            collect_written: &outputs.patterns,
             readable: &[],
             limits: sandbox_limits(&limits),
         })?;
         see_through_shell(executable, &mut outcome);
         time = time.max(outcome.time);
+        files.append(&mut outputs.take_from(&mut outcome));
         if mode.memcheck.is_some() {
             // Valgrind reports on stderr and lets the program go on, so no stage's may be lost.
             reports.append(&mut outcome.stderr);
             reports.extend(steps.iter().flat_map(|_on_a_terminal| &outcome.stdout));
         }
-        let goes_on = matches!(outcome.ending, Ending::Exited(_));
-        if !goes_on || earlier.len() + 1 == input.stages.len() {
-            outcome.stderr.append(&mut reports);
-            return Ok(Observation { earlier, time, ..Observation::of(outcome, limits) });
+        match outcome.ending {
+            Ending::Exited(code) if earlier.len() + 1 < input.stages.len() => {
+                earlier.push(outcome.stdout);
+                earlier_exits.push((code, outcome.stderr));
+            }
+            _ => {
+                outcome.stderr.append(&mut reports);
+                let last = Observation::of(outcome, limits);
+                return Ok(Observation { earlier, earlier_exits, files, time, ..last });
+            }
         }
-        earlier.push(outcome.stdout);
-        written = outcome.files;
     }
     Err(Error::grader("a case has no program to run"))
 }
 
-pub(super) fn files_in_place<'a>(
-    input: &'a Input,
-    outputs: &'a [String],
-    written: &'a [Collected],
-) -> Vec<InputFile<'a>> {
+pub(super) fn files_in_place<'a>(input: &'a Input, written: &'a OutputFiles) -> Vec<InputFile<'a>> {
     let mut files: Vec<InputFile> = Vec::new();
-    for (name, file) in outputs.iter().zip(written) {
+    for (name, file) in written {
         if let Collected::File { content, mode } = file {
             files.push(InputFile { name, content, mode: *mode });
         }
@@ -121,7 +124,8 @@ impl Observation {
             earlier: Vec::new(),
             stdout: outcome.stdout,
             stderr: outcome.stderr,
-            files: outcome.files,
+            files: OutputFiles::new(),
+            earlier_exits: Vec::new(),
             values: Vec::new(),
             during: None,
             reached_undefined: false,

@@ -186,7 +186,17 @@ impl<'a> Request<'a> {
             open_files: 256,
         };
         let stdin = Stdin::Bytes(b"");
-        Self { argv, env: &[], folder, files: &[], stdin, collect: &[], readable: &[], limits }
+        Self {
+            argv,
+            env: &[],
+            folder,
+            files: &[],
+            stdin,
+            collect: &[],
+            collect_written: &[],
+            readable: &[],
+            limits,
+        }
     }
 }
 

@@ -10,6 +10,8 @@ pub(crate) struct Outcome {
     pub stderr: Vec<u8>,
     /// One entry for each name in `Request::collect`.
     pub files: Vec<Collected>,
+    /// The files for `Request::collect_written`, by name.
+    pub written: Vec<(String, Collected)>,
     /// The larger of processor time and elapsed time, as the limits count them.
     pub time: Duration,
     pub peak_memory: u64,
@@ -59,6 +61,7 @@ impl Outcome {
             stdout: Vec::new(),
             stderr: Vec::new(),
             files: vec![Collected::Missing; files],
+            written: Vec::new(),
             time: Duration::ZERO,
             peak_memory: 0,
             strained: None,

@@ -17,6 +17,8 @@ pub(crate) struct Request<'a> {
     pub stdin: Stdin<'a>,
     /// Files of the working folder to read back once the command has ended.
     pub collect: &'a [String],
+    /// Patterns. The files that fit one, and that the command made or changed, are read back too.
+    pub collect_written: &'a [String],
     /// Further files or folders that this command alone may read and run, at their own paths.
     pub readable: &'a [PathBuf],
     pub limits: Limits,

@@ -75,6 +75,7 @@ pub(super) struct Job<'a> {
     pub stdin: Option<&'a [u8]>,
     pub is_piped: bool,
     pub collect: Vec<&'a str>,
+    pub collect_written: Vec<&'a str>,
     pub readable: Vec<PathBuf>,
     /// The groups that may read `readable` in the user layer.
     pub groups: Vec<u32>,
@@ -177,17 +178,12 @@ fn take_list<'a, T: Take<'a>>(input: &mut &'a [u8]) -> Option<Vec<T>> {
     (0..u64::take(input)?).map(|_| take(input)).collect()
 }
 
-impl Put for String {
-    fn put(&self, out: &mut Vec<u8>) {
-        self.as_bytes().put(out);
-    }
-}
-
 via!('a, u32, u64, |number| u64::from(*number), |number| number as u32);
 via!('a, bool, u64, |flag| u64::from(*flag), |number| number != 0);
 via!('a, Duration, (u64, u32), |time| (time.as_secs(), time.subsec_nanos()),
     |(seconds, nanos)| Duration::new(seconds, nanos));
 via!('a, &'a str, &[u8], |text| text.as_bytes(), |bytes| str::from_utf8(bytes).ok()?);
+via!('a, String, &str, |text| text.as_str(), |text| text.to_owned());
 via!('a, &'a Path, &[u8], |path| path.as_os_str().as_bytes(),
     |bytes| Path::new(OsStr::from_bytes(bytes)));
 via!('a, PathBuf, &Path, |path| path.as_path(), |path| path.to_owned());
@@ -237,6 +233,7 @@ impl Put for Order<'_> {
         }
         matches!(request.stdin, Stdin::Piped(_)).put(out);
         put_list(request.collect, out);
+        put_list(request.collect_written, out);
         put_list(request.readable, out);
         put_list(groups, out);
         request.limits.put(out);
@@ -253,6 +250,7 @@ impl<'a> Take<'a> for Job<'a> {
             stdin: take_list(input)?.pop(),
             is_piped: take(input)?,
             collect: take_list(input)?,
+            collect_written: take_list(input)?,
             readable: take_list(input)?,
             groups: take_list(input)?,
             limits: take(input)?,
@@ -307,6 +305,7 @@ impl Put for Report<'_> {
                 outcome.ending.put(out);
                 (&outcome.stdout[..], &outcome.stderr[..]).put(out);
                 put_list(&outcome.files, out);
+                put_list(&outcome.written, out);
                 (outcome.time, outcome.peak_memory).put(out);
                 put_list(outcome.strained.as_slice(), out);
             }
@@ -325,6 +324,7 @@ impl<'a> Take<'a> for Report<'a> {
                 stdout: take::<&[u8]>(input)?.to_vec(),
                 stderr: take::<&[u8]>(input)?.to_vec(),
                 files: take_list(input)?,
+                written: take_list(input)?,
                 time: take(input)?,
                 peak_memory: take(input)?,
                 strained: take_list(input)?.pop(),

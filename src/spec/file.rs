@@ -66,7 +66,7 @@ pub(super) struct LabFile {
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SubmissionTable {
-    /// Files that must be there. A missing one costs only the tests that need it.
+    /// Files that must be there, by name or pattern. A missing one costs only the tests that need it.
     #[serde(default)]
     pub required: Vec<At<String>>,
     /// What `labgrade pack` makes: a .zip, .tar, .tar.gz or .tgz. The default is NAME.zip.

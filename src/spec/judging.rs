@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::comparison::Comparison;
 use super::problem::{At, Checked};
 use super::shorthand::{Either, OneOrMany};
-use crate::base::text;
+use crate::base::{pattern, text};
 
 /// What is compared with the reference, and how. Each key is inherited on its own.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -69,8 +69,9 @@ impl Judging {
         outputs: &[String],
         defaults: Defaults,
     ) -> Checked<Self> {
+        let is_output = |name: &str| outputs.iter().any(|output| overlap(output, name));
         let own = tables.iter().take(1).flat_map(|table| &table.files);
-        if let Some((name, how)) = own.into_iter().find(|(name, _)| !outputs.contains(name)) {
+        if let Some((name, how)) = own.into_iter().find(|(name, _)| !is_output(name)) {
             let hint = format!(
                 "add it to `outputs`, or {}",
                 text::suggest(name, outputs.iter().map(|n| &**n))
@@ -85,8 +86,13 @@ impl Judging {
         let is_program = defaults == Defaults::Program;
         let exit = if is_program { ExitRule::Exact } else { ExitRule::Any };
         let file = |name: &String| {
-            (name.clone(), pick(&|table| table.files.get(name), defaults != Defaults::Nothing))
+            (name.clone(), pick(&|table| table.of_file(name), defaults != Defaults::Nothing))
         };
+        // One of the files that a pattern stands for may have a comparison of its own.
+        let singled_out = tables
+            .iter()
+            .flat_map(|table| table.files.keys())
+            .filter(|name| outputs.iter().any(|output| pattern::matches(output, name.as_ref())));
         // Judging both streams together replaces a less specific rule for stdout alone.
         let says_either =
             tables.iter().find(|table| table.stdout.is_some() || table.output.is_some());
@@ -99,10 +105,15 @@ impl Judging {
             stderr: pick(&|table| table.stderr.as_ref(), false),
             values: pick(&|table| table.values.as_ref(), defaults == Defaults::Function),
             exit: tables.iter().find_map(|table| table.exit).unwrap_or(exit),
-            files: outputs.iter().map(file).collect(),
+            files: outputs.iter().chain(singled_out).map(file).collect(),
             modes: tables.iter().find_map(|table| table.modes).unwrap_or_default(),
             output,
         })
+    }
+
+    /// How an output file is compared. `None` if the test does not judge it.
+    pub fn of_file(&self, name: &str) -> Option<&Comparison> {
+        by_file_name(&self.files, name)
     }
 
     pub fn needs_stdout(&self) -> bool {
@@ -120,7 +131,22 @@ impl Judging {
     }
 }
 
+/// Whether one of two names or patterns covers the other.
+pub(super) fn overlap(one: &str, other: &str) -> bool {
+    pattern::matches(one, other.as_ref()) || pattern::matches(other, one.as_ref())
+}
+
+/// The entry under this very name, or else under the last pattern that it fits.
+fn by_file_name<'a, T>(entries: &'a IndexMap<String, T>, name: &str) -> Option<&'a T> {
+    let fitting = || entries.iter().rfind(|(key, _)| pattern::matches(key, name.as_ref()));
+    entries.get(name).or_else(|| fitting().map(|(_, entry)| entry))
+}
+
 impl CompareTable {
+    fn of_file(&self, name: &str) -> Option<&At<Comparison>> {
+        by_file_name(&self.files, name)
+    }
+
     /// Checks that each checker is one of the instructor's `programs`.
     pub(super) fn check_checkers(&self, programs: &[&str]) -> Checked<()> {
         let streams = [&self.stdout, &self.stderr, &self.output, &self.values];

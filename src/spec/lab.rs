@@ -8,6 +8,7 @@ use super::behaviour::Behaviour;
 use super::limits::Limits;
 use super::program::{Library, Program, Recipe, Reference};
 use super::rule::Rule;
+use crate::base::pattern;
 use crate::results::{ItemTerms, LatePolicy, TestTerms};
 
 /// A validated `lab.toml`.
@@ -18,6 +19,7 @@ pub struct Lab {
     pub(crate) folder: PathBuf,
     /// The text of `lab.toml`.
     pub(crate) source: String,
+    /// Names and patterns.
     pub(crate) required: Vec<String>,
     pub(crate) archive: Option<String>,
     pub(crate) provided: Option<PathBuf>,
@@ -78,6 +80,16 @@ impl Lab {
     /// The folder that holds `lab.toml`.
     pub fn folder(&self) -> &Path {
         &self.folder
+    }
+
+    /// Whether `required` names this file, or has a pattern that it fits.
+    pub(crate) fn requires(&self, path: &Path) -> bool {
+        self.required.iter().any(|name| pattern::matches(name, path))
+    }
+
+    /// The names and patterns in every test's `outputs`.
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = &String> {
+        self.tests.iter().filter_map(Test::behaviour).flat_map(|test| test.judging.files.keys())
     }
 
     pub(crate) fn spec_path(&self) -> PathBuf {

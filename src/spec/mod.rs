@@ -129,7 +129,8 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
     }
     let existing =
         |name: &Option<At<String>>| name.as_ref().map(|n| paths::folder(&folder, n)).transpose();
-    let required = file.submission.required.iter().map(|n| paths::inner(n).map_err(|p| p.at(n)));
+    let required =
+        file.submission.required.iter().map(|n| paths::name_or_pattern(n).map_err(|p| p.at(n)));
     let usual_starter = Some(folder.join("starter")).filter(|path| path.is_dir());
     Ok(Lab {
         name: file.name.to_string(),

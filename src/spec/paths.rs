@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::problem::{At, Checked, Problem};
-use crate::base::text;
+use crate::base::{pattern, text};
 
 /// A path inside a submission or a working folder, without `./`.
 pub(super) fn inner(name: &str) -> Checked<String> {
@@ -17,6 +17,23 @@ pub(super) fn inner(name: &str) -> Checked<String> {
         ));
     }
     Ok(path.to_string_lossy().into())
+}
+
+/// A name or a pattern of `required` or `outputs`. A folder, as in `out/`, stands for all in it.
+pub(super) fn name_or_pattern(name: &str) -> Checked<String> {
+    if name.contains("{{") {
+        let hint = "write a pattern, such as `*.txt`, that fits the name in every case";
+        return Err(Problem::new("this name cannot hold a template", hint));
+    }
+    let path = inner(name)? + if name.ends_with('/') { "/**" } else { "" };
+    match pattern::compile(&path) {
+        // Without a wildcard it is most likely just an odd name.
+        Err(cause) if path.contains(['*', '?']) => Err(Problem::new(
+            cause.to_string(),
+            "`*` stands for part of a name and `**/` for any folders",
+        )),
+        _ => Ok(path),
+    }
 }
 
 /// A folder that the spec names relative to the lab.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::GlobMatcher;
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
@@ -11,7 +11,7 @@ use super::command::Command;
 use super::problem::{At, Checked, Problem};
 use super::shorthand::{Either, OneOrMany};
 use super::{data, paths};
-use crate::base::text;
+use crate::base::{pattern, text};
 use crate::c::declarations::Declarations;
 
 type Patterns = At<OneOrMany<String>>;
@@ -206,9 +206,9 @@ impl CTable {
 
 fn patterns(written: &Patterns) -> Checked<Vec<Pattern>> {
     let pattern = |name: &String| {
-        let glob = GlobBuilder::new(&paths::inner(name)?).literal_separator(true).build();
+        let glob = pattern::compile(&paths::inner(name)?);
         let hint = "`*` stands for part of a name and `**/` for any folders";
-        Ok(Pattern(glob.map_err(|cause| Problem::new(cause.to_string(), hint))?.compile_matcher()))
+        Ok(Pattern(glob.map_err(|cause| Problem::new(cause.to_string(), hint))?))
     };
     written.iter().map(pattern).collect::<Checked<_>>().map_err(|problem| problem.at(written))
 }

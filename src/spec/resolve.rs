@@ -182,7 +182,9 @@ impl TestTable {
         memcheck: bool,
     ) -> Checked<Judging> {
         let outputs = self.outputs.iter().flat_map(|names| {
-            names.iter().map(|name| paths::inner(name).map_err(|problem| problem.at(names)))
+            names
+                .iter()
+                .map(|name| paths::name_or_pattern(name).map_err(|problem| problem.at(names)))
         });
         let outputs: Vec<String> = outputs.collect::<Checked<_>>()?;
         let tables = [&self.compare, &item.compare, &file.compare];

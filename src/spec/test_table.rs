@@ -27,7 +27,7 @@ pub(super) struct TestTable {
     /// Input files by name.
     #[serde(default)]
     pub files: IndexMap<String, DataValue>,
-    /// Files that the program writes, which are then judged.
+    /// Files that the program writes, by name or pattern, which are then judged.
     pub outputs: Option<At<OneOrMany<String>>>,
     /// A folder of `.in` files, each with its `.out` or `.ans` file.
     pub folder: Option<At<String>>,

@@ -22,6 +22,7 @@ mod memory;
 mod messy_classes;
 mod output_paths;
 mod patience;
+mod patterns;
 mod recording;
 mod regrade;
 mod reports;

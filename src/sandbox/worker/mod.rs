@@ -148,7 +148,7 @@ impl<'a> Worker<'a> {
         let overfull = self.stage.was_touched()
             && usage::exceeds(self.jail.places(), size_limit, Moment::Afterwards);
         let mut exceeded = overfull.then_some(Limit::Disk);
-        for name in &job.collect {
+        let mut read = |name: &str| -> io::Result<Collected> {
             let mut file = self.stage.collect(name, job.limits.output.saturating_add(1))?;
             if let Collected::File { content, .. } = &mut file
                 && content.len() as u64 > job.limits.output
@@ -156,7 +156,19 @@ impl<'a> Worker<'a> {
                 content.pop();
                 exceeded.get_or_insert(Limit::Output);
             }
-            outcome.files.push(file);
+            Ok(file)
+        };
+        for name in &job.collect {
+            outcome.files.push(read(name)?);
+        }
+        match self.stage.written(&job.collect_written, &job.files, job.limits.disk)? {
+            Some(names) => {
+                for name in names {
+                    let file = read(&name)?;
+                    outcome.written.push((name, file));
+                }
+            }
+            None => exceeded = Some(Limit::Disk),
         }
         // A full disk comes first: a program that cannot write often loops or crashes next.
         if let Some(limit) = exceeded

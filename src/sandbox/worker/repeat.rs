@@ -100,8 +100,8 @@ impl Identity {
         let Folder::Fresh(folder) = job.folder else { return None };
         let program = Path::new(job.argv.first()?);
         let is_own = program.components().count() > 1 && stays_inside(program);
-        let has_files =
-            !(job.files.is_empty() && job.collect.is_empty() && job.readable.is_empty());
+        let collects = !job.collect.is_empty() || !job.collect_written.is_empty();
+        let has_files = collects || !job.files.is_empty() || !job.readable.is_empty();
         if !is_own || has_files || !job.env.is_empty() || job.stdin.is_none() || job.is_piped {
             return None;
         }

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use super::Places;
 use super::usage::{self, make_readable};
+use crate::base::pattern;
 use crate::sandbox::erase::{erase, set_mode};
 use crate::sandbox::{Collected, Folder, InputFile, os};
 
@@ -208,6 +209,52 @@ impl Stage {
         let mut content = Vec::new();
         File::open(&path)?.take(limit).read_to_end(&mut content)?;
         Ok(Collected::File { content, mode: found.mode() & 0o777 })
+    }
+
+    /// The files that fit a pattern and are not as the command found them. `None` if they add up
+    /// to more than `limit` bytes, as many links to one file can.
+    pub fn written(
+        &self,
+        patterns: &[&str],
+        inputs: &[InputFile],
+        limit: u64,
+    ) -> io::Result<Option<Vec<String>>> {
+        let (mut names, mut bytes) = (Vec::new(), 0);
+        let mut folders = if patterns.is_empty() { Vec::new() } else { vec![PathBuf::new()] };
+        while let Some(folder) = folders.pop() {
+            let on_disk = self.places.work.join(&folder);
+            let Ok(found) = fs::symlink_metadata(&on_disk) else { continue };
+            make_readable(&on_disk, &found)?;
+            for entry in fs::read_dir(on_disk).into_iter().flatten().flatten() {
+                let (path, Ok(found)) = (folder.join(entry.file_name()), entry.metadata()) else {
+                    continue;
+                };
+                if found.is_dir() {
+                    folders.push(path);
+                } else if patterns.iter().any(|name| pattern::matches(name, &path))
+                    && let Some(name) = path.to_str()
+                    && !self.is_as_given(name, found.len(), inputs)?
+                {
+                    bytes += found.len();
+                    names.push(name.to_owned());
+                }
+            }
+        }
+        names.sort();
+        Ok((bytes <= limit).then_some(names))
+    }
+
+    /// Whether this file, now `length` bytes long, holds what it held when the command started.
+    fn is_as_given(&self, name: &str, length: u64, inputs: &[InputFile]) -> io::Result<bool> {
+        let given = match inputs.iter().find(|input| input.name == name) {
+            Some(input) => input.content.to_vec(),
+            None if self.entries.get(Path::new(name)).is_some_and(|it| it.original.is_file()) => {
+                fs::read(self.source.join(name))?
+            }
+            None => return Ok(false),
+        };
+        Ok(given.len() as u64 == length
+            && matches!(self.collect(name, length)?, Collected::File { content, .. } if content == given))
     }
 
     /// A worker that is root must not read a hard link to someone else's file.

@@ -95,6 +95,7 @@ impl<'a> Watch<'a> {
             stdout,
             stderr,
             files: Vec::new(),
+            written: Vec::new(),
             time: self.meter.cpu.max(self.meter.wall),
             peak_memory: self.peak_memory,
             strained: self.strained,
