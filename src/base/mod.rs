@@ -10,6 +10,12 @@ pub(crate) mod points;
 pub(crate) mod text;
 pub(crate) mod tree;
 
+/// The version, and a digest of the source that `build.rs` takes. What is kept to save work later
+/// holds this, so that a corrected labgrade does that work again.
+pub(crate) fn build_id() -> &'static str {
+    concat!(env!("CARGO_PKG_VERSION"), "+", env!("LABGRADE_BUILD"))
+}
+
 /// Settings that make a property test quick and the same on every run.
 #[cfg(test)]
 pub(crate) fn seeded() -> proptest::test_runner::Config {

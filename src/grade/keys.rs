@@ -1,7 +1,7 @@
 //! Digests of all that a result depends on. A regrade reruns a test only if its key is new.
 
 use super::Options;
-use crate::base::digest;
+use crate::base::{build_id, digest};
 use crate::build::Workshop;
 use crate::expected::Expected;
 use crate::intake::Submission;
@@ -48,8 +48,7 @@ pub(super) fn of_test(
     let tools = tools.chain(libraries.iter().map(|library| library.sources.compiler.clone()));
     let tools = format!("{:?}", tools.map(|tool| shop.tool_identity(&tool)).collect::<Vec<_>>());
     let admitted: Vec<_> = options.allow_read.iter().map(|path| path.canonicalize().ok()).collect();
-    let layer = shop.sandbox.layer().name();
-    let machine = (env!("CARGO_PKG_VERSION"), layer, tools, format!("{admitted:?}"));
+    let machine = (build_id(), shop.sandbox.protections(), tools, format!("{admitted:?}"));
     let builds =
         (programs, libraries, folders, shop.provided.digest(), &lab.required, lab.build_limits);
     digest::of(&(own, builds, machine))

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::store::{self, Store};
 use super::{Grader, Options, Scope, keys};
-use crate::base::digest;
 use crate::base::error::{Error, Result};
+use crate::base::{build_id, digest};
 use crate::intake::{self, Class, Entry, Wanted};
 use crate::results::{Partial, Results, Shard};
 use crate::spec::Lab;
@@ -26,7 +26,7 @@ pub(super) fn narrow(class: &mut Class, wanted: &Wanted, options: &Options) -> O
         shard,
         class: digest::of(&everyone),
         class_size: everyone.len(),
-        version: env!("CARGO_PKG_VERSION").into(),
+        version: build_id().into(),
         patient: options.patient,
         has_fault: false,
     })

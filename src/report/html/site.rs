@@ -43,7 +43,7 @@ impl Site {
                 replace(&path, content)?;
             }
         }
-        let edition = digest::of(&(env!("CARGO_PKG_VERSION"), engine::TEMPLATES));
+        let edition = crate::base::build_id().into();
         Ok(Self { folder, edition, _lock: lock })
     }
 
