@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::memo::Memo;
 use crate::base::tree::Tree;
 use crate::intake;
-use crate::sandbox::{self, Folder, Layer, Request, Sandbox, Settings, Stdin};
+use crate::sandbox::{self, Folder, Layer, Randomness, Request, Sandbox, Settings, Stdin};
 use crate::spec::Lab;
 use crate::spec::limits::Limits;
 
@@ -167,6 +167,7 @@ impl<'a> Workshop<'a> {
             collect_written: &[],
             readable: &[],
             limits: sandbox_limits(&self.lab.build_limits),
+            randomness: Randomness::System,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::build::{Build, Built, Variant, Workshop, sandbox_limits};
 use crate::results::{Failure, Verdict};
-use crate::sandbox::{Collected, Ending, Folder, InputFile, Request, Stdin};
+use crate::sandbox::{Collected, Ending, Folder, InputFile, Randomness, Request, Stdin};
 use crate::spec::limits::Limits;
 
 const ACCEPTED: i32 = 42;
@@ -58,6 +58,7 @@ pub(crate) fn check(
         collect: &collect,
         collect_written: &[],
         readable: &[],
+        randomness: Randomness::Fixed,
         limits: sandbox_limits(&Limits::BUILD.shortened(limits.time * 2 + Duration::from_secs(10))),
     })?;
     let [for_student, for_staff, score, multiplier] =

@@ -13,6 +13,8 @@ use crate::spec::value::{Value, Vars};
 
 /// A longer command is of no use to type or paste.
 const LONGEST_COMMAND: usize = 600;
+/// The file in which a command that repeats a case keeps its input.
+const INPUT_FILE: &str = "labgrade.in";
 
 pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure) {
     match (case, runner.behaviour.call()) {
@@ -30,8 +32,8 @@ pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure)
             };
             let stages: Vec<String> = input.stages.iter().map(stage).collect();
             // A pipe does not behave as a terminal does.
-            failure.repeat =
-                repeat(runner.shop.lab, input, &stages).filter(|_| input.dialogue.is_none());
+            failure.repeat = repeat(runner.shop.lab, input, &stages, runner.mode.piped)
+                .filter(|_| input.dialogue.is_none());
             failure.command = Some(stages.join(" | "));
             failure.stdin = Some(input.typed());
             failure.files = input.files.clone();
@@ -39,7 +41,8 @@ pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure)
     }
 }
 
-fn repeat(lab: &Lab, input: &Input, stages: &[String]) -> Option<String> {
+/// Stdin is a file or a pipe as it was in the sandbox, since a program can tell them apart.
+fn repeat(lab: &Lab, input: &Input, stages: &[String], piped: bool) -> Option<String> {
     let mut steps = Vec::new();
     for file in &input.files {
         let name = shell_words::quote(&file.name);
@@ -50,13 +53,22 @@ fn repeat(lab: &Lab, input: &Input, stages: &[String]) -> Option<String> {
         steps.extend(file.mode.as_ref().map(|mode| format!("chmod {mode} {name}")));
     }
     let grouped = |stage: &String| {
-        if stage.contains([';', '&']) { format!("({stage})") } else { stage.clone() }
+        if stage.contains([';', '&', '|']) { format!("({stage})") } else { stage.clone() }
     };
     let mut stages: Vec<String> = stages.iter().map(grouped).collect();
     match (printf(&input.typed()), &input.stdin_file) {
-        (Some(printf), _) => stages.insert(0, printf),
+        (Some(printf), _) if piped => stages.insert(0, printf),
+        (Some(printf), _) => {
+            steps.push(format!("{printf} > {INPUT_FILE}"));
+            stages[0] += &format!(" < {INPUT_FILE}");
+        }
         (None, Some(file)) => {
-            stages[0] += &format!(" < {}", shell_words::quote(&lab.path_from_work(file)))
+            let path = shell_words::quote(&lab.path_from_work(file)).into_owned();
+            if piped {
+                stages.insert(0, format!("cat {path}"));
+            } else {
+                stages[0] += &format!(" < {path}");
+            }
         }
         (None, None) => return None,
     }

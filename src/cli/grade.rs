@@ -64,12 +64,18 @@ fn grade_here(lab: &Lab, class: &Path, out: &Path, options: &Options) -> Result<
 
 /// "Ran 3, kept 9 unchanged."
 fn work_done(graded: &Graded, lab: &Lab) -> String {
-    let readable =
-        graded.finished.results.submissions.iter().filter(|one| one.unreadable.is_none());
-    let (run, all_tests) = (graded.run, graded.run * lab.tests.len());
-    let mut text = format!("Ran {run}, kept {} unchanged.", readable.count() - run);
-    if graded.tests_run < all_tests {
-        text += &format!(" Only {} of their {all_tests} tests had to run.", graded.tests_run);
+    let counts = graded.work.counts(&graded.finished.results.submissions);
+    let mut text = format!("Ran {}", counts.run);
+    if counts.copies > 0 {
+        text += &format!(" ({} identical to another)", counts.copies);
+    }
+    if graded.finished.is_regrade || counts.kept > 0 {
+        text += &format!(", kept {} unchanged", counts.kept);
+    }
+    text += ".";
+    let all_tests = counts.run * lab.tests.len();
+    if counts.tests_run < all_tests {
+        text += &format!(" Only {} of their {all_tests} tests had to run.", counts.tests_run);
     }
     text
 }

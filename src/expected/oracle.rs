@@ -14,7 +14,7 @@ use crate::check;
 use crate::compare;
 use crate::results::{Failure, Verdict};
 use crate::run::{self, Mode, Observation, Outputs, Runner};
-use crate::sandbox::{Collected, Ending};
+use crate::sandbox::{Collected, Ending, Randomness};
 use crate::spec::Test;
 use crate::spec::behaviour::Behaviour;
 
@@ -35,7 +35,9 @@ impl<'a> Oracle<'a> {
         fresh_seed: Option<u64>,
     ) -> Result<Self> {
         let memcheck = behaviour.memcheck.filter(|_| !shop.reference_is_foreign());
-        let mode = Mode { memcheck, with_lines: true, unbuffered: false };
+        // Fixed bytes would hide that a reference varies.
+        let randomness = Randomness::System;
+        let mode = Mode { memcheck, with_lines: true, randomness, ..Mode::default() };
         let runner =
             Runner::new(shop, shop.reference()?, test, behaviour, mode).map_err(|failure| {
                 let error = match failure.verdict {
@@ -170,7 +172,8 @@ impl<'a> Oracle<'a> {
         let programs = programs
             .collect::<std::result::Result<Vec<_>, _>>()
             .map_err(|failure| failure.cause)?;
-        let (limits, mode) = (behaviour.limits, Mode::default());
+        let (limits, mode) =
+            (behaviour.limits, Mode { randomness: Randomness::System, ..Mode::default() });
         let run = || run::run_pipeline(shop, &programs, input, &Outputs::default(), limits, mode);
         self.derived.get(digest::of(input), || match run().map_err(|error| error.to_string())? {
             Observation { ending: Ending::Exited(0), stdout, .. } => Ok(stdout),

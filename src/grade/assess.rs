@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::assessment::Assessment;
 use super::grader::Grader;
 use super::patience::{self, Job, Progress, Trial};
-use super::{diagnose, shrinking};
+use super::{diagnose, piping, shrinking, variation};
 use crate::base::digest;
 use crate::build::{Build, Built};
 use crate::cases::Example;
@@ -101,13 +101,16 @@ impl Grader<'_> {
             assessments
                 .insert(index, Assessment::whole(self.examples(index).len().max(1), outcome));
         }
-        let trials = patience::run_all(&jobs, self.patient, progress);
+        let mut trials = patience::run_all(&jobs, self.patient, progress);
+        piping::choose_stdin(&mut jobs, &mut trials, self.patient);
+        let varies = variation::find(&jobs, &trials);
         // Explaining a hang takes time, and one explanation is enough.
         let first_hang =
             trials.iter().position(|trials| trials.iter().any(|trial| trial.timed_out));
         let summed = jobs.par_iter().zip(trials).zip(places).enumerate();
         assessments.par_extend(summed.map(|(place, ((job, trials), index))| {
-            (index, self.sum_up(index, job, trials, first_hang == Some(place)))
+            let assessment = self.sum_up(index, job, trials, first_hang == Some(place));
+            (index, Assessment { varies: varies[place], ..assessment })
         }));
         assessments
     }

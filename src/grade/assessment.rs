@@ -25,6 +25,9 @@ pub(crate) struct Assessment {
     /// How many of them never got their full time.
     #[serde(skip_serializing_if = "is_default")]
     pub cut_short: usize,
+    /// A case passed in one run and failed in another.
+    #[serde(skip_serializing_if = "is_default")]
+    pub varies: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub signature: Option<String>,
     /// The smallest known.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::assessment::Assessment;
 use super::finish::{Finished, finish};
 use super::store::{self, Store};
-use super::{Grader, Options, Scope, keys, shard};
+use super::{Grader, Options, Scope, Work, keys, shard};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::intake::{self, Entry, Submission, Wanted};
@@ -27,10 +27,7 @@ pub(crate) enum Event {
 
 pub(crate) struct Graded {
     pub finished: Finished,
-    /// How many submissions had any test run.
-    pub run: usize,
-    /// How many tests were run on them, in all.
-    pub tests_run: usize,
+    pub work: Work,
     /// Whether the grader failed on any test, even if an earlier result stands in for it.
     pub has_fault: bool,
 }
@@ -40,8 +37,7 @@ pub(crate) struct Assessed {
     store: Store,
     previous: Option<Results>,
     pub results: Results,
-    pub run: usize,
-    pub tests_run: usize,
+    pub work: Work,
     has_fault: bool,
 }
 
@@ -58,9 +54,9 @@ pub(crate) fn grade_class_with(
     options: &Options,
     on_event: &(dyn Fn(Event) + Sync),
 ) -> Result<Graded> {
-    let Assessed { store, previous, results, run, tests_run, has_fault } =
+    let Assessed { store, previous, results, work, has_fault } =
         assess_class(lab, class, out, options, on_event)?;
-    Ok(Graded { finished: finish(&store, results, previous.as_ref())?, run, tests_run, has_fault })
+    Ok(Graded { finished: finish(&store, results, previous.as_ref())?, work, has_fault })
 }
 
 pub(crate) fn assess_class(
@@ -108,8 +104,12 @@ pub(crate) fn assess_class(
         };
         let graded: Vec<One> =
             class.entries.par_iter().with_max_len(1).map(grade).collect::<Result<_>>()?;
-        let run = graded.iter().filter(|one| one.tests_run > 0).count();
-        let tests_run = graded.iter().map(|one| one.tests_run).sum();
+        let mut work = Work::default();
+        for one in &graded {
+            if let Some(details) = &one.result.details {
+                work.add(details, one.tests_run);
+            }
+        }
         let has_fault = graded.iter().any(|one| one.has_fault);
         let submissions: Vec<SubmissionResult> = graded.into_iter().map(|one| one.result).collect();
         let results = Results {
@@ -126,7 +126,7 @@ pub(crate) fn assess_class(
             submissions,
             ..Results::default()
         };
-        Ok(Assessed { store, previous, results, run, tests_run, has_fault })
+        Ok(Assessed { store, previous, results, work, has_fault })
     })
 }
 

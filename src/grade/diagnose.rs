@@ -17,6 +17,7 @@ const UNFLUSHED_KEPT: usize = 4 << 10;
 
 pub(super) fn explain(runner: &Runner, test: &Test, example: &Example, failure: &mut Failure) {
     let rerun = |mode: Mode, most: Duration| {
+        let mode = Mode { piped: runner.mode.piped, ..mode };
         let runner = Runner::new(runner.shop, runner.build, test, runner.behaviour, mode).ok()?;
         let seen = runner.run(&example.case, runner.limits().shortened(most)).ok()?;
         check::judge(&runner, example, &seen)
@@ -44,7 +45,7 @@ pub(super) fn explain(runner: &Runner, test: &Test, example: &Example, failure: 
     if failure.verdict == Verdict::Crashed && is_compiled(runner) {
         let memcheck = Memcheck { tool: Tool::Sanitizer, leaks: false, undefined: false };
         let found = rerun(
-            Mode { memcheck: Some(memcheck), with_lines: true, unbuffered: false },
+            Mode { memcheck: Some(memcheck), with_lines: true, ..Mode::default() },
             Duration::MAX,
         );
         if let Some(found) = found

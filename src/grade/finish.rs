@@ -13,6 +13,8 @@ pub(crate) struct Finished {
     pub results: Results,
     /// Whose score differs from the previous results.
     pub changes: Vec<Change>,
+    /// Whether there were previous results.
+    pub is_regrade: bool,
     /// The sheet of marks.
     pub sheet: PathBuf,
     /// Why the sheet could not be used or updated. The results are whole all the same.
@@ -35,7 +37,8 @@ pub(crate) fn finish(
         if results.shard.is_some() { None } else { marks.update(&results, previous).err() };
     store.save(&results)?;
     let changes = previous.map(|previous| changes::between(previous, &results)).unwrap_or_default();
-    Ok(Finished { results, changes, sheet: marks.path, problem: marks.problem.or(not_updated) })
+    let (sheet, problem) = (marks.path, marks.problem.or(not_updated));
+    Ok(Finished { results, changes, is_regrade: previous.is_some(), sheet, problem })
 }
 
 /// Stored results with the marks that the sheet has now. A file of the history stays as it was.
@@ -44,7 +47,7 @@ pub(crate) fn current(given: &Path) -> Result<Finished> {
     let (folder, is_current) = (store::folder_of(given), store::is_current(given));
     let marks = is_current.then(|| apply_marks(&folder, &mut results, None));
     let (sheet, problem) = marks.map(|marks| (marks.path, marks.problem)).unwrap_or_default();
-    Ok(Finished { results, changes: Vec::new(), sheet, problem })
+    Ok(Finished { results, changes: Vec::new(), is_regrade: false, sheet, problem })
 }
 
 fn apply_marks(folder: &Path, results: &mut Results, previous: Option<&Results>) -> MarksFile {

@@ -241,6 +241,7 @@ fn test_result(test: &Test, assessment: Option<&Assessment>) -> TestResult {
         failure: assessment.failure.clone(),
         failed: assessment.failed.clone(),
         signature: assessment.signature.clone(),
+        varies: assessment.varies,
         ..bare
     }
 }
@@ -258,6 +259,7 @@ fn attention(result: &SubmissionResult, assessments: &[Option<Assessment>]) -> V
             lines.insert(format!("{}: {detail}", test.name));
         }
     }
+    lines.extend(result.variation_notice());
     // A test that timed out with its full time as well is in no doubt.
     let doubtful = assessments
         .iter()

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use super::Work;
 use super::class::Graded;
 use super::finish::finish;
 use super::store::{self, Store};
@@ -40,7 +41,7 @@ impl Piece {
         let (difference, remedy) = if self.results.lab != first.results.lab {
             ("it is from another lab", "name the shards of one lab")
         } else if ours.version != theirs.version {
-            ("it is from another version of labgrade", "grade every shard with one version")
+            ("it is from another version of labgrade", "grade every shard with one build of it")
         } else if self.results.spec != first.results.spec {
             ("it is from another spec or record", "grade every shard with the lab as it is now")
         } else if ours.class != theirs.class {
@@ -103,8 +104,7 @@ pub(crate) fn join(store: &Store, pieces: Vec<Piece>) -> Result<Graded> {
     }
     Ok(Graded {
         finished: finish(store, results, previous.as_ref())?,
-        run: 0,
-        tests_run: 0,
+        work: Work::default(),
         has_fault,
     })
 }
@@ -163,6 +163,7 @@ fn let_earlier_stand(submissions: &mut [SubmissionResult], previous: &[Submissio
             one.tests = earlier.tests.clone();
             one.details = earlier.details.clone();
             one.outdated = true;
+            one.attention.extend(one.variation_notice());
             one.attention.push("the results of the earlier run stand".into());
         }
     }

@@ -12,10 +12,13 @@ mod groups;
 mod keys;
 pub(crate) mod merge;
 mod patience;
+mod piping;
 mod shard;
 pub(crate) mod shrinking;
 pub(crate) mod sources;
 pub(crate) mod store;
+mod variation;
+mod work;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -29,6 +32,7 @@ pub(crate) use class::{Assessed, Event, Graded, assess_class, grade_class_with};
 pub(crate) use grader::{Grader, Scope, choose, own_folders};
 pub(crate) use patience::Job;
 pub(crate) use shard::count_class;
+pub(crate) use work::Work;
 
 /// They keep the processors busy while other programs sleep. Waiting for a processor costs a
 /// program none of its time.

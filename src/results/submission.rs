@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Failure, Lateness, Override, Student, Submitted, Verdict, is_default};
 use crate::base::points::Points;
+use crate::base::text::quoted_list;
 
 /// What one submission earned, and why.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -152,6 +153,9 @@ pub struct TestResult {
     /// How many cases failed in each way.
     #[serde(default, skip_serializing_if = "is_default")]
     pub failed: BTreeMap<Verdict, usize>,
+    /// A case passed in one run and failed in another, so its result depends on chance.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub varies: bool,
     /// Equal for two submissions that fail the same cases with the same results.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) signature: Option<String>,
@@ -209,6 +213,21 @@ impl SubmissionResult {
     pub(crate) fn is_unknown(&self, item: &ItemResult) -> bool {
         let has_fault = self.tests_of(&item.id).any(|test| test.verdict == Verdict::GraderError);
         has_fault || (item.score.is_none() && !item.pending)
+    }
+
+    /// The line of `attention` that names the tests whose result depends on chance, if any does.
+    pub(crate) fn variation_notice(&self) -> Option<String> {
+        let varying = self.tests.iter().filter(|test| test.varies);
+        let names: Vec<String> = varying.map(|test| self.selector_of(test)).collect();
+        if names.is_empty() {
+            return None;
+        }
+        Some(format!(
+            "the result of {} varies from run to run: the same input passed once and failed once. \
+             Usual causes are a variable that was never given a value, a read outside an array, \
+             random numbers, the clock and threads",
+            quoted_list(&names)
+        ))
     }
 
     /// Whether the grader failed on any test.

@@ -52,6 +52,7 @@ pub(super) fn run_batch(
         collect: &outputs.names,
         collect_written: &outputs.patterns,
         readable: &[],
+        randomness: runner.mode.randomness,
         limits: sandbox::Limits {
             cpu: all_cases(limits.time).min(limits.time * 4 + Duration::from_secs(10)),
             wall: all_cases(limits.wall()).min(limits.wall() * 4 + Duration::from_secs(10)),

@@ -11,7 +11,7 @@ use std::time::Duration;
 use crate::base::error::Result;
 use crate::build::{Build, Built, Executable, Variant, Workshop, driver};
 use crate::cases::Case;
-use crate::sandbox::{Ending, Limit};
+use crate::sandbox::{Ending, Limit, Randomness};
 use crate::spec::Test;
 use crate::spec::behaviour::Behaviour;
 use crate::spec::judging::{Memcheck, Tool};
@@ -51,7 +51,7 @@ impl Observation {
     }
 }
 
-/// How a program is watched.
+/// How a program is started and watched.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Mode {
     pub memcheck: Option<Memcheck>,
@@ -59,9 +59,13 @@ pub(crate) struct Mode {
     pub with_lines: bool,
     /// Output is not held back in a buffer.
     pub unbuffered: bool,
+    /// The first stage of a program reads a pipe, and not a file.
+    pub piped: bool,
+    pub randomness: Randomness,
 }
 
 /// One test, ready to run on one build.
+#[derive(Clone)]
 pub(crate) struct Runner<'a> {
     pub shop: &'a Workshop<'a>,
     pub build: &'a Build,

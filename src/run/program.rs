@@ -11,7 +11,9 @@ use super::{Mode, Observation, OutputFiles, Outputs};
 use crate::base::error::{Error, Result};
 use crate::build::{Executable, Workshop, sandbox_limits};
 use crate::cases::{Input, Turn};
-use crate::sandbox::{Collected, Ending, Folder, InputFile, Outcome, Request, Stdin, Step};
+use crate::sandbox::{
+    Collected, Ending, Folder, InputFile, Outcome, Randomness, Request, Stdin, Step,
+};
 use crate::spec::data::parse_mode;
 use crate::spec::limits::Limits;
 
@@ -34,10 +36,14 @@ pub(crate) fn run_pipeline(
     let (mut time, mut reports) = (Duration::ZERO, Vec::new());
     for (stage, executable) in input.stages.iter().zip(executables) {
         let is_provided = shop.lab.programs.get(&stage.program).is_some_and(|p| p.dir.is_some());
-        let mode = if is_provided { Mode::default() } else { mode };
+        let stdin = match earlier.last() {
+            Some(printed) => Stdin::Piped(printed),
+            None if mode.piped => Stdin::Piped(&input.stdin),
+            None => Stdin::Bytes(&input.stdin),
+        };
+        let mode = if is_provided { for_provided_program(mode) } else { mode };
         let mut argv = mode.prefix();
         argv.extend(executable.argv.iter().cloned().chain(stage.args.iter().map(OsString::from)));
-        let stdin = earlier.last().map_or(Stdin::Bytes(&input.stdin), |it| Stdin::Piped(it));
         let mut outcome = shop.sandbox.run(&Request {
             argv: &argv,
             env: &mode.environment(),
@@ -47,6 +53,7 @@ pub(crate) fn run_pipeline(
             collect: &outputs.names,
             collect_written: &outputs.patterns,
             readable: &[],
+            randomness: mode.randomness,
             limits: sandbox_limits(&limits),
         })?;
         see_through_shell(executable, &mut outcome);
@@ -70,6 +77,14 @@ pub(crate) fn run_pipeline(
         }
     }
     Err(Error::grader("a case has no program to run"))
+}
+
+/// The instructor's programs are not watched, and are no part of an experiment on the student's.
+fn for_provided_program(mode: Mode) -> Mode {
+    match mode.randomness {
+        Randomness::System => Mode { randomness: Randomness::System, ..Mode::default() },
+        Randomness::Fixed | Randomness::Varied(_) => Mode::default(),
+    }
 }
 
 pub(super) fn files_in_place<'a>(input: &'a Input, written: &'a OutputFiles) -> Vec<InputFile<'a>> {

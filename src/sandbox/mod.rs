@@ -31,6 +31,7 @@ mod request;
 mod setup;
 #[cfg(test)]
 mod tests;
+mod ulimits;
 mod wire;
 mod worker;
 
@@ -52,7 +53,7 @@ use pool::Pool;
 #[cfg(not(target_os = "linux"))]
 use portable as os;
 pub(crate) use protection::PROTECTIONS;
-pub(crate) use request::{Folder, InputFile, Limits, Request, Stdin, Step};
+pub(crate) use request::{Folder, InputFile, Limits, Randomness, Request, Stdin, Step};
 use setup::{Plan, Sharing, Toolchains};
 
 #[derive(Debug, Clone, Default)]
@@ -79,6 +80,7 @@ pub(crate) struct Sandbox {
 
 impl Sandbox {
     pub fn new(settings: Settings) -> Result<Self> {
+        ulimits::raise_hard_limits();
         let toolchains = Toolchains::find(&settings)?;
         let layers = settings.layer.map_or(Layer::ALL.to_vec(), |layer| vec![layer]);
         let mut passed_over = Vec::new();
@@ -196,6 +198,7 @@ impl<'a> Request<'a> {
             collect_written: &[],
             readable: &[],
             limits,
+            randomness: Randomness::System,
         }
     }
 }

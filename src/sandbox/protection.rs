@@ -1,7 +1,7 @@
 //! What each layer protects against, by the names that `results.json` and `doctor` use.
 
 use super::setup::Plan;
-use super::{Layer, os};
+use super::{Layer, os, ulimits};
 use crate::results::Protections;
 
 pub(crate) struct Protection {
@@ -11,7 +11,7 @@ pub(crate) struct Protection {
     holds: fn(&Plan) -> bool,
 }
 
-pub(crate) const PROTECTIONS: [Protection; 13] = [
+pub(crate) const PROTECTIONS: [Protection; 14] = [
     Protection {
         name: "answers",
         meaning: "cannot read the lab, the reference, other submissions or the results",
@@ -68,6 +68,11 @@ pub(crate) const PROTECTIONS: [Protection; 13] = [
         name: "fixed_paths",
         meaning: "gets the same working folder and environment every time",
         holds: |plan| plan.layer == Layer::Namespaces,
+    },
+    Protection {
+        name: "fixed_limits",
+        meaning: "is not held to a `ulimit` that labgrade was started under",
+        holds: |_| ulimits::are_high_enough(),
     },
 ];
 

@@ -22,6 +22,20 @@ pub(crate) struct Request<'a> {
     /// Further files or folders that this command alone may read and run, at their own paths.
     pub readable: &'a [PathBuf],
     pub limits: Limits,
+    pub randomness: Randomness,
+}
+
+/// What a command gets of the things that usually differ from run to run, as far as the layer
+/// can arrange it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Randomness {
+    /// The same addresses, process id and random bytes every time.
+    #[default]
+    Fixed,
+    /// The same addresses and process id, and the system's random bytes.
+    System,
+    /// Random addresses and bytes. The process id and `time()` are ahead by this number.
+    Varied(u8),
 }
 
 /// What the working folder holds at the start.

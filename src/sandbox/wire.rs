@@ -12,7 +12,9 @@ use std::time::Duration;
 use rustix::io::retry_on_intr;
 use rustix::net::{SendAncillaryBuffer, SendAncillaryMessage};
 
-use super::{Collected, Ending, Folder, InputFile, Limit, Limits, Outcome, Request, Stdin, os};
+use super::{
+    Collected, Ending, Folder, InputFile, Limit, Limits, Outcome, Randomness, Request, Stdin, os,
+};
 
 /// One end of a socket that carries whole messages.
 pub(super) struct Channel(BufReader<UnixStream>);
@@ -80,6 +82,7 @@ pub(super) struct Job<'a> {
     /// The groups that may read `readable` in the user layer.
     pub groups: Vec<u32>,
     pub limits: Limits,
+    pub randomness: Randomness,
 }
 
 /// What a worker says.
@@ -195,6 +198,18 @@ via!('a, Folder<'a>, (bool, &Path),
     |folder| (matches!(folder, Folder::Kept(_)), folder.path()),
     |(kept, path)| if kept { Folder::Kept(path) } else { Folder::Fresh(path) });
 
+via!('a, Randomness, (u32, u32),
+|randomness| match *randomness {
+    Randomness::Fixed => (0_u32, 0_u32),
+    Randomness::System => (1, 0),
+    Randomness::Varied(number) => (2, number.into()),
+},
+|(tag, number)| match tag {
+    0 => Randomness::Fixed,
+    1 => Randomness::System,
+    _ => Randomness::Varied(number as u8),
+});
+
 impl Put for Limits {
     fn put(&self, out: &mut Vec<u8>) {
         (self.cpu, self.wall).put(out);
@@ -237,6 +252,7 @@ impl Put for Order<'_> {
         put_list(request.readable, out);
         put_list(groups, out);
         request.limits.put(out);
+        request.randomness.put(out);
     }
 }
 
@@ -254,6 +270,7 @@ impl<'a> Take<'a> for Job<'a> {
             readable: take_list(input)?,
             groups: take_list(input)?,
             limits: take(input)?,
+            randomness: take(input)?,
         })
     }
 }

@@ -35,6 +35,7 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
             view.override_reason = Some(overridden.reason);
         }
     }
+    view.attention.extend(view.variation_notice());
     super::score(&mut view);
     view
 }

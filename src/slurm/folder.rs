@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
 use crate::base::files;
-use crate::grade::Assessed;
+use crate::grade::{Assessed, Work};
 use crate::results::Results;
 use crate::results::class::{FORMAT, read_versioned};
 
@@ -22,9 +22,7 @@ pub(super) struct RunFolder(pub PathBuf);
 #[derive(Serialize, Deserialize)]
 pub(super) struct TaskReport {
     format: u32,
-    /// How many submissions had any test run.
-    pub run: usize,
-    pub tests_run: usize,
+    pub work: Work,
     pub results: Results,
 }
 
@@ -65,8 +63,8 @@ impl RunFolder {
     }
 
     pub fn write_report(&self, task: u16, assessed: Assessed) -> Result<()> {
-        let Assessed { run, tests_run, results, .. } = assessed;
-        let report = TaskReport { format: FORMAT, run, tests_run, results };
+        let Assessed { work, results, .. } = assessed;
+        let report = TaskReport { format: FORMAT, work, results };
         files::replace_with(&self.file(task, "json"), |to| Ok(serde_json::to_writer(to, &report)?))
     }
 

@@ -17,7 +17,7 @@ use watch::Array;
 use crate::base::error::{Error, Result};
 use crate::grade::merge::{self, Piece};
 use crate::grade::store::Store;
-use crate::grade::{Graded, Options, count_class};
+use crate::grade::{Graded, Options, Work, count_class};
 use crate::spec::Lab;
 
 pub(crate) enum Event {
@@ -93,16 +93,15 @@ impl Run {
         if !Array::new(&folder, (count, self.submissions), &options, &script, watcher).run()? {
             return Ok(None);
         }
-        let (mut pieces, mut run, mut tests_run) = (Vec::new(), 0, 0);
+        let (mut pieces, mut work) = (Vec::new(), Work::default());
         for task in 1..=count {
             let report = folder.report(task)?;
-            run += report.run;
-            tests_run += report.tests_run;
+            work.join(report.work);
             pieces.push(Piece::new(&folder.file(task, "json"), report.results)?);
         }
         let graded = merge::join(&self.store, pieces)?;
         folder.remove();
-        Ok(Some(Graded { run, tests_run, ..graded }))
+        Ok(Some(Graded { work, ..graded }))
     }
 }
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::grading::{SUM, SUM_SPEC};
 use crate::marks::{grade, mark};
-use crate::support::{Project, Run, named};
+use crate::support::{Project, Run, named, repo};
 
 const GRADE: [&str; 5] = ["grade", "lab", "class", "--out", "out"];
 const CONSTANT: &str = r#"puts("3");"#;
@@ -273,4 +273,35 @@ fn zeros_from_a_header_that_the_machine_lacked_do_not_outlast_it() {
     project.write("sdk/extra.h", "");
     assert_eq!(grade(&["--allow-read", "sdk"]).1, 0);
     assert_eq!(grade(&["--allow-read", "sdk", "--rerun"]).1, 5);
+}
+
+#[test]
+fn a_first_grade_keeps_nothing_however_alike_the_submissions_are() {
+    let project = Project::with_c_lab(SUM_SPEC, SUM);
+    project.student("ada", SUM).student("bo", SUM).student("cy", SUM).student("di", CONSTANT);
+    for jobs in ["1", "4"] {
+        let run = project.run(&["grade", "lab", "class", "--out", jobs, "--jobs", jobs]);
+        run.exits(0).says("Ran 4 (2 identical to another).").never_says("unchanged");
+    }
+    project.run(&["grade", "lab", "class", "--out", "1"]).says("Ran 0, kept 4 unchanged.");
+}
+
+/// The digest is that of `build.rs`, compiled here and run on a small package without git.
+#[test]
+fn the_build_changes_with_any_source_file_and_with_nothing_else() {
+    let project = Project::new();
+    let mut rustc = Command::new("rustc");
+    rustc.arg(repo("build.rs")).args(["--edition=2024", "-o"]).arg(project.path("digest"));
+    Run::of(&mut rustc).exits(0);
+    let build_of = |package: &str| {
+        Run::of(Command::new(project.path("digest")).current_dir(project.path(package))).stdout
+    };
+    for package in ["one", "two"] {
+        project.write(format!("{package}/Cargo.toml"), "[package]");
+        project.write(format!("{package}/src/driver/runtime.c"), "int a;");
+    }
+    project.write("two/README.md", "words").write("two/src/.lib.rs.swp", "draft");
+    assert_eq!(build_of("one"), build_of("two"));
+    project.write("two/src/driver/runtime.c", "int b;");
+    assert_ne!(build_of("one"), build_of("two"));
 }

@@ -31,7 +31,7 @@ fn a_failure_shows_its_input_its_difference_and_how_to_repeat_it() {
                yours 1 │ it's 200%
                        │      ^
           to repeat it:
-            printf "it's 100%%\n" | ./main -x
+            printf "it's 100%%\n" > labgrade.in; ./main -x < labgrade.in
             labgrade test lab class/one --only t
 
     Score: 0 of 1 points

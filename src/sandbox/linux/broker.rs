@@ -1,4 +1,5 @@
-//! Decides the system calls that Landlock alone would get wrong, on a thread of the worker.
+//! Decides some of a command's system calls, on a thread of the worker: those through which it gets
+//! random bytes (`randomness`), and in the Landlock layer those that Landlock alone would get wrong.
 //!
 //! - Landlock does not guard a file's mode and times. The broker makes such changes itself, on a
 //!   descriptor that it has checked, so that the command cannot swap the file meanwhile.
@@ -12,6 +13,7 @@ use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicI32, AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, channel};
 
 use libc::c_long;
@@ -20,7 +22,9 @@ use rustix::io::Errno;
 
 use super::filter::{Calls, has_bits};
 use super::procfs::{Stat, numbers_in};
-use super::{checked, path_of, rules, syscalls};
+use super::{checked, path_of, randomness, rules, syscalls};
+use crate::sandbox::Layer;
+use crate::sandbox::setup::Plan;
 use crate::sandbox::worker::Places;
 
 /// Each names its target first.
@@ -32,14 +36,39 @@ const SIGNALLING: [c_long; 5] = [
     libc::SYS_rt_tgsigqueueinfo,
 ];
 
-/// Starts the broker's thread, which stays unfiltered, and refers this thread's calls to it.
-pub(super) fn start(places: &Places, landlock: u32) -> io::Result<()> {
-    let mut calls = Calls::default();
+/// `SECCOMP_IOCTL_NOTIF_SET_FLAGS`, and its flag that hands the processor straight to the other side.
+const SET_FLAGS: libc::Ioctl = 0x4008_2104;
+const SYNC_WAKE_UP: libc::c_ulong = 1;
+
+/// The broker's thread, or 0.
+static THREAD: AtomicI32 = AtomicI32::new(0);
+static CALLS_ANSWERED: AtomicU64 = AtomicU64::new(0);
+
+pub(super) fn calls_answered() -> u64 {
+    CALLS_ANSWERED.load(Ordering::SeqCst)
+}
+
+/// Whether a command may have been waiting for the broker since it had answered this many calls.
+pub(super) fn was_busy_since(answered: u64) -> bool {
+    let is_awake = Stat::of(THREAD.load(Ordering::SeqCst)).is_some_and(|it| it.state != b'S');
+    is_awake || calls_answered() != answered
+}
+
+fn refer_for_landlock(calls: &mut Calls, landlock: u32) {
     calls.always([libc::SYS_fchmod, libc::SYS_fchmodat, syscalls::FCHMODAT2, libc::SYS_utimensat]);
     calls.always(syscalls::OLD_UTIME.iter().copied().chain(syscalls::CHMOD));
     calls.when(libc::SYS_openat, [has_bits(2, libc::O_TMPFILE, libc::O_TMPFILE)]);
     if landlock < rules::WITH_SIGNALS {
         calls.always(SIGNALLING);
+    }
+}
+
+/// Starts the broker's thread, which stays unfiltered, and refers this thread's calls to it.
+pub(super) fn start(places: &Places, plan: &Plan) -> io::Result<()> {
+    let mut calls = Calls::default();
+    randomness::refer(&mut calls);
+    if plan.layer == Layer::Landlock {
+        refer_for_landlock(&mut calls, plan.landlock);
     }
     let (sender, receiver) = channel();
     let start = Box::into_raw(Box::new((places.clone(), receiver)));
@@ -57,6 +86,9 @@ extern "C" fn run(start: *mut c_void) -> *mut c_void {
     // SAFETY: `start` made this box for this thread alone.
     let (places, receiver) = *unsafe { Box::from_raw(start.cast::<(Places, Receiver<OwnedFd>)>()) };
     if let Ok(listener) = receiver.recv() {
+        THREAD.store(rustix::thread::gettid().as_raw_pid(), Ordering::SeqCst);
+        // SAFETY: this request takes a number. Before Linux 6.6 it fails, which only costs time.
+        unsafe { libc::ioctl(listener.as_raw_fd(), SET_FLAGS, SYNC_WAKE_UP) };
         let broker = Broker { listener, places, worker: std::process::id() as i32 };
         // A call that a signal took back is gone before it can be received or answered.
         let passing =
@@ -107,7 +139,14 @@ impl Broker {
             Ok(Answer::Return(value)) => response.val = value,
             Err(cause) => response.error = -cause.raw_os_error().unwrap_or(libc::EPERM),
         }
-        self.control(libc::SECCOMP_IOCTL_NOTIF_SEND, &mut response).map(drop)
+        let sent = self.control(libc::SECCOMP_IOCTL_NOTIF_SEND, &mut response);
+        CALLS_ANSWERED.fetch_add(1, Ordering::SeqCst);
+        sent.map(drop)
+    }
+
+    fn is_waiting(&self, call: &Call) -> bool {
+        let mut id = call.id;
+        self.control(libc::SECCOMP_IOCTL_NOTIF_ID_VALID, &mut id).is_ok()
     }
 
     fn control<T>(&self, request: libc::Ioctl, data: &mut T) -> io::Result<i64> {
@@ -123,6 +162,11 @@ impl Broker {
         let by_path = Target { folder: libc::AT_FDCWD, path: first, flags: 0 };
         match call.number {
             _ if call.thread == self.worker => Ok(Answer::Proceed),
+            number if randomness::CALLS.contains(&number) => {
+                let is_waiting = || self.is_waiting(call);
+                let result = randomness::answer(call.thread, number, call.arguments, is_waiting);
+                Ok(result.map_or(Answer::Proceed, Answer::Return))
+            }
             number if SIGNALLING.contains(&number) => self.check_signal(first as i32),
             libc::SYS_openat => self.temporary_file(call),
             libc::SYS_fchmod => self.change_mode(call, &at(0, 0), second),

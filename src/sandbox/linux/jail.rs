@@ -12,13 +12,17 @@ use rustix::thread::CapabilitiesSecureBits;
 use super::spawn::{self, Confinement};
 use super::user::User;
 use super::view::View;
-use super::{broker, filter, rules};
+use super::{broker, filter, randomness, rules};
 use crate::sandbox::setup::Plan;
 use crate::sandbox::worker::{Launch, Places};
-use crate::sandbox::{Doing, Layer};
+use crate::sandbox::{Doing, Layer, Randomness};
 
 /// Where it may, a worker outranks its commands, so that a fork bomb cannot starve it.
 const WORKER_NICENESS: i32 = -20;
+/// A command's id in the namespaces layer, for programs that seed random numbers with it.
+const COMMAND_ID: u32 = 2;
+/// Out of the way of a command's processes.
+const BROKER_ID: u32 = 30_000;
 
 pub(in crate::sandbox) struct Jail<'a> {
     plan: &'a Plan,
@@ -85,7 +89,13 @@ impl<'a> Jail<'a> {
         if self.plan.layer == Layer::Landlock {
             // Otherwise `execve` by root counts as gaining privileges, and randomises addresses.
             let _ = rustix::thread::set_capabilities_secure_bits(CapabilitiesSecureBits::NO_ROOT);
-            broker::start(&self.places, self.plan.landlock).doing("supervise system calls")?;
+            broker::start(&self.places, self.plan).doing("supervise system calls")?;
+        } else {
+            if let Some(view) = &self.view {
+                view.set_next_process_id(BROKER_ID);
+            }
+            // Inside another supervised sandbox this fails, and random bytes stay random.
+            let _ = broker::start(&self.places, self.plan);
         }
         filter::install(self.plan).doing("install the seccomp filter")
     }
@@ -128,8 +138,12 @@ impl<'a> Jail<'a> {
             most_processes: self.process_ceiling(launch.job.limits.processes),
         };
         if let Some(view) = &self.view {
-            view.restart_process_ids();
+            view.set_next_process_id(match launch.job.randomness {
+                Randomness::Varied(number) => COMMAND_ID + u32::from(number),
+                Randomness::System | Randomness::Fixed => COMMAND_ID,
+            });
         }
+        randomness::begin(launch.job.randomness);
         let spawned = spawn::spawn(&launch, &confinement, &mut self.stack);
         if launch.on_terminal {
             self.ruleset = None;

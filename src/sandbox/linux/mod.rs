@@ -2,9 +2,12 @@
 
 mod broker;
 mod changes;
+#[cfg(target_arch = "x86_64")]
+mod clock;
 mod filter;
 mod jail;
 mod procfs;
+mod randomness;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod rewind;
 mod rules;
@@ -44,12 +47,13 @@ pub(super) fn obstacle(layer: Layer) -> Option<&'static str> {
     }
 }
 
-/// Turns address randomisation off for this thread's children. Returns the former setting.
+/// Turns address randomisation off for this thread's children, and drops whatever else `setarch`
+/// has asked for. Returns the former setting.
 fn fix_addresses() -> Option<libc::c_ulong> {
     // SAFETY: the call takes only a number, and this one asks for the current setting.
     let before = libc::c_ulong::try_from(unsafe { libc::personality(0xffff_ffff) }).ok()?;
     // SAFETY: as above.
-    let set = unsafe { libc::personality(before | libc::ADDR_NO_RANDOMIZE as libc::c_ulong) };
+    let set = unsafe { libc::personality(libc::ADDR_NO_RANDOMIZE as libc::c_ulong) };
     (set != -1).then_some(before)
 }
 

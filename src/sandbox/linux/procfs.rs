@@ -7,12 +7,14 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use super::broker;
 use crate::sandbox::Limits;
 use crate::sandbox::worker::{Activity, Sample};
 
 /// Stops counting once there are more threads than the limit allows.
 pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool) -> Sample {
     let mut sample = Sample::default();
+    let answered = broker::calls_answered();
     let mut owners = Vec::new();
     let mut nameless = std::collections::BTreeMap::new();
     // Each with the address space of its parent, if that may be suspended in `vfork`.
@@ -48,6 +50,9 @@ pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool) -> Sample {
         if lent != Some(process.address_space) {
             owners.push((folder, field(&status, "VmRSS:"), field(&status, "VmPTE:")));
         }
+    }
+    if sample.activity == Activity::Asleep && broker::was_busy_since(answered) {
+        sample.activity = Activity::Runnable;
     }
     sample.nameless_bytes = nameless.values().sum();
     sample.memory = memory(&owners, limits.memory);

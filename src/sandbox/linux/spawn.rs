@@ -12,7 +12,7 @@ use rustix::thread::{CapabilitySet, CapabilitySets};
 
 use super::checked;
 use crate::sandbox::worker::{Launch, limit_to};
-use crate::sandbox::{Doing, process};
+use crate::sandbox::{Doing, Randomness, process};
 
 pub(super) const STACK_SIZE: usize = 256 << 10;
 
@@ -112,6 +112,10 @@ impl Child<'_> {
             let done =
                 unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) };
             step("apply the Landlock rules", checked(done))?;
+        }
+        if matches!(self.launch.job.randomness, Randomness::Varied(_)) {
+            // SAFETY: the call takes only a number. This one makes addresses random again.
+            unsafe { libc::personality(0) };
         }
         if self.launch.is_traced {
             // SAFETY: this request takes no pointer.

@@ -203,10 +203,9 @@ impl View {
         })
     }
 
-    /// Makes the next command process 2, for programs that seed random numbers with their id.
-    pub fn restart_process_ids(&self) {
+    pub fn set_next_process_id(&self, id: u32) {
         if let Some(file) = &self.last_process_id {
-            let _ = file.write_at(b"1", 0);
+            let _ = file.write_at((id - 1).to_string().as_bytes(), 0);
         }
     }
 }

@@ -10,7 +10,7 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::sandbox::setup::heap_variable;
 use crate::sandbox::wire::Job;
-use crate::sandbox::{Limits, erase};
+use crate::sandbox::{Limits, erase, ulimits};
 
 const FIXED_ENVIRONMENT: [(&str, &str); 7] = [
     ("LANG", "C.UTF-8"),
@@ -141,11 +141,7 @@ fn environment<'a>(job: &Job<'a>, places: &Places, path: &[PathBuf]) -> Vec<(&'a
 pub(super) fn set_shared_limits() {
     rustix::process::umask(Mode::empty());
     limit_to(Resource::Core, 0);
-    for (resource, wanted) in [(Resource::Stack, Some(8 << 20)), (Resource::As, None)] {
-        let maximum = getrlimit(resource).maximum;
-        let current = wanted.into_iter().chain(maximum).min();
-        let _ = setrlimit(resource, Rlimit { current, maximum });
-    }
+    ulimits::reset_soft_limits();
 }
 
 /// Sets a limit for good, or as near to it as the grader's own limit allows.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::streams::{InputBuffer, Streams};
 use crate::sandbox::process::ChildBell;
 use crate::sandbox::wire::Job;
-use crate::sandbox::{Ending, Folder, Limits, Outcome, Rewindable, stays_inside};
+use crate::sandbox::{Ending, Folder, Limits, Outcome, Randomness, Rewindable, stays_inside};
 
 /// Loading costs about as much as this many starts.
 const STARTS_BEFORE_LOADING: u32 = 3;
@@ -43,6 +43,7 @@ struct Identity {
     made: [i64; 3],
     argv: Vec<OsString>,
     limits: Limits,
+    randomness: Randomness,
 }
 
 pub(super) struct Loaded {
@@ -105,12 +106,16 @@ impl Identity {
         if !is_own || has_files || !job.env.is_empty() || job.stdin.is_none() || job.is_piped {
             return None;
         }
+        if matches!(job.randomness, Randomness::Varied(_)) {
+            return None;
+        }
         let found = fs::metadata(folder).ok()?;
         Some(Self {
             folder: folder.into(),
             made: [found.ino() as i64, found.mtime(), found.mtime_nsec()],
             argv: job.argv.clone(),
             limits: Limits { cpu: Duration::ZERO, wall: Duration::ZERO, ..job.limits },
+            randomness: job.randomness,
         })
     }
 }

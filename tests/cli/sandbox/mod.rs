@@ -3,11 +3,14 @@
 //! Each check runs by default under the best layer, and on request under each layer as root and
 //! as an ordinary user. Each also shows that its program gets its way once the guard is off.
 
+mod chance;
+mod inherited;
 mod integrity;
 mod layers;
 mod processes;
 #[cfg(target_arch = "x86_64")]
 mod rewinding;
+mod stdin;
 mod toolchains;
 mod world;
 

@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Stdio;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
@@ -69,6 +70,8 @@ fn nothing_outlives_its_case(world: &World) {
 fn nothing_outlives_the_grader(world: &World) {
     let name = world.unique();
     world.record(BUILD, "[limits]\ntime = \"60s\"", &[format!("linger-and-sleep {name}")]);
+    // A script's background job ignores SIGINT, and so would the grader. A handler is not inherited.
+    signal_hook::flag::register_conditional_default(libc::SIGINT, Arc::new(true.into())).unwrap();
     for signal in [Signal::INT, Signal::KILL] {
         let mut grader =
             world.grading(Guard::On).process_group(0).stderr(Stdio::null()).spawn().unwrap();

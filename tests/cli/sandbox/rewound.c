@@ -5,13 +5,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/auxv.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 enum { CAN_ASK_THE_PROCESSOR = 1 << 21 };
 static int runs, large[1000000];
 static _Thread_local int own_runs;
+// Not zero, or writing it would touch the blank memory that holds `large`.
+static unsigned long long loaded_at = 1;
+
+// This runs before the entry point, so once for each process.
+static void note_loading(void) { loaded_at = __builtin_ia32_rdtsc(); }
+__attribute__((section(".preinit_array"))) void (*loading)(void) = note_loading;
 
 // Words that are neither small nor addresses are clock readings and canaries.
 static unsigned long digest(volatile unsigned long *words, int count) {
@@ -57,8 +62,7 @@ int main(void) {
     scanf("%15s", word);
 #define ON(name) if (strcmp(word, name) == 0)
     ON("look") look(stack);
-    // The kernel draws these bytes for each process.
-    ON("process") printf("%lx\n", *(unsigned long *)getauxval(AT_RANDOM));
+    ON("process") printf("%llx\n", loaded_at);
     ON("fail") return fputs("failed\n", stderr), 259;
     ON("crash") *(volatile int *)0 = 0;
     ON("deep") stale(9000000);

@@ -4,10 +4,10 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use libc::{c_long, user_regs_struct as Registers};
-use rustix::process::Pid;
 
 use super::calls;
 use super::tracee::{Tracee, require, unfit};
+use crate::sandbox::linux::randomness::auxiliary_value;
 use crate::sandbox::process::ChildBell;
 
 /// `int3`, `syscall`, `int3`: a breakpoint, and the means to make one call from there.
@@ -31,7 +31,7 @@ pub(super) fn to_entry<'a>(tracee: &'a Tracee, bell: &'a ChildBell) -> io::Resul
     require(tracee.next_stop(deadline, bell)? == libc::SIGTRAP)?;
     let options = libc::PTRACE_O_TRACESYSGOOD | libc::PTRACE_O_EXITKILL;
     tracee.ask(libc::PTRACE_SETOPTIONS, 0, options as u64)?;
-    let entry = entry_point(tracee.pid)?;
+    let entry = auxiliary_value(tracee.pid.as_raw_pid(), libc::AT_ENTRY).ok_or_else(unfit)?;
     let first_code = tracee.peek(entry)?;
     tracee.poke_all(entry, &[TRAP])?;
     loop {
@@ -72,11 +72,4 @@ impl Entry<'_> {
     pub fn leave(self) -> io::Result<Registers> {
         self.tracee.poke_all(self.registers.rip, &[self.first_code]).map(|()| self.registers)
     }
-}
-
-fn entry_point(pid: Pid) -> io::Result<u64> {
-    let vector = std::fs::read(format!("/proc/{}/auxv", pid.as_raw_pid()))?;
-    let mut pairs = vector.as_chunks::<8>().0.as_chunks::<2>().0.iter();
-    let entry = pairs.find(|[kind, _]| u64::from_ne_bytes(*kind) == libc::AT_ENTRY);
-    entry.map(|[_, value]| u64::from_ne_bytes(*value)).ok_or_else(unfit)
 }

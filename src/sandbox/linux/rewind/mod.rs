@@ -18,6 +18,7 @@ use libc::user_regs_struct as Registers;
 use rustix::process::Pid;
 
 use super::procfs::{Stat, cpu_time};
+use super::{broker, randomness};
 use crate::sandbox::Limits;
 use crate::sandbox::process::ChildBell;
 use memory::Memory;
@@ -54,6 +55,8 @@ pub(in crate::sandbox) struct Rewindable {
     memory: Memory,
     /// Its processor time so far.
     used: Duration,
+    /// How many random seeds it took while it was loaded.
+    seeds: u64,
 }
 
 impl Rewindable {
@@ -82,20 +85,24 @@ impl Rewindable {
         // Loading is charged to no case, so it must not be able to do their work.
         let used = cpu_time(pid.as_raw_pid()).ok_or(io::ErrorKind::Unsupported)?;
         require(used < limits.cpu.min(Duration::from_millis(20)))?;
-        Ok(Self { vectors: tracee.vectors()?, tracee, start, memory, used })
+        let seeds = randomness::seeds_given();
+        Ok(Self { vectors: tracee.vectors()?, tracee, start, memory, used, seeds })
     }
 
     /// The exit code and the processor time. After an error, which is no fault, it must be dropped.
     pub fn run(&mut self, within: Duration, bell: &ChildBell) -> io::Result<(i32, Duration)> {
         let tracee = &self.tracee;
         self.memory.restore(tracee.pid)?;
+        randomness::rewind(self.seeds);
         tracee.set_vectors(&self.vectors)?;
         tracee.set_registers(self.start)?;
+        let mut answered = broker::calls_answered();
         let mut stop = tracee.resume(libc::PTRACE_CONT, Instant::now() + within, bell);
         for _ in 0..MOST_WAITS {
-            if stop.is_ok() || !self.is_kept_waiting(within) {
+            if stop.is_ok() || !self.is_kept_waiting(within, answered) {
                 break;
             }
+            answered = broker::calls_answered();
             stop = tracee.next_stop(Instant::now() + within, bell);
         }
         let end = tracee.registers()?;
@@ -106,9 +113,10 @@ impl Rewindable {
     }
 
     /// Whether a busy machine, and not the case, has let that much time pass.
-    fn is_kept_waiting(&self, time: Duration) -> bool {
+    fn is_kept_waiting(&self, time: Duration, answered: u64) -> bool {
         let pid = self.tracee.pid.as_raw_pid();
-        Stat::of(pid).is_some_and(|stat| b"Rt".contains(&stat.state))
+        let is_ready = Stat::of(pid).is_some_and(|stat| b"Rt".contains(&stat.state));
+        (is_ready || broker::was_busy_since(answered))
             && cpu_time(pid).is_some_and(|used| used < self.used + time / 2)
     }
 }
