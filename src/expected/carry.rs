@@ -2,7 +2,6 @@
 
 use super::file::RecordFile;
 use super::{fingerprint, pins, record_hint, record_path};
-use crate::base::digest;
 use crate::base::error::Result;
 use crate::base::tree::Tree;
 use crate::build::Workshop;
@@ -19,7 +18,7 @@ pub(crate) fn carried_over(original: &Lab, copy: &Workshop) -> Result<Tree> {
         let path = record_path(test);
         let mut record = RecordFile::read(&original.folder.join(&path), &record_hint(original))?;
         record.fingerprint = fingerprint::of_test(copy, behaviour);
-        record.checksum = digest::of(&(&record.fingerprint, &record.cases));
+        record.checksum = fingerprint::checksum(&record.fingerprint, &record.cases);
         records.insert(path, record.text().into_bytes());
     }
     Ok(records)

@@ -5,10 +5,11 @@ use std::path::Path;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::fingerprint::checksum;
 use super::toml_text::write_table;
 use crate::base::blob::Blob;
 use crate::base::error::{Error, Result};
-use crate::base::{digest, files};
+use crate::base::files;
 use crate::cases::{Answer, Case, Example, Input, OutputFile, Stage, Turn};
 use crate::results::{CaseFile, is_default};
 use crate::spec::behaviour::Behaviour;
@@ -34,15 +35,15 @@ pub(super) struct RecordFile {
 #[serde(default)]
 pub(super) struct StoredCase {
     #[serde(skip_serializing_if = "is_default")]
-    vars: Vars,
+    pub vars: Vars,
     #[serde(skip_serializing_if = "is_default")]
-    run: Option<String>,
+    pub run: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
-    stdin: Blob,
+    pub stdin: Blob,
     #[serde(skip_serializing_if = "is_default")]
-    files: IndexMap<String, OutputFile>,
+    pub files: IndexMap<String, OutputFile>,
     #[serde(skip_serializing_if = "is_default")]
-    dialogue: Option<Vec<Turn>>,
+    pub dialogue: Option<Vec<Turn>>,
     #[serde(flatten)]
     pub answer: Answer,
 }
@@ -56,12 +57,7 @@ impl RecordFile {
     ) -> Self {
         let cases: Vec<_> =
             examples.iter().map(|example| StoredCase::new(example, behaviour)).collect();
-        Self {
-            test: test.into(),
-            checksum: digest::of(&(&fingerprint, &cases)),
-            fingerprint,
-            cases,
-        }
+        Self { test: test.into(), checksum: checksum(&fingerprint, &cases), fingerprint, cases }
     }
 
     pub fn text(&self) -> String {
@@ -86,7 +82,7 @@ impl RecordFile {
 
     pub fn read(path: &Path, hint: &str) -> Result<Self> {
         let file: Self = read_versioned(path, hint)?;
-        if file.checksum != digest::of(&(&file.fingerprint, &file.cases)) {
+        if file.checksum != checksum(&file.fingerprint, &file.cases) {
             return Err(Error::input("this record was edited or cut short")
                 .in_file(path)
                 .with_hint(hint));

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::call::Call;
-use super::case_folder::FolderCase;
+pub(crate) use super::case_folder::FolderCase;
 use super::command::StageTemplate;
 use super::data::FileTemplate;
 use super::judging::{Judging, Memcheck};
@@ -14,8 +14,6 @@ use super::var::Var;
 
 /// The most cases that one test may have.
 pub(crate) const MOST_CASES: usize = 100_000;
-
-// These types are serialised into a record's fingerprint, so their names are part of its format.
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Behaviour {

@@ -58,8 +58,6 @@ enum BoundValue {
     Expression(String),
 }
 
-// These types are serialised into a record's fingerprint, so their names are part of its format.
-
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Var {

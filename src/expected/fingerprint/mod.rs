@@ -1,0 +1,101 @@
+//! The digests that a record stores: whether it still fits its test and its reference, and whether
+//! it is whole. What they cover is part of the record's format, which `docs/record-format.md` gives.
+//!
+//! Every key is written out by hand, so that the spec's types can be renamed and reshaped freely.
+//! Structs are taken apart without `..`, so that a new field does not compile until someone has
+//! decided whether it can change a record.
+
+mod answers;
+mod json;
+mod settings;
+mod variables;
+
+use std::path::Path;
+
+use serde_json::Value as Json;
+
+pub(super) use answers::checksum;
+use json::{array, optional};
+
+use crate::base::digest;
+use crate::base::tree::Tree;
+use crate::build::Workshop;
+use crate::spec::behaviour::{Action, Behaviour};
+use crate::spec::program::{Library, Program};
+use crate::spec::var::Var;
+
+/// Covers all that decides a test's cases and which of their results are stored, but not points,
+/// limits, hints or the way of comparing.
+pub(super) fn of_test(shop: &Workshop, behaviour: &Behaviour) -> String {
+    let Behaviour { action, vars, draws, seed, pins, judging, memcheck: _, limits: _ } = behaviour;
+    let cases = vec![
+        settings::action(action),
+        variables::all(vars),
+        Json::from(*draws),
+        array(seed, json::text),
+    ];
+    let declarations = match action {
+        Action::Call(call) => shop.lab.libraries[&call.library].declarations.source.as_str().into(),
+        Action::Run(_) => Json::Null,
+    };
+    digest::of(&[
+        Json::Array(cases),
+        settings::pins(pins),
+        settings::stored_results(judging),
+        programs_of_test(shop, behaviour),
+        declarations,
+        of_text(&shop.provided).into(),
+    ])
+}
+
+/// The programs of its pipeline, and then those that its variables are derived with.
+fn programs_of_test(shop: &Workshop, behaviour: &Behaviour) -> Json {
+    let mut names: Vec<&str> = behaviour.programs().collect();
+    for var in behaviour.vars.values() {
+        if let Var::Derived { stages, .. } = var {
+            names.extend(stages.iter().map(|stage| stage.program.as_str()));
+        }
+    }
+    array(names.into_iter().filter_map(|name| shop.lab.programs.get(name)), |program| {
+        // How it is built belongs to the reference's fingerprint.
+        let Program { run, dir, build: _ } = program;
+        let files = optional(dir, |dir| of_text(shop.instructors_files(dir)).into());
+        Json::Array(vec![settings::command(run), files])
+    })
+}
+
+/// Covers the reference's source and how it is built. `None` if it is not there.
+pub(super) fn of_reference(shop: &Workshop) -> Option<String> {
+    let lab = shop.lab;
+    let mut files = shop.reference().ok()?.files.clone();
+    // Building or trying the reference by hand leaves such files, and changes no result.
+    files.0.retain(|path, file| {
+        !file.content.contains(&0) && !path.ends_with("Cargo.lock") && !path.ends_with("lab.toml")
+    });
+    let recipes = if shop.reference_is_foreign() {
+        Json::Null
+    } else {
+        let programs = array(lab.programs.values(), |program| settings::recipe(&program.build));
+        let libraries = array(lab.libraries.values(), |library| {
+            let Library { sources, declarations: _, aliases: _ } = library;
+            settings::sources(sources)
+        });
+        Json::Array(vec![programs, libraries])
+    };
+    let reference = optional(&lab.reference, settings::reference);
+    Some(digest::of(&[of_text(&files).into(), reference, recipes]))
+}
+
+/// The same however git or an editor stored the files: without modes, CRs and hidden files.
+fn of_text(files: &Tree) -> String {
+    let is_kept = |path: &&Path| {
+        let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+        !name.starts_with(b".") && !name.ends_with(b"~")
+    };
+    let mut plain = Tree::default();
+    for path in files.paths().filter(is_kept) {
+        let content = files.get(path).unwrap_or_default().iter().copied();
+        plain.insert(path, content.filter(|byte| *byte != b'\r').collect::<Vec<u8>>());
+    }
+    plain.digest()
+}

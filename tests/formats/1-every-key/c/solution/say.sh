@@ -1,0 +1,4 @@
+echo said "$@"
+[ $# = 0 ] && exit
+echo e >&2
+exit 3

@@ -1,0 +1,1 @@
+int ref_twice(int n) { return 2 * n; }
