@@ -54,6 +54,17 @@ pub(crate) fn has(function: &str) -> bool {
     [Ctype, Math, Stdio, Stdlib, String].iter().any(|part| part.has(function))
 }
 
+/// The function that has the letters of `name` in another order or case, if none has that name.
+pub(crate) fn misspelt(name: &str) -> Option<&'static str> {
+    let letters = |name: &str| {
+        let mut letters: Vec<char> = name.to_lowercase().chars().collect();
+        letters.sort_unstable();
+        letters
+    };
+    let mut known = [CTYPE, MATH, STDIO, STDLIB, STRING].into_iter().flat_map(|all| all.split(' '));
+    known.find(|known| !has(name) && name.len() > 3 && letters(known) == letters(name))
+}
+
 impl Library {
     pub fn name(self) -> &'static str {
         match self {

@@ -94,8 +94,9 @@ fn check_file(
         let failure = Failure::new(Verdict::WrongOutput, cause);
         Err(Failure { subject: Some(subject.clone()), expected, no_diff: true, ..failure }.into())
     };
+    let judges_modes = runner.behaviour.judging.modes;
     match (expected, actual) {
-        _ if runner.mode.memcheck.is_some() && !how.is_judged() => Ok(()),
+        _ if runner.mode.memcheck.is_some() && !how.is_judged() && !judges_modes => Ok(()),
         (None, Collected::Missing) => Ok(()),
         (None, _) => wrong(format!("the program wrote the file `{name}`, but should not have")),
         (Some(_), Collected::Missing) => {

@@ -49,8 +49,13 @@ impl Expected {
         };
         let loaded: Vec<Result<_>> = shop.lab.tests.par_iter().map(load).collect();
         let (examples, digests) = loaded.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
-        let mut expected =
-            Self { examples, digests, has_reference: false, fresh_seed, warnings: Vec::new() };
+        let mut expected = Self {
+            examples,
+            digests,
+            has_reference: false,
+            fresh_seed,
+            warnings: shop.lab.warnings.clone(),
+        };
         let origin = shop.lab.folder.join(FOLDER).join(ORIGIN_FILE);
         if let Some(current) = fingerprint::of_reference(shop) {
             let recorded = file::read_versioned::<Origin>(&origin, "").ok();

@@ -65,7 +65,7 @@ impl Recording {
             first_runs.push((test, behaviour, examples, oracle));
             progress();
         }
-        let warnings = try_rules(shop)?;
+        let warnings = [lab.warnings.clone(), try_rules(shop)?].concat();
         wait_for_the_clock(shop);
         let mut changes = Vec::new();
         for (test, behaviour, examples, oracle) in &first_runs {

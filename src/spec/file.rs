@@ -22,9 +22,8 @@ use crate::base::points::Points;
 #[schemars(title = "lab.toml")]
 pub(super) struct LabFile {
     /// The version of this file's format: 1.
-    #[serde(rename = "format")]
     #[schemars(with = "u32", range(min = 1, max = 1))]
-    _format: serde::de::IgnoredAny,
+    pub format: i64,
     /// A short name, used in results.
     pub name: At<String>,
     /// A title for reports.

@@ -14,6 +14,8 @@ use crate::results::{ItemTerms, LatePolicy, TestTerms};
 /// A validated `lab.toml`.
 #[derive(Debug, Clone)]
 pub struct Lab {
+    /// The version of the format that `lab.toml` is written in.
+    pub(crate) format: i64,
     pub(crate) name: String,
     pub(crate) title: Option<String>,
     pub(crate) folder: PathBuf,
@@ -32,6 +34,8 @@ pub struct Lab {
     pub(crate) items: Vec<Item>,
     /// The tests and rules of all items, in the order of the rubric.
     pub(crate) tests: Vec<Test>,
+    /// Slips in the spec that its format still allows.
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -123,6 +127,16 @@ impl Lab {
         self.tests
             .iter()
             .any(|test| matches!(&test.kind, TestKind::Rule(it) if it.needs_compiling()))
+    }
+
+    /// Whether `bundle` made it for students.
+    pub(super) fn is_students_copy(&self) -> bool {
+        self.folder.ends_with(super::BUNDLE_FOLDER)
+            || self.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld))
+    }
+
+    pub(crate) fn students_programs(&self) -> impl Iterator<Item = &Program> {
+        self.programs.values().filter(|program| program.dir.is_none())
     }
 
     pub(super) fn instructors_programs(&self) -> Vec<&str> {

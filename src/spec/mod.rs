@@ -8,8 +8,10 @@ pub(crate) mod command;
 pub(crate) mod comparison;
 pub(crate) mod data;
 mod file;
+mod ineffective;
 pub(crate) mod judging;
 mod lab;
+mod languages;
 mod late;
 pub(crate) mod limits;
 mod paths;
@@ -35,6 +37,7 @@ pub use lab::Lab;
 pub(crate) use lab::{Item, Test, TestKind};
 use limits::Limits;
 use problem::{At, Checked, Problem};
+use program::Recipe;
 
 pub(crate) const FILE_NAME: &str = "lab.toml";
 /// Where a student's bundle keeps its lab. Intake never takes a folder of this name for work.
@@ -47,12 +50,24 @@ impl Lab {
     pub fn load(folder: impl AsRef<Path>) -> Result<Self> {
         let (folder, path) = locate(folder.as_ref())?;
         let source = files::read_text(&path, SIZE_LIMIT)?;
-        parse(&source, folder).map_err(|problem| problem.into_error(&path, &source))
+        let into_error = |problem: Problem| problem.into_error(&path, &source);
+        let (mut lab, file) = parse(&source, folder).map_err(into_error)?;
+        // A bundle keeps whatever is no secret, even if only a hidden test had a use for it.
+        if !lab.is_students_copy() {
+            let written = toml::from_str(&source).map_err(Problem::from).map_err(into_error)?;
+            for problem in ineffective::find(&written, &file, &lab) {
+                if lab.format > 1 {
+                    return Err(into_error(problem));
+                }
+                lab.warnings.push(problem.into_warning(&source));
+            }
+        }
+        Ok(lab)
     }
 
     /// The lab that `source` would describe, if it stood in this one's folder.
     pub(crate) fn with_source(&self, source: &str) -> Option<Self> {
-        parse(source, self.folder.clone()).ok()
+        parse(source, self.folder.clone()).ok().map(|(lab, _)| lab)
     }
 }
 
@@ -81,16 +96,20 @@ fn locate(given: &Path) -> Result<(PathBuf, PathBuf)> {
     }
 }
 
-fn parse(source: &str, folder: PathBuf) -> Checked<Lab> {
+fn parse(source: &str, folder: PathBuf) -> Checked<(Lab, LabFile)> {
     check_format(source)?;
     let file: LabFile = toml::from_str(source)?;
     let mut lab = outline(&file, folder, source)?;
     for (name, table) in &file.program {
         let program = table.resolve(name, &lab.folder, &file.c).map_err(|p| p.at(table))?;
+        if let Recipe::Sources(sources) = &program.build {
+            languages::check_sources(sources, table)?;
+        }
         lab.programs.insert(name.clone(), program);
     }
     for (name, table) in &file.library {
         let library = table.resolve(&lab.folder, &file.c).map_err(|p| p.at(table))?;
+        languages::check_sources(&library.sources, table)?;
         lab.libraries.insert(name.clone(), library);
     }
     if file.rubric.is_empty() {
@@ -99,7 +118,7 @@ fn parse(source: &str, folder: PathBuf) -> Checked<Lab> {
     for item in &*file.rubric {
         rubric::add(item, &file, &mut lab)?;
     }
-    Ok(lab)
+    Ok((lab, file))
 }
 
 /// Reads the version alone first, since a newer format may have keys that this one lacks.
@@ -133,6 +152,7 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
         file.submission.required.iter().map(|n| paths::name_or_pattern(n).map_err(|p| p.at(n)));
     let usual_starter = Some(folder.join("starter")).filter(|path| path.is_dir());
     Ok(Lab {
+        format: file.format,
         name: file.name.to_string(),
         title: file.title.clone(),
         source: source.into(),
@@ -151,6 +171,7 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
         libraries: Default::default(),
         items: Vec::new(),
         tests: Vec::new(),
+        warnings: Vec::new(),
         folder,
     })
 }

@@ -31,6 +31,13 @@ impl Problem {
         self
     }
 
+    /// On one line, for a slip that does not stop the lab from loading.
+    pub fn into_warning(self, source: &str) -> String {
+        let before = self.span.and_then(|span| source.get(..span.start));
+        let line = before.map_or(String::new(), |text| format!(":{}", text.split('\n').count()));
+        format!("{}{line}: {}; {}", super::FILE_NAME, self.message, self.hint)
+    }
+
     pub fn into_error(self, path: &Path, source: &str) -> Error {
         let error = Error::input(self.message).in_file(path).with_hint(self.hint);
         match self.span.and_then(|span| excerpt(path, source, span)) {

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use super::file::{ItemTable, LabFile};
 use super::lab::{Item, Lab, Test, TestKind};
-use super::problem::{At, Checked};
+use super::languages;
+use super::problem::{At, Checked, Problem};
 use super::rule::Rule;
 use super::shorthand::OneOrMany;
 use super::test_table::TestTable;
@@ -93,6 +94,10 @@ fn behaviour_test(
     file: &LabFile,
     lab: &Lab,
 ) -> Checked<Test> {
+    if table.withheld && (table.run.is_some() || table.call.is_some()) {
+        let hint = "to hide a test from students, write `hidden = true`";
+        return Err(Problem::new("a `withheld` test is never run, so nobody could pass it", hint));
+    }
     Ok(Test {
         item: item.id.to_string(),
         place,
@@ -112,6 +117,7 @@ fn behaviour_test(
 }
 
 fn rule_test(place: usize, rule: &At<Rule>, item: &ItemTable, lab: &Lab) -> Checked<Test> {
+    languages::check_rule(rule, lab)?;
     if rule.needs_starter() && lab.starter.is_none() {
         let hint = "put it in the folder `starter`, or name its folder in `[submission]`";
         return Err(rule.problem("this rule compares with the starter, and there is none", hint));

@@ -32,6 +32,7 @@ mod scoring;
 mod shards;
 mod slurm;
 mod spec_errors;
+mod spec_keys;
 mod stored_formats;
 mod structure;
 mod students;
