@@ -38,11 +38,12 @@ pub(super) fn choose_stdin(jobs: &mut [Job], trials: &mut Vec<Vec<Trial>>, patie
 
 fn failures_with_stdin(job: &Job, trials: &[Trial]) -> Vec<usize> {
     let counts = |case: &usize| {
-        let Case::Run(input) = &job.examples[*case].case else { return false };
+        let has_stdin = match &job.examples[*case].case {
+            Case::Run(input) => input.dialogue.is_none() && !input.stdin.is_empty(),
+            Case::Call(_) => job.runner.behaviour.call().is_some_and(|call| call.stdin.is_some()),
+        };
         let failure = trials[*case].failure.as_ref();
-        input.dialogue.is_none()
-            && !input.stdin.is_empty()
-            && failure.is_some_and(|failure| failure.verdict != Verdict::GraderError)
+        has_stdin && failure.is_some_and(|failure| failure.verdict != Verdict::GraderError)
     };
     (0..trials.len()).filter(counts).collect()
 }

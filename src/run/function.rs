@@ -16,6 +16,8 @@ use crate::spec::value::Value;
 
 /// What is kept of debug output that is not judged.
 const DEBUG_OUTPUT_KEPT: u64 = 1024;
+/// The driver puts this file into a pipe, and makes that its stdin.
+const PIPED_INPUT_FILE: &str = "labgrade-piped-stdin";
 const DRIVER_FAULT: i32 = 125;
 
 /// At least the first case is observed. If the whole driver dies, as for a memory limit, the cases
@@ -37,7 +39,8 @@ pub(super) fn run_batch(
     };
     let nothing_written = OutputFiles::new();
     let mut files = files_in_place(&input, &nothing_written);
-    let stdin = InputFile { name: driver::INPUT_FILE, content: &input.stdin, mode: 0o644 };
+    let name = if runner.mode.piped { PIPED_INPUT_FILE } else { driver::INPUT_FILE };
+    let stdin = InputFile { name, content: &input.stdin, mode: 0o644 };
     files.extend(runner.behaviour.call().is_some_and(|call| call.stdin.is_some()).then_some(stdin));
     let outputs = Outputs::of(&runner.behaviour.judging);
     // The driver times each case. These only stop a driver that the student's code has stopped.

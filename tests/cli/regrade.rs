@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use crate::grading::{SUM, SUM_SPEC};
-use crate::marks::{grade, mark};
+use crate::marks::{STYLE, grade, mark};
 use crate::support::{Project, Run, named, repo};
 
 const GRADE: [&str; 5] = ["grade", "lab", "class", "--out", "out"];
@@ -304,4 +304,32 @@ fn the_build_changes_with_any_source_file_and_with_nothing_else() {
     assert_eq!(build_of("one"), build_of("two"));
     project.write("two/src/driver/runtime.c", "int b;");
     assert_ne!(build_of("one"), build_of("two"));
+}
+
+/// The other build is this one with another digest written into it.
+#[test]
+fn another_build_runs_everything_again_and_keeps_the_marks() {
+    let project = Project::with_c_lab(&format!("{SUM_SPEC}{STYLE}"), SUM);
+    project.student("ada", SUM).grade();
+    mark(&project, "ada", "style (", "30");
+    grade(&project).exits(0).says("Ran 0");
+
+    let mut binary = fs::read(env!("CARGO_BIN_EXE_labgrade")).unwrap();
+    let digest = env!("LABGRADE_BUILD");
+    for start in memchr::memmem::find_iter(&binary, digest).collect::<Vec<_>>() {
+        binary[start..start + digest.len()].fill(b'0');
+    }
+    // Copied by a child, since a file that this process has open for writing cannot be run.
+    project.write("patched", binary);
+    Run::of(Command::new("install").arg(project.path("patched")).arg(project.path("other")));
+    let other = |args: &[&str]| {
+        Run::of(Command::new(project.path("other")).args(args).current_dir(project.path("")))
+    };
+    other(&GRADE).exits(0).says("Ran 1, kept 0");
+    let ada = &project.results()["submissions"][0];
+    assert_eq!((&ada["score"], &ada["stale_marks"]), (&json!(90), &Value::Null));
+
+    project.run(&["grade", "lab", "class", "--shard", "1/2", "--out", "one"]).exits(0);
+    other(&["grade", "lab", "class", "--shard", "2/2", "--out", "two"]).exits(0);
+    project.run(&["merge", "one", "two", "--out", "all"]).exits(2).says("with one build");
 }

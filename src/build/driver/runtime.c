@@ -177,9 +177,29 @@ static void lg_read_all(void *into, long long length) {
         if ((got = lg_syscall(SYS_read, 0, (char *)into + done, length - done)) <= 0) lg_exit(LG_DRIVER_FAULT);
 }
 
-/* A test with an input of its own has it in this file, and only one case in a batch. */
-static void lg_take_input(const char *name) {
+/* Gives a pipe that holds the file's bytes, or the file itself if they do not fit. */
+static long lg_as_pipe(long file) {
+    enum { WITHOUT_WAITING = 2 };
+    int ends[2];
+    long long offset = 0, size = lg_syscall(SYS_lseek, file, 0L, SEEK_END);
+    lg_syscall(SYS_lseek, file, 0L, SEEK_SET);
+    if (lg_syscall(SYS_pipe2, ends, 0) < 0) return file;
+    bool fits = lg_syscall(SYS_splice, file, &offset, ends[1], NULL, size, (long)WITHOUT_WAITING) == size;
+    lg_syscall(SYS_close, ends[1]);
+    lg_syscall(SYS_close, fits ? file : ends[0]);
+    return fits ? ends[0] : file;
+}
+
+/* A test with an input of its own has it in one of these files, and only one case in a batch. */
+static void lg_take_input(void) {
+    const char *name = "labgrade-piped-stdin";
     long file = lg_syscall(SYS_openat, LG_HERE, name, 0);
+    if (file >= 0) {
+        file = lg_as_pipe(file);
+    } else {
+        name = "labgrade-stdin";
+        file = lg_syscall(SYS_openat, LG_HERE, name, 0);
+    }
     if (file < 0) file = lg_syscall(SYS_openat, LG_HERE, "/dev/null", 0);
     lg_syscall(SYS_dup3, file, 0, 0);
     lg_syscall(SYS_close, file);
@@ -196,7 +216,7 @@ int __wrap_main(void) {
     char *cases = lg_map(size + 1, MAP_PRIVATE);
     lg_read_all(cases, size);
     lg_syscall(SYS_mprotect, cases, size + 1, PROT_READ);
-    lg_take_input("labgrade-stdin");
+    lg_take_input();
     lg_shared = lg_map(sizeof *lg_shared, MAP_SHARED);
     char *record = lg_map(2 * LG_VALUES + lg_batch.keep, MAP_SHARED);
     FILE *out = tmpfile(), *err = tmpfile();

@@ -62,7 +62,7 @@ int main(void) {
     scanf("%15s", word);
 #define ON(name) if (strcmp(word, name) == 0)
     ON("look") look(stack);
-    ON("process") printf("%llx\n", loaded_at);
+    ON("process") printf("[%llx]\n", loaded_at);
     ON("fail") return fputs("failed\n", stderr), 259;
     ON("crash") *(volatile int *)0 = 0;
     ON("deep") stale(9000000);

@@ -46,3 +46,18 @@ fn a_lab_may_rely_on_a_file() {
     project.student("wrong", &adding("rewind(stdin); a += a % 2"));
     assert!(repeated_command(&project, "wrong").ends_with("./main < labgrade.in"));
 }
+
+#[test]
+fn a_function_may_rewind_stdin_too() {
+    let project = Project::new();
+    let spec = "format = 1\nname = 'lab'\n[reference]\ndir = 'solution'\n\
+                [library.lib]\nsources = 'lib.c'\ndeclare = 'void add(void);'\n\
+                [[rubric]]\nid = 'a'\npoints = 10\n[[rubric.test]]\nname = 't'\n\
+                call = 'add()'\nstdin = \"1\\n20\\n\"\ncompare.stdout = 'exact'";
+    let library = |between| format!("#include <stdio.h>\nvoid add(void) {{ {} }}", adding(between));
+    project.write("lab/lab.toml", spec).write("lab/solution/lib.c", library("")).record();
+    project.write("class/right/lib.c", library("rewind(stdin)"));
+    project.write("class/wrong/lib.c", library("rewind(stdin); a++"));
+    assert_eq!(verdicts(&project.test("right")), "passed");
+    assert_eq!(verdicts(&project.test("wrong")), "wrong_output");
+}
