@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use super::flags::RunFlags;
 use super::{Status, console};
 use crate::base::error::Result;
-use crate::build::Workshop;
-use crate::expected::{Difference, Recording};
-use crate::report;
+use crate::expected::Difference;
 use crate::spec::Lab;
+use crate::{grade, report};
 
 /// Run the reference and store what it does as the expected results
 #[derive(clap::Args)]
@@ -27,15 +26,15 @@ impl Args {
     pub fn run(self) -> Result<Status> {
         let lab = Lab::load(&self.lab)?;
         let options = self.flags.options();
-        let recording = options.in_pool(|| {
+        let (recording, proof) = options.in_pool(|| {
             let bar = console::progress_bar("recording", "runs of a test");
             bar.set_length(2 * lab.tests.iter().filter_map(|test| test.behaviour()).count() as u64);
-            Recording::make(&Workshop::new(&lab, &options.isolation(&[]))?, &|| bar.inc(1))
+            grade::record(&lab, &options, &|| bar.inc(1))
         })?;
         if !self.check {
             recording.write()?;
         }
-        console::print(&report::record::render(&recording.changes, self.check))?;
+        console::print(&report::record::render(&recording, &proof, self.check))?;
         recording.warnings.iter().for_each(|warning| console::warn(warning));
         let differs =
             recording.changes.iter().any(|change| !matches!(change.difference, Difference::None));

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::file::{self, RecordFile};
 use super::oracle::{require_judging, require_outputs, test_error};
-use super::{FOLDER, ORIGIN_FILE, Oracle, fingerprint, pins, record_hint, record_path};
+use super::{
+    FOLDER, ORIGIN_FILE, Oracle, error_exits, fingerprint, pins, record_hint, record_path,
+};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::build::Workshop;
@@ -49,13 +51,11 @@ impl Expected {
         };
         let loaded: Vec<Result<_>> = shop.lab.tests.par_iter().map(load).collect();
         let (examples, digests) = loaded.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
-        let mut expected = Self {
-            examples,
-            digests,
-            has_reference: false,
-            fresh_seed,
-            warnings: shop.lab.warnings.clone(),
-        };
+        let mut warnings = shop.lab.warnings.clone();
+        if shop.lab.tests.iter().all(&is_wanted) {
+            warnings.extend(error_exits::in_record(shop.lab, &examples));
+        }
+        let mut expected = Self { examples, digests, has_reference: false, fresh_seed, warnings };
         let origin = shop.lab.folder.join(FOLDER).join(ORIGIN_FILE);
         if let Some(current) = fingerprint::of_reference(shop) {
             let recorded = file::read_versioned::<Origin>(&origin, "").ok();
@@ -69,6 +69,12 @@ impl Expected {
             }
         }
         Ok(expected)
+    }
+
+    /// Examples that are not stored yet, one list for each test of the lab.
+    pub(super) fn unstored(examples: Vec<Vec<Example>>) -> Self {
+        let digests = vec![String::new(); examples.len()];
+        Self { examples, digests, has_reference: false, fresh_seed: None, warnings: Vec::new() }
     }
 
     /// Every file that the reference wrote.

@@ -1,6 +1,7 @@
 //! What the reference does: asking it, storing its answers beside the spec, and loading them.
 
 mod carry;
+mod error_exits;
 mod file;
 mod fingerprint;
 mod load;
@@ -11,7 +12,7 @@ pub(crate) mod toml_text;
 
 pub(crate) use carry::carried_over;
 pub(crate) use load::Expected;
-pub(crate) use oracle::Oracle;
+pub(crate) use oracle::{Oracle, evidence};
 pub(crate) use record::{Change, Difference, Recording};
 
 use std::path::PathBuf;

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
+use super::error_exits::Exit;
 use super::pins;
 use crate::base::blob::{Blob, to_hex};
 use crate::base::error::{Error, Result};
@@ -56,16 +57,20 @@ impl<'a> Oracle<'a> {
 
     /// Every case of the test, with its answer.
     pub fn examples(&self) -> Result<Vec<Example>> {
+        Ok(self.examples_and_exits()?.0)
+    }
+
+    /// Also how each program ended in each case.
+    pub(super) fn examples_and_exits(&self) -> Result<(Vec<Example>, Vec<Exit>)> {
         let cases = (0..self.generator.len()).into_par_iter().map(|index| self.generate(index));
         let cases: Vec<Generated> = first_error(cases.collect())?;
         let seen =
             self.observe(&cases.iter().map(|generated| &generated.case).collect::<Vec<_>>())?;
-        let examples = cases.into_par_iter().zip(seen).enumerate();
-        first_error(
-            examples
-                .map(|(index, (generated, seen))| self.example(index, generated, &seen))
-                .collect(),
-        )
+        let exits = seen.iter().flat_map(|seen| Exit::all(self.runner.behaviour, seen)).collect();
+        let answered = cases.into_par_iter().zip(seen).enumerate();
+        let examples =
+            answered.map(|(index, (generated, seen))| self.example(index, generated, &seen));
+        Ok((first_error(examples.collect())?, exits))
     }
 
     /// Fails unless a further run of the reference would pass every one of `examples`.
@@ -245,7 +250,7 @@ pub(super) fn test_error(shop: &Workshop, test: &Test, cause: &str) -> Error {
 }
 
 /// The lines under a refusal: the case, and what came of it.
-fn evidence(failure: &Failure) -> String {
+pub(crate) fn evidence(failure: &Failure) -> String {
     let quoted = |blob: &Blob| {
         let mut start = blob.clone();
         let more = if start.truncate(400) { " ..." } else { "" };

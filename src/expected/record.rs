@@ -1,26 +1,28 @@
 //! Runs the reference on every test, and works out how the stored record would change.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::file::{self, FORMAT, HEADING, RecordFile};
 use super::load::{self, Origin};
-use super::{FOLDER, ORIGIN_FILE, Oracle, fingerprint, pins, record_path};
+use super::oracle::require_outputs;
+use super::{Expected, FOLDER, ORIGIN_FILE, Oracle, error_exits, fingerprint, pins, record_path};
 use crate::base::error::{Error, Result};
 use crate::base::files;
+use crate::base::pattern::is_pattern;
 use crate::build::Workshop;
 use crate::cases::Example;
-use crate::check::Inspector;
-use crate::results::Verdict;
 use crate::spec::behaviour::Behaviour;
-use crate::spec::{Test, TestKind};
+use crate::spec::{Lab, Test, TestKind};
 
 /// A whole new record, not yet written.
 pub(crate) struct Recording {
     lab_folder: PathBuf,
     /// One for each test that has a record, then one for each record that has lost its test.
     pub changes: Vec<Change>,
+    /// The number of cases of each test that needs no record, since the spec has its answers.
+    pub pinned: Vec<usize>,
     pub warnings: Vec<String>,
     origin: String,
 }
@@ -41,8 +43,8 @@ pub(crate) enum Difference {
 }
 
 impl Recording {
-    /// `progress` is told of each test when it is done.
-    pub fn make(shop: &Workshop, progress: &dyn Fn()) -> Result<Self> {
+    /// Also gives what it expects of submissions. `progress` is told of each run of a test.
+    pub fn make(shop: &Workshop, progress: &dyn Fn()) -> Result<(Self, Expected)> {
         let lab = shop.lab;
         if lab.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld)) {
             return Err(Error::input(
@@ -52,23 +54,34 @@ impl Recording {
             .with_hint("record in the instructor's own lab"));
         }
         let mut old = stored_files(&lab.folder)?;
-        let tests = lab.tests.iter().filter_map(|test| Some((test, test.behaviour()?)));
-        let mut first_runs = Vec::new();
-        for (test, behaviour) in tests {
+        let mut all_examples = vec![Vec::new(); lab.tests.len()];
+        let (mut oracles, mut exits, mut pinned) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, test) in lab.tests.iter().enumerate() {
+            let Some(behaviour) = test.behaviour() else { continue };
             if lab.reference.is_none() && pins::suffice(lab, behaviour) {
-                load::stored(shop, test, behaviour)?;
-                continue;
+                all_examples[index] = load::stored(shop, test, behaviour)?.0;
+            } else {
+                let oracle = Oracle::new(shop, test, behaviour, None)?;
+                let (examples, exits_of_test) = oracle.examples_and_exits()?;
+                all_examples[index] = examples;
+                exits.push((test, behaviour, exits_of_test));
+                oracles.push((index, test, behaviour, oracle));
+                progress();
             }
-            let oracle = Oracle::new(shop, test, behaviour, None)?;
-            let examples = oracle.examples()?;
-            super::oracle::require_outputs(shop, test, &examples)?;
-            first_runs.push((test, behaviour, examples, oracle));
-            progress();
+            if pins::suffice(lab, behaviour) {
+                pinned.push(all_examples[index].len());
+            }
         }
-        let warnings = [lab.warnings.clone(), try_rules(shop)?].concat();
+        let mut warnings = lab.warnings.clone();
+        warnings.extend(error_exits::check(lab, &exits)?);
+        for (test, examples) in lab.tests.iter().zip(&all_examples) {
+            require_outputs(shop, test, examples)?;
+        }
+        warnings.extend(unwritten_outputs(lab, &all_examples));
         wait_for_the_clock(shop);
         let mut changes = Vec::new();
-        for (test, behaviour, examples, oracle) in &first_runs {
+        for (index, test, behaviour, oracle) in &oracles {
+            let examples = &all_examples[*index];
             let hint = "make it give the same result every time, or judge only the part that is \
                         stable, with `extract` or a checker";
             oracle.confirm(examples, "varies between runs", hint)?;
@@ -90,7 +103,8 @@ impl Recording {
             reference: fingerprint::of_reference(shop).unwrap_or_default(),
         };
         let origin = HEADING.to_owned() + &toml::to_string(&origin).expect("two plain keys");
-        Ok(Self { lab_folder: lab.folder.clone(), changes, warnings, origin })
+        let recording = Self { lab_folder: lab.folder.clone(), changes, pinned, warnings, origin };
+        Ok((recording, Expected::unstored(all_examples)))
     }
 
     pub fn write(&self) -> Result<()> {
@@ -130,7 +144,7 @@ fn difference(
     // A reference may vary in ways that are not judged, as in the order of its lines under `any_order`.
     let varies_harmlessly = || {
         let stored = RecordFile::read(&shop.lab.folder.join(record_path(test)), "").ok()?;
-        let is_same_reference = super::Expected::load(shop, |_| false, None).ok()?.has_reference;
+        let is_same_reference = Expected::load(shop, |_| false, None).ok()?.has_reference;
         let with_old_answer = |(example, stored): (&Example, file::StoredCase)| Example {
             case: example.case.clone(),
             answer: stored.answer,
@@ -148,33 +162,18 @@ fn difference(
     }
 }
 
-/// A rule that the reference breaks may be meant so, but one that cannot even be judged on it would
-/// cost every student. A reference has no reason to hold a pledge or a read-me.
-fn try_rules(shop: &Workshop) -> Result<Vec<String>> {
-    let rules = shop.lab.tests.iter().filter_map(|test| match &test.kind {
-        TestKind::Rule(rule) if rule.needs_compiling() || rule.needs_starter() => Some(rule),
-        _ => None,
-    });
-    let rules: Vec<_> = rules.collect();
-    if rules.is_empty() || shop.lab.reference.is_none() || shop.reference_is_foreign() {
-        return Ok(Vec::new());
-    }
-    let inspector = Inspector::new(shop, shop.reference()?, true);
-    let mut warnings = Vec::new();
-    for rule in rules {
-        let Err(failure) = inspector.check(rule) else { continue };
-        let detail = failure.findings.first().map_or(&failure.cause, |finding| &finding.message);
-        if failure.verdict != Verdict::RuleBroken {
-            return Err(Error::check(format!(
-                "the rule `{}` cannot be judged on the reference: {detail}",
-                rule.title()
-            ))
-            .in_file(shop.lab.spec_path())
-            .with_hint("rules read C; check the rule's file and function names"));
-        }
-        warnings.push(format!("the reference breaks the rule `{}`: {detail}", rule.title()));
-    }
-    Ok(warnings)
+/// A file that no test of the lab sees written is most likely misspelt in `outputs`.
+fn unwritten_outputs(lab: &Lab, examples: &[Vec<Example>]) -> Vec<String> {
+    let written: BTreeSet<&String> =
+        examples.iter().flatten().flat_map(|example| example.answer.outputs.keys()).collect();
+    let names: BTreeSet<&String> = lab.outputs().filter(|name| !is_pattern(name)).collect();
+    let warning = |name| {
+        format!(
+            "the reference never writes `{name}`, so `outputs` only checks that a student does \
+             not either; check the name"
+        )
+    };
+    names.difference(&written).map(warning).collect()
 }
 
 /// The text of each record that is there now. Files that labgrade did not write are left alone.

@@ -86,12 +86,11 @@ impl<'a> Grader<'a> {
     /// `private` are folders besides the lab's that students' programs must not read.
     pub fn new(lab: &'a Lab, options: &Options, scope: Scope, private: &[&Path]) -> Result<Self> {
         let chosen = scope.select(lab)?;
-        let mut shop = Workshop::new(lab, &options.isolation(private))?;
+        let shop = Workshop::new(lab, &options.isolation(private))?;
         let is_chosen = |test: &Test| {
             lab.tests.iter().zip(&chosen).any(|(t, yes)| *yes && std::ptr::eq(t, test))
         };
         let expected = Expected::load(&shop, is_chosen, scope.fresh_seed)?;
-        shop.recorded_outputs = expected.output_names();
         let counts: Vec<usize> =
             expected.examples.iter().map(Vec::len).filter(|count| *count > 0).collect();
         match (scope.case, &counts[..]) {
@@ -106,12 +105,29 @@ impl<'a> Grader<'a> {
                     .with_hint("name that test with `--only`"));
             }
         }
+        Ok(Self::ready(shop, expected, options, scope, &chosen))
+    }
+
+    /// Runs every test against results that `record` has not stored yet.
+    pub(super) fn for_record(shop: Workshop<'a>, expected: Expected, options: &Options) -> Self {
+        let all = vec![true; shop.lab.tests.len()];
+        Self::ready(shop, expected, options, Scope::everything(), &all)
+    }
+
+    fn ready(
+        mut shop: Workshop<'a>,
+        expected: Expected,
+        options: &Options,
+        scope: Scope,
+        chosen: &[bool],
+    ) -> Self {
+        shop.recorded_outputs = expected.output_names();
         let key = |(index, yes): (usize, &bool)| {
             yes.then(|| keys::of_test(&shop, &expected, index, options))
         };
         let keys = chosen.iter().enumerate().map(key).collect();
-        let answers = lab.tests.iter().map(|_| Answers::default()).collect();
-        Ok(Self {
+        let answers = shop.lab.tests.iter().map(|_| Answers::default()).collect();
+        Self {
             shop,
             expected,
             scope,
@@ -119,7 +135,7 @@ impl<'a> Grader<'a> {
             patient: options.patient,
             rerun: options.rerun,
             answers,
-        })
+        }
     }
 
     /// Other people's code is not run unconfined unless that was asked for.
@@ -158,11 +174,20 @@ impl<'a> Grader<'a> {
 
     pub fn grade_path(&self, path: &Path, progress: Progress) -> Result<SubmissionResult> {
         let (entry, submission) = self.load_path(path)?;
+        Ok(self.grade_loaded(&entry, &submission, progress))
+    }
+
+    pub(super) fn grade_loaded(
+        &self,
+        entry: &Entry,
+        submission: &Submission,
+        progress: Progress,
+    ) -> SubmissionResult {
         let all: Vec<usize> =
             (0..self.keys.len()).filter(|index| self.keys[*index].is_some()).collect();
-        let mut assessed = self.assess(&submission, &all, progress).into_iter();
+        let mut assessed = self.assess(submission, &all, progress).into_iter();
         let assessments = self.keys.iter().map(|key| key.as_ref().and_then(|_| assessed.next()));
-        Ok(self.result(&entry, &submission, &assessments.collect::<Vec<_>>()))
+        self.result(entry, submission, &assessments.collect::<Vec<_>>())
     }
 
     /// `assessments` has an element for each test of the lab.

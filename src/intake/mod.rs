@@ -35,7 +35,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use class::open_class;
 pub(crate) use disk::{paths_on_disk, read_folder};
 use item::Item;
-pub(crate) use names::{is_build_file, is_source};
+pub(crate) use names::{is_build_file, is_header, is_source};
 
 use crate::base::error::{Error, Result};
 use crate::base::tree::Tree;
@@ -155,28 +155,59 @@ impl Entry {
 
     fn load_parts(&self, parts: &[Part], wanted: &Wanted) -> Result<Submission, Unreadable> {
         let gathered = gather::gather(parts, wanted)?;
-        let numbers_uploads = !self.upload_ids.is_empty();
-        let (asked, handed_in) = (wanted.required, gathered.names());
-        let required = patterns::expand(asked, &gathered.files, numbers_uploads);
-        let wanted = &Wanted { required: &required, ..*wanted };
-        let located = locate::locate(&gathered.files, wanted);
-        let several = self.could_be_class.then(|| several::find(&gathered.files, &located, wanted));
+        let upload = Upload {
+            names: gathered.names(),
+            notes: gathered.notes(),
+            files: gathered.files,
+            is_numbered: !self.upload_ids.is_empty(),
+            could_be_class: self.could_be_class.then_some(parts),
+        };
+        Ok(upload.arrange(wanted))
+    }
+}
+
+/// Arranges files that are already in memory as if a student had handed them in.
+pub(crate) fn load_tree(files: Tree, wanted: &Wanted) -> Submission {
+    let names = files.paths().map(|path| format!("`{}`", names::shown(path))).collect();
+    Upload { files, names, notes: Vec::new(), is_numbered: false, could_be_class: None }
+        .arrange(wanted)
+}
+
+/// The files of one attempt, as they were handed in.
+struct Upload<'a> {
+    files: Tree,
+    /// Of all that was handed in, for messages.
+    names: Vec<String>,
+    notes: Vec<String>,
+    /// The service puts `-1` in the name of a repeated upload.
+    is_numbered: bool,
+    /// Its parts, if no service vouches that it is one student's.
+    could_be_class: Option<&'a [Part]>,
+}
+
+impl Upload<'_> {
+    fn arrange(mut self, asked: &Wanted) -> Submission {
+        let required = patterns::expand(asked.required, &self.files, self.is_numbered);
+        let wanted = &Wanted { required: &required, ..*asked };
+        let located = locate::locate(&self.files, wanted);
+        let several = self.could_be_class.and_then(|parts| {
+            Some(several::message(&several::find(&self.files, &located, wanted)?, parts))
+        });
         let mut submission = Submission {
-            notes: [gathered.notes(), located.notes()].concat(),
-            missing: located.missing(&handed_in),
+            notes: [self.notes, located.notes()].concat(),
+            missing: located.missing(&self.names),
             undecided: located.undecided(),
-            several: several.flatten().map(|owners| several::message(&owners, parts)),
+            several,
             ..Submission::default()
         };
-        let mut files = gathered.files;
-        repair::mend_text(&mut files, &located, &mut submission.notes);
-        layout::arrange(&files, &located, numbers_uploads, &mut submission);
-        for pattern in patterns::unmet(asked, &submission.files) {
+        repair::mend_text(&mut self.files, &located, &mut submission.notes);
+        layout::arrange(&self.files, &located, self.is_numbered, &mut submission);
+        for pattern in patterns::unmet(asked.required, &submission.files) {
             let message =
-                format!("no file fits `{pattern}`; {}", locate::found_instead(&handed_in));
+                format!("no file fits `{pattern}`; {}", locate::found_instead(&self.names));
             submission.missing.insert(pattern.clone(), message);
         }
-        Ok(submission)
+        submission
     }
 }
 

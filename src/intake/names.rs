@@ -71,7 +71,7 @@ pub(super) fn has_archive_ending(path: &Path) -> bool {
     is_among(&ending(path), ARCHIVES)
 }
 
-pub(super) fn is_header(path: &Path) -> bool {
+pub(crate) fn is_header(path: &Path) -> bool {
     is_among(&ending(path), HEADERS)
 }
 

@@ -3,11 +3,14 @@
 use super::diff::Diff;
 use super::escape::Size;
 use super::page::{BAD, GOOD, NOTICE, Page, paint, safe};
+use crate::base::points::Points;
 use crate::base::text::count;
-use crate::expected::{Change, Difference};
+use crate::expected::{Change, Difference, Recording};
+use crate::grade::Proof;
 
 /// `is_check` words it as what would change.
-pub(crate) fn render(changes: &[Change], is_check: bool) -> String {
+pub(crate) fn render(recording: &Recording, proof: &Proof, is_check: bool) -> String {
+    let changes = &recording.changes;
     let mut page = Page::default();
     let mut differing = 0;
     for Change { path, cases, difference } in changes {
@@ -28,18 +31,43 @@ pub(crate) fn render(changes: &[Change], is_check: bool) -> String {
             page.indented(4, |page| cases_diff(page, old, new));
         }
     }
-    let tests = changes.iter().filter(|change| !matches!(change.difference, Difference::Removed));
-    let held = format!(
-        "{} in {}",
-        count(tests.clone().map(|c| c.cases).sum(), "case"),
-        count(tests.count(), "test")
-    );
-    page.line(match (differing, is_check) {
-        (0, _) => format!("The record is up to date: {held}."),
-        (_, false) => format!("Recorded {held}."),
-        (_, true) => format!("The record is out of date in {}.", count(differing, "file")),
-    });
+    let kept = changes.iter().filter(|change| !matches!(change.difference, Difference::Removed));
+    let recorded: Vec<usize> = kept.map(|change| change.cases).collect();
+    match (differing, is_check) {
+        (0, _) if recorded.is_empty() => {}
+        (0, _) => page.line(format!("The record is up to date: {}.", cases_in_tests(&recorded))),
+        (_, false) => page.line(format!("Recorded {}.", cases_in_tests(&recorded))),
+        (_, true) => {
+            page.line(format!("The record is out of date in {}.", count(differing, "file")))
+        }
+    }
+    if !recording.pinned.is_empty() {
+        let cases = cases_in_tests(&recording.pinned);
+        page.line(format!("Checked {cases} whose answers the lab states, which need no record."));
+    }
+    write_proof(&mut page, proof);
     page.finish()
+}
+
+/// Takes the number of cases of each test.
+fn cases_in_tests(cases: &[usize]) -> String {
+    format!("{} in {}", count(cases.iter().sum(), "case"), count(cases.len(), "test"))
+}
+
+fn write_proof(page: &mut Page, proof: &Proof) {
+    let max = &proof.automatic_points;
+    let share =
+        |points: &Points| format!("{} of {max} automatic points", points.rounded_below(max));
+    if let Some(points) = &proof.reference {
+        page.line(format!("Graded as a submission, the reference earns {}.", share(points)));
+    }
+    if let Some(points) = &proof.do_nothing {
+        page.line(format!("A submission that does nothing earns {}.", share(points)));
+    }
+    if proof.untried > 0 {
+        let tests = count(proof.untried, "test");
+        page.line(format!("No submission that does nothing could be built and run for {tests}."));
+    }
 }
 
 fn cases_diff(page: &mut Page, old: &str, new: &str) {

@@ -86,19 +86,6 @@ fn other_tests_keep_their_cases_and_a_dropped_test_loses_its_record() {
 }
 
 #[test]
-fn rules_are_tried_on_the_reference() {
-    let rule = "[[rubric.rule]]\nforbid_calls = 'scanf'\n";
-    let project = Project::with_c_lab(&format!("{SUM_SPEC}{rule}"), SUM);
-    project.record().says("the reference breaks the rule `no calls to scanf`");
-    project.write("lab/lab.toml", format!("{C_LAB}{SUM_SPEC}{rule}in_files = 'mian.c'"));
-    project
-        .run(&["record", "lab"])
-        .exits(1)
-        .says("cannot be judged on the reference")
-        .says("mian.c");
-}
-
-#[test]
 fn grading_needs_no_reference() {
     let project = Project::with_c_lab(SUM_SPEC, SUM);
     project.student("wrong", &SUM.replace("a + b", "a < 40000 ? a + b : 0"));

@@ -1,0 +1,118 @@
+//! Makes a submission that builds and starts, but does nothing. What it passes judges too little.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use crate::base::pattern::is_pattern;
+use crate::base::tree::Tree;
+use crate::c::signature::signatures;
+use crate::intake;
+use crate::spec::Lab;
+use crate::spec::program::Recipe;
+
+/// `model` is a submission to empty: the reference, or else the starter. Headers and build files
+/// stay as they are. Sources that the spec names are added.
+pub(super) fn submission(lab: &Lab, model: &Tree, provided: &Tree) -> Tree {
+    let mut files = model.clone();
+    for path in named_sources(lab) {
+        if files.get(&path).is_none() && provided.get(&path).is_none() {
+            files.insert(path, Vec::new());
+        }
+    }
+    for (path, file) in &mut files.0 {
+        if let Some(text) = emptied(lab, path, &String::from_utf8_lossy(&file.content)) {
+            file.content = text.into_bytes().into();
+        }
+    }
+    files
+}
+
+/// The sources in `required`, `sources` and the commands. `*.c` gives one file.
+fn named_sources(lab: &Lab) -> BTreeSet<PathBuf> {
+    let mut names: Vec<&str> = lab.required.iter().map(String::as_str).collect();
+    let mut patterns: Vec<_> = lab.libraries.values().flat_map(|it| &it.sources.files).collect();
+    for program in lab.students_programs() {
+        names.extend(program.run.0.split_whitespace());
+        match &program.build {
+            Recipe::Nothing => {}
+            Recipe::Command(command) => names.extend(command.0.split_whitespace()),
+            Recipe::Sources(sources) => patterns.extend(&sources.files),
+        }
+    }
+    names.extend(patterns.iter().map(|pattern| pattern.text()));
+    let file =
+        |name: &str| name.trim_start_matches("./").replace("**/", "").replace('*', "nothing");
+    let is_plain = |name: &String| {
+        !is_pattern(name)
+            && !name.starts_with(['/', '-'])
+            && !name.contains(['$', '='])
+            && !name.contains("..")
+    };
+    let paths = names.into_iter().map(file).filter(is_plain).map(PathBuf::from);
+    paths.filter(|path| intake::is_source(path)).collect()
+}
+
+/// `None` for a file that holds no behaviour.
+fn emptied(lab: &Lab, path: &Path, text: &str) -> Option<String> {
+    let first_line = text.lines().next().filter(|line| line.starts_with("#!"));
+    let shebang = first_line.map_or(String::new(), |line| format!("{line}\n"));
+    let ending = path.extension().unwrap_or_default().to_string_lossy();
+    Some(match &*ending {
+        _ if intake::is_build_file(path) || intake::is_header(path) => return None,
+        "c" => empty_c(lab, path, text),
+        "cc" | "cpp" | "cxx" => C_MAIN.replace("(void)", "()"),
+        "java" => empty_java(path, text),
+        "py" => shebang + &empty_python(text),
+        "rs" if path.ends_with("lib.rs") => String::new(),
+        "rs" => "fn main() {}\n".into(),
+        "go" => "package main\n\nfunc main() {}\n".into(),
+        _ if intake::is_source(path) || !shebang.is_empty() => shebang,
+        _ => return None,
+    })
+}
+
+/// Weak, so that any number of files may have it, and a provided `main` wins.
+const C_MAIN: &str = "__attribute__((weak)) int main(void) { return 0; }\n";
+
+/// Each function returns 0. It gets its name by a label, so that no declaration can disagree.
+fn empty_c(lab: &Lab, path: &Path, text: &str) -> String {
+    let mut names: BTreeSet<String> =
+        signatures(text, true).into_iter().map(|it| it.name).collect();
+    for library in lab.libraries.values() {
+        if library.sources.files.iter().any(|pattern| pattern.matches(path)) {
+            names.extend(library.declarations.functions.keys().cloned());
+        }
+    }
+    names.remove("main");
+    let mut source = C_MAIN.to_owned();
+    for (number, name) in names.iter().enumerate() {
+        source += &format!(
+            "long nothing_{number}(void) __asm__(\"{name}\") __attribute__((weak));\n\
+             long nothing_{number}(void) {{ return 0; }}\n"
+        );
+    }
+    source
+}
+
+fn empty_java(path: &Path, text: &str) -> String {
+    let package = text.lines().find(|line| line.starts_with("package ")).unwrap_or_default();
+    let class = path.file_stem().unwrap_or_default().to_string_lossy();
+    format!("{package}\npublic class {class} {{ public static void main(String[] args) {{}} }}\n")
+}
+
+/// Keeps the names that a provided script may import.
+fn empty_python(text: &str) -> String {
+    static DEFINITION: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?m)^(def|class) +(\w+)").expect("the pattern is valid"));
+    let mut source = String::new();
+    for (_, [keyword, name]) in DEFINITION.captures_iter(text).map(|found| found.extract()) {
+        source += &match keyword {
+            "def" => format!("def {name}(*args, **kwargs): pass\n"),
+            _ => format!("class {name}:\n    def __init__(self, *args, **kwargs): pass\n"),
+        };
+    }
+    source
+}

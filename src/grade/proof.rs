@@ -1,0 +1,177 @@
+//! `record` proves its own work: before anything is stored, the reference must earn every automatic
+//! point as a submission, and a submission that does nothing is graded to see what it passes.
+
+use std::collections::BTreeSet;
+
+use super::{Grader, Options, do_nothing};
+use crate::base::error::{Error, Result};
+use crate::base::pattern::{self, is_pattern};
+use crate::base::points::Points;
+use crate::base::tree::Tree;
+use crate::build::Workshop;
+use crate::expected::{Recording, evidence};
+use crate::intake::{self, Entry, Submission, Wanted};
+use crate::results::{SubmissionResult, TestResult, Verdict};
+use crate::spec::rule::{Rule, listed};
+use crate::spec::{Lab, Test, TestKind};
+
+/// What the two submissions earned.
+pub(crate) struct Proof {
+    /// All points but those of manual items and extra credit.
+    pub automatic_points: Points,
+    /// `None` if the lab has no reference in the students' language.
+    pub reference: Option<Points>,
+    /// `None` if the grader failed on it.
+    pub do_nothing: Option<Points>,
+    /// The tests for which no submission that does nothing could be built.
+    pub untried: usize,
+}
+
+/// A new record, not yet written. `progress` is told of each run of a test.
+pub(crate) fn record(
+    lab: &Lab,
+    options: &Options,
+    progress: &dyn Fn(),
+) -> Result<(Recording, Proof)> {
+    let shop = Workshop::new(lab, &options.isolation(&[]))?;
+    let (mut recording, expected) = Recording::make(&shop, progress)?;
+    let solution = reference_as_submission(&shop)?;
+    let model = solution.as_ref().map(|it| &it.files).or(shop.starter.as_ref());
+    let idle_files = do_nothing::submission(lab, model.unwrap_or(&Tree::default()), &shop.provided);
+    let idle = Submission { files: idle_files, ..Submission::default() };
+    let grader = Grader::for_record(shop, expected, options);
+    let grade = |submission| grader.grade_loaded(&Entry::default(), submission, &|_| {});
+    let (of_reference, of_idle) = rayon::join(|| solution.as_ref().map(grade), || grade(&idle));
+    if let (Some(solution), Some(result)) = (&solution, &of_reference) {
+        recording.warnings.extend(check_reference(lab, result)?);
+        recording.warnings.extend(names_not_in(solution, lab));
+    }
+    let of_behaviour = || of_idle.tests.iter().filter(|test| !test.rule);
+    let passed = of_behaviour().filter(|test| test.verdict == Verdict::Passed);
+    recording.warnings.extend(passed.map(passed_by_nothing));
+    let is_untried = |test: &&TestResult| {
+        matches!(test.outcome(), Verdict::BuildFailed | Verdict::MissingFile | Verdict::GraderError)
+    };
+    let automatic = lab.items.iter().filter(|item| !item.terms.manual && !item.terms.extra);
+    let proof = Proof {
+        automatic_points: automatic.map(|item| item.points.clone()).sum(),
+        reference: of_reference.and_then(|result| without_extra(&result)),
+        do_nothing: without_extra(&of_idle),
+        untried: of_behaviour().filter(is_untried).count(),
+    };
+    Ok((recording, proof))
+}
+
+fn without_extra(result: &SubmissionResult) -> Option<Points> {
+    if !result.accepted {
+        return Some(Points::zero());
+    }
+    let counted = result.rubric.iter().filter(|item| !item.pending && !item.terms.extra);
+    counted.map(|item| item.score.clone()).sum()
+}
+
+/// `None` for a reference that has commands of its own and lacks the sources that students hand in.
+fn reference_as_submission(shop: &Workshop) -> Result<Option<Submission>> {
+    let lab = shop.lab;
+    let Some(reference) = &lab.reference else { return Ok(None) };
+    let files = &shop.reference()?.files;
+    let has_own_commands = reference.build.is_some()
+        || reference.library.is_some()
+        || reference.run.keys().any(|name| lab.programs.contains_key(name));
+    let sources: Vec<&String> = lab.required.iter().filter(|name| is_code(name)).collect();
+    let holds = |name: &&String| {
+        files.paths().any(|path| pattern::matches(name, path) && shop.provided.get(path).is_none())
+    };
+    if has_own_commands && (sources.is_empty() || !sources.iter().all(holds)) {
+        return Ok(None);
+    }
+    let mut files = files.clone();
+    files.0.retain(|path, _| shop.provided.get(path).is_none() || lab.requires(path));
+    let wanted = Wanted { required: &lab.required, exclude: &[], starter: None };
+    Ok(Some(intake::load_tree(files, &wanted)))
+}
+
+fn is_code(name: &str) -> bool {
+    intake::is_source(name.as_ref()) && !intake::is_header(name.as_ref())
+}
+
+/// Refuses a reference that loses a point, and gives warnings for what costs it none.
+fn check_reference(lab: &Lab, result: &SubmissionResult) -> Result<Vec<String>> {
+    let mut warnings = Vec::new();
+    for (test, outcome) in lab.tests.iter().zip(&result.tests) {
+        let Some(failure) = &outcome.failure else { continue };
+        let detail = failure.findings.first().map_or(&failure.cause, |finding| &finding.message);
+        let name = &test.name;
+        let (message, hint) = match (rule_of(test), failure.verdict) {
+            (Some(_), Verdict::RuleBroken) => (
+                format!("the reference breaks the rule `{name}`: {detail}"),
+                "correct the reference or the rule; a rule with `flag = true` costs no points",
+            ),
+            (Some(_), _) => (
+                format!("the rule `{name}` cannot be judged on the reference: {detail}"),
+                "check the rule's file and function names",
+            ),
+            (None, _) => (
+                format!(
+                    "graded as a submission, the reference fails the test `{name}`: {}",
+                    failure.cause
+                ),
+                "no student could pass it either; check `required`, and the program's commands",
+            ),
+        };
+        // Format 1 did not ask for a pledge or a read-me in the reference.
+        let is_paperwork =
+            rule_of(test).is_some_and(|it| !it.needs_compiling() && !it.needs_starter());
+        let is_flag = test.terms.flag && failure.verdict == Verdict::RuleBroken;
+        if is_flag || (is_paperwork && lab.format == 1) {
+            warnings.push(message);
+            continue;
+        }
+        let error = match failure.verdict {
+            Verdict::GraderError if rule_of(test).is_none() => Error::grader(message),
+            _ => Error::check(message),
+        };
+        return Err(error.in_file(lab.spec_path()).with_detail(evidence(failure)).with_hint(hint));
+    }
+    Ok(warnings)
+}
+
+fn rule_of(test: &Test) -> Option<&Rule> {
+    match &test.kind {
+        TestKind::Rule(rule) => Some(rule),
+        _ => None,
+    }
+}
+
+/// Names in the spec that a right solution does without, and that are therefore likely misspelt.
+fn names_not_in(solution: &Submission, lab: &Lab) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for name in solution.missing.keys().filter(|name| is_code(name)) {
+        warnings.push(format!(
+            "`required` names `{name}`, but the reference earns every point without it"
+        ));
+    }
+    let texts: Vec<_> =
+        solution.files.0.values().map(|file| String::from_utf8_lossy(&file.content)).collect();
+    let is_separator = |c: char| !c.is_alphanumeric() && c != '_';
+    let words: BTreeSet<&str> = texts.iter().flat_map(|text| text.split(is_separator)).collect();
+    for rule in lab.tests.iter().filter_map(rule_of) {
+        for name in listed(&rule.in_functions) {
+            if !is_pattern(name) && !words.contains(name.as_str()) {
+                let title = rule.title();
+                warnings.push(format!(
+                    "the rule `{title}` is about `{name}`, which the reference lacks"
+                ));
+            }
+        }
+    }
+    warnings
+}
+
+fn passed_by_nothing(test: &TestResult) -> String {
+    format!(
+        "a submission that does nothing passes the test `{}` of the item `{}`; judge some output \
+         in it, or give its item `requires_some`",
+        test.name, test.rubric
+    )
+}
