@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
 use crate::base::files;
-use crate::c::mutate::Mutant;
+use crate::c::mutate::{Mutant, MutationKind};
 use crate::spec::problem::{At, Checked};
 use crate::spec::shorthand::OneOrMany;
 
@@ -30,6 +30,7 @@ struct Entry {
     function: Option<OneOrMany<String>>,
     line: Option<OneOrMany<String>>,
     becomes: Option<OneOrMany<String>>,
+    kind: Option<OneOrMany<MutationKind>>,
     #[serde(rename = "as")]
     ground: Ground,
     reason: At<String>,
@@ -65,8 +66,13 @@ impl List {
         parse(&source).map(Self).map_err(|problem| problem.into_error(&path, &source))
     }
 
+    /// On what ground the mutant would be accepted.
+    pub fn ground_for(&self, path: &Path, mutant: &Mutant) -> Option<Ground> {
+        self.covering(path, mutant).map(|index| self.0[index].ground)
+    }
+
     /// The first entry that would accept this mutant.
-    pub fn covering(&self, path: &Path, mutant: &Mutant) -> Option<usize> {
+    fn covering(&self, path: &Path, mutant: &Mutant) -> Option<usize> {
         let allows = |wanted: &Option<OneOrMany<String>>, actual: &str| {
             let is_it = |text: &String| text.split_whitespace().eq(actual.split_whitespace());
             wanted.as_ref().is_none_or(|any| any.iter().any(is_it))
@@ -76,13 +82,16 @@ impl List {
                 && allows(&entry.function, mutant.function.as_deref().unwrap_or_default())
                 && allows(&entry.line, &mutant.before)
                 && allows(&entry.becomes, &mutant.after)
+                && entry.kind.as_ref().is_none_or(|kinds| kinds.contains(&mutant.kind))
         })
     }
 
-    pub fn take(&mut self, index: usize) -> Acceptance {
+    /// Accepts the mutant if an entry covers it, which then counts as needed.
+    pub fn accept(&mut self, path: &Path, mutant: &Mutant) -> Option<Acceptance> {
+        let index = self.covering(path, mutant)?;
         let entry = &mut self.0[index];
         entry.is_used = true;
-        Acceptance { ground: entry.ground, reason: entry.reason.to_string() }
+        Some(Acceptance { ground: entry.ground, reason: entry.reason.to_string() })
     }
 
     pub fn unused(&self) -> impl Iterator<Item = String> {

@@ -11,7 +11,7 @@ use super::paste::{self, Catch};
 use crate::base::error::{Error, Result};
 use crate::base::tree::Tree;
 use crate::build::{Build, Built};
-use crate::c::mutate::Mutant;
+use crate::c::mutate::{self, Measurements, Mutant};
 use crate::c::object::code_digest;
 use crate::cases::Example;
 use crate::expected::Oracle;
@@ -32,6 +32,8 @@ pub(super) enum Fate {
     NotCompiling,
     SameCode,
     Killed,
+    /// Tests call the changed function, but only some other test notices.
+    KilledIndirectly,
     Survived(Option<Catch>),
 }
 
@@ -93,6 +95,35 @@ impl<'a> Hunt<'a> {
         files.map(|(path, file)| (path.as_path(), &*file.content))
     }
 
+    /// Runs the tests on the solution with probes in it. Files are numbered as in `sources`.
+    pub fn measure(&self) -> Result<Measurements> {
+        let mut files = self.solution.clone();
+        for (number, (path, source)) in self.sources().enumerate() {
+            files.insert(path, mutate::with_probes(source, number));
+        }
+        let build = self.grader.shop.build_of(&files, &[].into());
+        let measurements = Mutex::new(Measurements::default());
+        let plain = self.snares.par_iter().filter(|it| self.behaviour(it).memcheck.is_none());
+        plain.try_for_each(|snare| -> Result<()> {
+            // Probes that do not build leave their values at 0, which still gives mutants.
+            let Ok(Some(job)) = self.job(snare, &build) else { return Ok(()) };
+            let cases: Vec<_> = job.examples.iter().map(|example| &example.case).collect();
+            let mut done = 0;
+            while done < cases.len() {
+                let batch = job.runner.run_some(&cases[done..], job.runner.limits(), false)?;
+                done += batch.len();
+                let mut measurements = measurements.lock().unwrap_or_else(PoisonError::into_inner);
+                for seen in batch {
+                    measurements.read(&seen.stderr);
+                    // On a terminal, the two streams are one.
+                    measurements.read(&seen.stdout);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(measurements.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+
     /// Rules never kill: that a change draws a warning says nothing of the tests.
     pub fn fate_of(&self, path: &Path, mutant: &Mutant, seeks_catch: bool) -> Result<Fate> {
         let mut files = self.solution.clone();
@@ -103,8 +134,15 @@ impl<'a> Hunt<'a> {
             .likeliest_first(&place)
             .into_iter()
             .partition(|snare| self.behaviour(snare).memcheck.is_some());
-        if let Some(fate) = self.first_to_catch(&plain, &build, &place)? {
+        let (direct, indirect): (Vec<&Snare>, Vec<&Snare>) =
+            plain.into_iter().partition(|snare| self.calls(snare, mutant));
+        if let Some(fate) = self.first_to_catch(&direct, &build, &place)? {
             return Ok(fate);
+        }
+        match self.first_to_catch(&indirect, &build, &place)? {
+            Some(Fate::Killed) if !direct.is_empty() => return Ok(Fate::KilledIndirectly),
+            Some(fate) => return Ok(fate),
+            None => {}
         }
         let changed = optimised_code(self.grader, &build, |file| file == path || is_header(path));
         let changed = changed.map_err(|failure| fault(&failure))?;
@@ -123,6 +161,14 @@ impl<'a> Hunt<'a> {
                     .find_map(|snare| self.catch(snare, &build)),
             ),
         })
+    }
+
+    /// Whether the test calls the function that the mutant changes.
+    fn calls(&self, snare: &Snare, mutant: &Mutant) -> bool {
+        match (self.behaviour(snare).call(), &mutant.function) {
+            (Some(call), Some(function)) => call.script.functions.contains(function),
+            _ => false,
+        }
     }
 
     fn likeliest_first(&self, place: &Place) -> Vec<&Snare> {

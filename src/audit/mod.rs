@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
-use crate::c::mutate::{self, Mutant};
+use crate::c::mutate::{self, Mutant, MutationKind};
 use crate::grade::{Grader, Options, Scope};
 use crate::results::{SubmissionResult, Verdict};
 use crate::score;
@@ -34,6 +34,8 @@ pub(crate) struct Audit {
     pub mutants: usize,
     pub killed: usize,
     pub survivors: Vec<Survivor>,
+    /// Killed mutants that pass the tests which call their function.
+    pub killed_indirectly: Vec<Mutation>,
     pub not_compiling: usize,
     pub same_code: usize,
     pub warnings: Vec<String>,
@@ -46,7 +48,7 @@ pub(crate) struct StarterScore {
 }
 
 #[derive(Debug, Serialize)]
-pub(crate) struct Survivor {
+pub(crate) struct Mutation {
     pub file: String,
     pub line: usize,
     pub function: Option<String>,
@@ -54,12 +56,58 @@ pub(crate) struct Survivor {
     pub description: String,
     pub before: String,
     pub after: String,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Survivor {
+    #[serde(flatten)]
+    pub mutation: Mutation,
     pub accepted: Option<Acceptance>,
     /// A new test that it fails, if fresh cases found one.
     pub catch: Option<Catch>,
 }
 
+/// A mutant, and what the tests made of it.
+struct Tried<'a> {
+    path: &'a Path,
+    mutant: Mutant,
+    fate: Fate,
+}
+
+impl Mutation {
+    fn of(path: &Path, mutant: Mutant) -> Self {
+        Self {
+            file: path.to_string_lossy().into(),
+            line: mutant.line,
+            function: mutant.function,
+            kind: mutant.kind.name(),
+            description: mutant.description,
+            before: mutant.before,
+            after: mutant.after,
+        }
+    }
+}
+
 impl Audit {
+    fn count(&mut self, Tried { path, mutant, fate }: Tried, list: &mut accepted::List) {
+        match fate {
+            Fate::NotCompiling => self.not_compiling += 1,
+            Fate::SameCode => self.same_code += 1,
+            Fate::Killed => self.killed += 1,
+            Fate::KilledIndirectly => {
+                self.killed += 1;
+                if list.accept(path, &mutant).is_none() {
+                    self.killed_indirectly.push(Mutation::of(path, mutant));
+                }
+            }
+            Fate::Survived(catch) => {
+                let accepted = list.accept(path, &mutant);
+                let mutation = Mutation::of(path, mutant);
+                self.survivors.push(Survivor { mutation, accepted, catch });
+            }
+        }
+    }
+
     pub fn solution_passes(&self) -> bool {
         self.solution.tests.iter().all(|test| test.outcome() == Verdict::Passed || test.terms.flag)
     }
@@ -95,47 +143,72 @@ pub(crate) fn audit(
     audit.starter =
         lab.starter.as_ref().map(|starter| starter_score(&grader, starter)).transpose()?;
     let hunt = Hunt::new(&grader, &submission.files)?;
-    let mutants: Vec<(&Path, Mutant)> = hunt
-        .sources()
-        .flat_map(|(path, source)| {
-            mutate::mutants(source).into_iter().map(move |mutant| (path, mutant))
-        })
-        .collect();
+    let measurements = hunt.measure()?;
+    let mut mutants: Vec<(&Path, Mutant)> = Vec::new();
+    for (number, (path, source)) in hunt.sources().enumerate() {
+        let of_file = mutate::mutants(source, number, &measurements);
+        mutants.extend(of_file.into_iter().map(|mutant| (path, mutant)));
+    }
     if mutants.is_empty() {
         return Err(Error::input("the solution holds no C code that the lab builds")
             .in_file(solution)
             .with_hint("`audit` mutates C; name a right C solution with `--solution`"));
     }
-    let acceptances: Vec<_> =
-        mutants.iter().map(|(path, mutant)| accepted.covering(path, mutant)).collect();
-    let fate = |((path, mutant), acceptance): (&(&Path, Mutant), &Option<usize>)| {
-        let fate = hunt.fate_of(path, mutant, acceptance.is_none());
-        progress(mutants.len());
-        fate
-    };
-    let fates: Vec<Fate> =
-        mutants.par_iter().zip(&acceptances).with_max_len(1).map(fate).collect::<Result<_>>()?;
-    for (((path, mutant), acceptance), fate) in mutants.into_iter().zip(acceptances).zip(fates) {
-        match fate {
-            Fate::NotCompiling => audit.not_compiling += 1,
-            Fate::SameCode => audit.same_code += 1,
-            Fate::Killed => audit.killed += 1,
-            Fate::Survived(catch) => audit.survivors.push(Survivor {
-                file: path.to_string_lossy().into(),
-                line: mutant.line,
-                function: mutant.function,
-                kind: mutant.kind.name(),
-                description: mutant.description,
-                before: mutant.before.trim().into(),
-                after: mutant.after.trim().into(),
-                accepted: acceptance.map(|index| accepted.take(index)),
-                catch,
-            }),
-        }
+    let count = mutants.len();
+    let mut tried = try_all(&hunt, &accepted, mutants, &|| progress(count))?;
+    let combined = combined_bounds(&hunt, &accepted, &tried);
+    tried.extend(try_all(&hunt, &accepted, combined, &|| {})?);
+    for one in tried {
+        audit.count(one, &mut accepted);
     }
     audit.mutants = audit.killed + audit.survivors.len();
     audit.warnings.extend(accepted.unused());
     Ok(audit)
+}
+
+/// Tries each mutant, and then its milder forms for as long as the tests kill them.
+fn try_all<'a>(
+    hunt: &Hunt,
+    accepted: &accepted::List,
+    mutants: Vec<(&'a Path, Mutant)>,
+    on_done: &(dyn Fn() + Sync),
+) -> Result<Vec<Tried<'a>>> {
+    let try_forms = |(path, first): (&'a Path, Mutant)| {
+        let (mut tried, mut next) = (Vec::new(), Some(first));
+        while let Some(mut mutant) = next.take() {
+            let fate = hunt.fate_of(path, &mutant, accepted.ground_for(path, &mutant).is_none())?;
+            if matches!(fate, Fate::Killed | Fate::KilledIndirectly) {
+                next = mutant.milder.take().map(|milder| *milder);
+            }
+            tried.push(Tried { path, mutant, fate });
+        }
+        on_done();
+        Ok(tried)
+    };
+    let tried: Vec<Vec<Tried>> =
+        mutants.into_par_iter().with_max_len(1).map(try_forms).collect::<Result<_>>()?;
+    Ok(tried.into_iter().flatten().collect())
+}
+
+/// For each file, its surviving fixed bounds in one mutant. Writing too far and reading too far
+/// can each be harmless alone, and a student who makes one of the mistakes often makes both.
+fn combined_bounds<'a>(
+    hunt: &Hunt<'a>,
+    accepted: &accepted::List,
+    tried: &[Tried],
+) -> Vec<(&'a Path, Mutant)> {
+    let mut combined = Vec::new();
+    for (path, source) in hunt.sources() {
+        let is_part = |one: &&Tried| {
+            one.path == path
+                && one.mutant.kind == MutationKind::FixedBound
+                && matches!(one.fate, Fate::Survived(_))
+                && accepted.ground_for(path, &one.mutant) != Some(Ground::Unjudged)
+        };
+        let parts: Vec<&Mutant> = tried.iter().filter(is_part).map(|one| &one.mutant).collect();
+        combined.extend(mutate::together(source, &parts).map(|mutant| (path, mutant)));
+    }
+    combined
 }
 
 fn starter_score(grader: &Grader, starter: &Path) -> Result<StarterScore> {

@@ -3,7 +3,7 @@
 use super::escape::Size;
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, paint, safe};
 use super::submission::{self, View};
-use crate::audit::{Audit, FILE_NAME, Ground, Survivor};
+use crate::audit::{Audit, FILE_NAME, Ground, Mutation, Survivor};
 use crate::base::text::{count, quoted_list};
 
 pub(crate) fn render(audit: &Audit) -> String {
@@ -18,6 +18,10 @@ pub(crate) fn render(audit: &Audit) -> String {
     let open: Vec<&Survivor> =
         audit.survivors.iter().filter(|survivor| survivor.accepted.is_none()).collect();
     open.iter().for_each(|one| survivor(&mut page, one));
+    for one in &audit.killed_indirectly {
+        mutation(&mut page, one, "the function's own tests do not notice");
+        page.gap();
+    }
     page.sentence(GOOD, "✓ ", "The solution gets every automatic point.");
     match &audit.starter {
         None => page.sentence(FAINT, "- ", "The lab has no starter to check."),
@@ -58,29 +62,34 @@ pub(crate) fn render(audit: &Audit) -> String {
             audit.not_compiling, audit.same_code
         ),
     );
+    if !audit.killed_indirectly.is_empty() {
+        let mutants = count(audit.killed_indirectly.len(), "mutant");
+        let advice = "Such a mistake keeps the points of the tests that call the function.";
+        page.sentence(PLAIN, "- ", &format!("Only other tests kill {mutants} above. {advice}"));
+    }
     if let Some(example) = open.iter().find(|survivor| survivor.catch.is_none()) {
         page.gap();
         let heading = format!(
             "Add a test for each survivor or, if none should catch it, say why in the lab's {FILE_NAME}"
         );
-        page.section(&heading, acceptance(example));
+        page.section(&heading, acceptance(&example.mutation));
     }
     page.finish()
 }
 
-fn survivor(page: &mut Page, survivor: &Survivor) {
+fn mutation(page: &mut Page, mutation: &Mutation, finding: &str) {
+    let Mutation { file, line, description, .. } = mutation;
     let function =
-        survivor.function.as_ref().map(|name| format!(" in `{name}`")).unwrap_or_default();
-    page.sentence(
-        STRONG,
-        "",
-        &format!(
-            "{}:{}{function}: no test notices: {}",
-            survivor.file, survivor.line, survivor.description
-        ),
-    );
-    page.line(paint(GOOD, &format!("  - {}", safe(&survivor.before))));
-    page.line(paint(BAD, &format!("  + {}", safe(&survivor.after))));
+        mutation.function.as_ref().map(|name| format!(" in `{name}`")).unwrap_or_default();
+    page.sentence(STRONG, "", &format!("{file}:{line}{function}: {finding}: {description}"));
+    for (before, after) in mutation.before.lines().zip(mutation.after.lines()) {
+        page.line(paint(GOOD, &format!("  - {}", safe(before))));
+        page.line(paint(BAD, &format!("  + {}", safe(after))));
+    }
+}
+
+fn survivor(page: &mut Page, survivor: &Survivor) {
+    mutation(page, &survivor.mutation, "no test notices");
     if let Some(catch) = &survivor.catch {
         page.sentence(
             PLAIN,
@@ -93,8 +102,11 @@ fn survivor(page: &mut Page, survivor: &Survivor) {
     page.gap();
 }
 
-fn acceptance(survivor: &Survivor) -> Vec<String> {
-    let pair = |key: &str, value: &str| safe(&format!("{key} = {}", toml::Value::from(value)));
+fn acceptance(survivor: &Mutation) -> Vec<String> {
+    // Lines are compared whatever their spacing, so several can stand on one.
+    let pair = |key: &str, value: &str| {
+        safe(&format!("{key} = {}", toml::Value::from(value.replace('\n', " "))))
+    };
     let mut lines = vec!["format = 1".into(), String::new(), "[[accept]]".into()];
     lines.extend(
         [("file", &survivor.file), ("line", &survivor.before), ("becomes", &survivor.after)]
