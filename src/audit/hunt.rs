@@ -140,7 +140,12 @@ impl<'a> Hunt<'a> {
             return Ok(fate);
         }
         match self.first_to_catch(&indirect, &build, &place)? {
-            Some(Fate::Killed) if !direct.is_empty() => return Ok(Fate::KilledIndirectly),
+            Some(Fate::Killed) if !direct.is_empty() => {
+                let mut direct_checks = memory_checks;
+                direct_checks.retain(|snare| self.calls(snare, mutant));
+                let fate = self.first_to_catch(&direct_checks, &build, &place)?;
+                return Ok(fate.unwrap_or(Fate::KilledIndirectly));
+            }
             Some(fate) => return Ok(fate),
             None => {}
         }
