@@ -34,6 +34,8 @@ pub(crate) enum Kind {
     Array,
     /// A variable of the student's, other than a parameter, is indexed.
     Indexing,
+    /// A parameter is used as an array, other than as text that is only read.
+    ArrayParameter,
     Global,
     Goto,
     Loop,
@@ -197,6 +199,7 @@ impl<'a> Finder<'a> {
                 let is_tag = |at: usize| ["struct", "union", "enum"].contains(&self.text(at - 1));
                 let words = (head.name + 1..head.body).filter(|at| !is_tag(*at));
                 locals.parameters.extend(words.map(|at| self.text(at)));
+                self.read_array_parameters(head, syntax, &locals);
                 head.body
             }
             None => {
@@ -292,6 +295,24 @@ impl<'a> Finder<'a> {
             let is_more_than_text = |it: &Declared| !it.is_literal || self.changed.contains(name);
             if locals.at(name, at).map_or(global, is_more_than_text) {
                 self.add_own(Kind::Indexing, name, bracket);
+            }
+        }
+    }
+
+    fn read_array_parameters(&mut self, head: Head, syntax: &Syntax, locals: &Locals) {
+        let unit = self.unit;
+        let mut texts = HashSet::new();
+        for parameter in unit.code[head.name..head.body].split(|it| it.is_any(&[",", ";"])) {
+            if parameter.iter().any(|word| word.is("char")) {
+                texts.extend(parameter.iter().map(|word| word.text.as_str()));
+            }
+        }
+        for element in &syntax.elements {
+            let name = self.text(element.variable);
+            let is_parameter =
+                locals.parameters.contains(name) && locals.at(name, element.variable).is_none();
+            if is_parameter && (element.is_assigned || !texts.contains(name)) {
+                self.add_own(Kind::ArrayParameter, name, element.variable);
             }
         }
     }

@@ -19,12 +19,21 @@ pub(super) struct Syntax {
     pub mentions: HashSet<usize>,
     /// The `[` of each subscript, and the variable that it indexes, if that is plain.
     pub subscripts: Vec<(usize, Option<usize>)>,
+    /// Each `v[i]`, `*(v + i)` and `*v++`.
+    pub elements: Vec<Element>,
     /// The start of each compound literal of an array type.
     pub array_literals: Vec<usize>,
     /// Variables that are assigned, stepped or have their address taken.
     pub changed: Vec<usize>,
     /// Each `*` that declares a pointer.
     pub pointer_stars: HashSet<usize>,
+}
+
+/// A use of a variable that reaches past the first thing that it points at.
+#[derive(Debug)]
+pub(super) struct Element {
+    pub variable: usize,
+    pub is_assigned: bool,
 }
 
 #[derive(Debug)]
@@ -116,6 +125,17 @@ impl Reader<'_> {
     fn visit(&mut self, node: Node, scope_end: usize) -> Option<()> {
         let at = self.first_token(node)?;
         let field = |name| node.child_by_field_name(name);
+        if let Some(variable) = self.array_of(node) {
+            self.found.elements.push(Element { variable, is_assigned: false });
+        }
+        let target = match node.kind() {
+            "assignment_expression" => field("left"),
+            "update_expression" => field("argument"),
+            _ => None,
+        };
+        if let Some(variable) = target.and_then(|target| self.array_of(target)) {
+            self.found.elements.push(Element { variable, is_assigned: true });
+        }
         match node.kind() {
             "identifier" => drop(self.found.mentions.insert(at)),
             "pointer_declarator" | "abstract_pointer_declarator" => {
@@ -155,6 +175,30 @@ impl Reader<'_> {
             _ => {}
         }
         Some(())
+    }
+
+    /// The variable in `v[i]`, `*(v + i)` and `*v++`. `v[0]` is only another way to write `*v`.
+    fn array_of(&self, element: Node) -> Option<usize> {
+        let is_token = |node: Node, text: &str| {
+            node.byte_range().len() == text.len()
+                && self.first_token(node).is_some_and(|at| self.code[at].is(text))
+        };
+        let operand = element.child_by_field_name("argument")?;
+        let array = match (element.kind(), operand.kind()) {
+            ("subscript_expression", _) if is_token(element.child_by_field_name("index")?, "0") => {
+                return None;
+            }
+            ("subscript_expression", _) => operand,
+            ("pointer_expression", _) if !is_token(element.child(0)?, "*") => return None,
+            ("pointer_expression", "update_expression") => {
+                operand.child_by_field_name("argument")?
+            }
+            ("pointer_expression", "parenthesized_expression") => {
+                operand.named_child(0)?.child_by_field_name("left")?
+            }
+            _ => return None,
+        };
+        self.variable(array)
     }
 
     /// The variable in `v`, `(v)`, `v[i]` and `(T *) v`.

@@ -45,6 +45,8 @@ pub(crate) struct Rule {
     pub forbid_calls: Names,
     /// Functions that must each be called (names or globs).
     pub require_calls: Names,
+    /// Functions that the student must not define (names or globs).
+    pub forbid_functions: Names,
     /// Headers that must not be included (names or globs).
     pub forbid_headers: Names,
     /// Headers that must each be included (names or globs).
@@ -83,6 +85,8 @@ type Names = Option<OneOrMany<String>>;
 pub(crate) enum Construct {
     /// Declaring or indexing an array.
     Arrays,
+    /// Using a parameter as an array, other than to read text.
+    ArrayParameters,
     /// Variables outside functions. Constants are fine.
     Globals,
     /// The `goto` statement.
@@ -102,6 +106,7 @@ pub(crate) enum Construct {
 pub(crate) enum Check<'a> {
     ForbidCalls(&'a [String]),
     RequireCalls(&'a [String]),
+    ForbidFunctions(&'a [String]),
     ForbidHeaders(&'a [String]),
     RequireHeaders(&'a [String]),
     ForbidLibraries(&'a [Library]),
@@ -122,10 +127,11 @@ pub(crate) fn listed(names: &Names) -> &[String] {
 }
 
 impl Rule {
-    fn keys(&self) -> [(&'static str, Option<Check<'_>>); 14] {
+    fn keys(&self) -> [(&'static str, Option<Check<'_>>); 15] {
         [
             ("forbid_calls", self.forbid_calls.as_deref().map(Check::ForbidCalls)),
             ("require_calls", self.require_calls.as_deref().map(Check::RequireCalls)),
+            ("forbid_functions", self.forbid_functions.as_deref().map(Check::ForbidFunctions)),
             ("forbid_headers", self.forbid_headers.as_deref().map(Check::ForbidHeaders)),
             ("require_headers", self.require_headers.as_deref().map(Check::RequireHeaders)),
             ("forbid_libraries", self.forbid_libraries.as_deref().map(Check::ForbidLibraries)),
@@ -180,6 +186,7 @@ impl fmt::Display for Construct {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Arrays => "arrays",
+            Self::ArrayParameters => "array parameters",
             Self::Globals => "global variables",
             Self::Goto => "goto",
             Self::Loops => "loops",
@@ -196,6 +203,7 @@ impl fmt::Display for Check<'_> {
         match *self {
             Self::ForbidCalls(names) => write!(f, "no calls to {}", names.join(", ")),
             Self::RequireCalls(names) => write!(f, "calls {}", names.join(", ")),
+            Self::ForbidFunctions(names) => write!(f, "does not define {}", names.join(", ")),
             Self::ForbidHeaders(names) => write!(f, "does not include {}", names.join(", ")),
             Self::RequireHeaders(names) => write!(f, "includes {}", names.join(", ")),
             Self::ForbidLibraries(all) => write!(f, "no {} functions", libraries(all).join(" or ")),

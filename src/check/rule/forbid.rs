@@ -19,7 +19,9 @@ pub(super) fn check(
 ) -> Result<Vec<Finding>, Unjudgeable> {
     let by_outline = matches!(
         check,
-        Check::StaticHelpers(_) | Check::Forbid(Construct::Globals | Construct::Recursion)
+        Check::StaticHelpers(_)
+            | Check::ForbidFunctions(_)
+            | Check::Forbid(Construct::Globals | Construct::Recursion)
     );
     let outlined = program.expect_outlined(scope);
     if by_outline || scope.names_functions() {
@@ -77,6 +79,14 @@ fn breaches(check: Check, scope: &Scope, program: &Program) -> Vec<Finding> {
                 ))
             })
             .collect(),
+        Check::ForbidFunctions(names) => {
+            let names = Patterns::new(names);
+            let defined = facts().map(|(_, fact)| fact).filter(|fact| is_definition(fact));
+            let refuse = |fact: &Fact| {
+                at(fact, format!("defining `{}` is not allowed here; remove it", fact.name))
+            };
+            defined.filter(|fact| names.matches(&fact.name)).map(refuse).collect()
+        }
         Check::ForbidHeaders(names) => {
             let names = Patterns::for_files(names);
             let includes = of_kind(Kind::Include).filter(|fact| names_header(&names, &fact.name));
@@ -99,6 +109,14 @@ fn breaches(check: Check, scope: &Scope, program: &Program) -> Vec<Finding> {
             indexed.sort_by_key(|fact| (&fact.file, fact.line));
             indexed.retain(|fact| named.insert(&fact.name));
             of_kind(Kind::Array).chain(indexed).map(describe).collect()
+        }
+        Check::Forbid(Construct::ArrayParameters) => {
+            // One finding a parameter: the first place that uses it so.
+            let mut uses: Vec<&Fact> = of_kind(Kind::ArrayParameter).collect();
+            uses.sort_by_key(|fact| (&fact.file, fact.line));
+            let mut named = HashSet::new();
+            uses.retain(|fact| named.insert((&fact.function, &fact.name)));
+            uses.into_iter().map(describe).collect()
         }
         Check::Forbid(Construct::Globals) => of_kind(Kind::Global).map(describe).collect(),
         Check::Forbid(Construct::Goto) => of_kind(Kind::Goto).map(describe).collect(),
@@ -152,6 +170,9 @@ pub(super) fn describe(fact: &Fact) -> Finding {
         }
         Kind::Array => format!("`{name}` is an array, and arrays are not allowed here"),
         Kind::Indexing => format!("`{name}` is used as an array, and arrays are not allowed here"),
+        Kind::ArrayParameter => {
+            format!("the parameter `{name}` is used as an array, and arrays are not allowed here")
+        }
         Kind::Global => format!(
             "`{name}` is a global variable; declare it inside a function and pass it as a \
              parameter, or make it `const` if it never changes"

@@ -38,10 +38,13 @@ impl Rule {
             StaticHelpers(names) => globs(key, names),
             ForbidCalls([]) | RequireCalls([]) | ForbidHeaders([]) | RequireHeaders([])
             | ForbidLibraries([]) | RequireLibraries([]) | ForbidOperators([])
-            | RequireOperators([]) | Unchanged([]) | RequireFiles([]) => {
+            | RequireOperators([]) | ForbidFunctions([]) | Unchanged([]) | RequireFiles([]) => {
                 Err(format!("`{key}` is empty; list at least one name"))
             }
-            ForbidCalls(names) | RequireCalls(names) | Unchanged(names) => functions(key, names),
+            ForbidCalls(names)
+            | RequireCalls(names)
+            | ForbidFunctions(names)
+            | Unchanged(names) => functions(key, names),
             ForbidHeaders(names) | RequireHeaders(names) => globs(key, names),
             ForbidOperators(names) | RequireOperators(names) => known_operators(names),
             RequireText(text) => has_words(key, text),
@@ -61,6 +64,7 @@ impl Rule {
                 check,
                 ForbidHeaders(_)
                     | RequireHeaders(_)
+                    | ForbidFunctions(_)
                     | StaticHelpers(_)
                     | Unchanged(_)
                     | RequireText(_)
@@ -69,10 +73,11 @@ impl Rule {
         let exceptions = matches!(
             check,
             ForbidCalls(_)
+                | ForbidFunctions(_)
                 | ForbidHeaders(_)
                 | ForbidLibraries(_)
                 | ForbidOperators(_)
-                | Forbid(Arrays | Globals | Recursion | Warnings)
+                | Forbid(Arrays | ArrayParameters | Globals | Recursion | Warnings)
         );
         let options = [
             ("in_files", &self.in_files, by_file),

@@ -7,6 +7,8 @@ with_each_compiler!(
     only_library_functions_are_calls,
     a_system_macro_is_a_call_by_its_name,
     arrays_are_told_from_pointers_and_strings,
+    array_parameters_are_told_from_text_and_single_values,
+    a_forbidden_function_may_be_declared_but_not_defined,
     globals_are_told_from_constants_and_declarations,
     operators_are_told_from_pointers_and_system_macros,
     what_is_required_may_stand_in_a_helper_that_is_called,
@@ -121,6 +123,39 @@ fn arrays_are_told_from_pointers_and_strings(compiler: &str) {
     let submission = Submission::of(compiler, source);
     submission.breaks_where_marked("forbid = 'arrays'\nexcept_functions = 'main'");
     submission.keeps("forbid = 'arrays'\nin_functions = 'main'\nallow = 'line'");
+}
+
+fn array_parameters_are_told_from_text_and_single_values(compiler: &str) {
+    let source = r#"
+        void fill(int bits[], char *digits, int *moved, short *stepped, int n) {
+            bits[n] = 1; //!
+            bits[n + 1] = 0;
+            digits[n]++; //!
+            *(moved + n) = 1; //!
+            *stepped++ = 1; //!
+        }
+        int parity(const int *bits, const char *label, int n) {
+            printf("%c%c%c", label[n], *label++, "01"[n]);
+            return bits[n]; //!
+        }
+        void set(unsigned *word, int *count, int n) { word[0] |= 1; (*count)++; *word = *&n; }
+        int main(int argc, char *argv[]) { argv[1] = NULL; }"#;
+    let submission = Submission::of(compiler, source);
+    submission.breaks_where_marked("forbid = 'array_parameters'\nexcept_functions = 'main'");
+    submission.keeps("forbid = 'array_parameters'\nin_functions = 'parity'\nallow = 'bits'");
+}
+
+fn a_forbidden_function_may_be_declared_but_not_defined(compiler: &str) {
+    let source = "
+        int test_all(void);
+        static void test_one(void) { } //!
+        int main(void) { test_one(); return test_all(); } //!
+        #ifdef TESTING
+        int test_all(void) { return 0; }
+        #endif";
+    let submission = Submission::of(compiler, source);
+    submission.breaks_where_marked("forbid_functions = ['main', 'test_*']");
+    submission.keeps("forbid_functions = '*'\nallow = ['main', 'test_one']");
 }
 
 fn globals_are_told_from_constants_and_declarations(compiler: &str) {
