@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::compilations::{self, Compilations};
-use super::{Build, Built, Variant, Workshop};
+use super::{Build, Built, Missing, Variant, Workshop};
 use crate::base::blob::Blob;
+use crate::base::error::Result;
 use crate::base::files;
 use crate::base::tree::Tree;
 use crate::c::diagnostics::{self, Severity};
@@ -27,15 +28,17 @@ pub(super) struct Made {
     pub messages: String,
     /// Empty unless a rule needs them.
     pub compilations: Compilations,
+    /// A tool that the command called in vain.
+    pub missing: Option<Missing>,
 }
 
 impl Made {
     /// Takes the compilers' log out of the folder.
-    pub fn of(folder: PathBuf, messages: String) -> Arc<Self> {
+    pub fn of(folder: PathBuf, messages: String) -> Self {
         let log = folder.join(compilations::LOG);
         let compilations = compilations::read(&files::read(&log, LOG_LIMIT).unwrap_or_default());
         let _ = std::fs::remove_file(log);
-        Arc::new(Self { folder, messages, compilations })
+        Self { folder, messages, compilations, missing: None }
     }
 }
 
@@ -53,8 +56,16 @@ impl Workshop<'_> {
             let outcome =
                 self.run_build_command(command, &folder, is_wrapped.then_some(variant))?;
             let messages = messages_of(&outcome);
+            let missing = self.missing_at_build(build, command, &outcome)?;
             if outcome.ending == Ending::Exited(0) {
-                return Ok(Made::of(folder, messages));
+                return Ok(Arc::new(Made { missing, ..Made::of(folder, messages) }));
+            }
+            let mut failure = self.build_failure(build, &outcome, command.0.trim());
+            if let Some(missing) = missing {
+                missing.explain(&mut failure);
+            }
+            if failure.verdict == Verdict::GraderError {
+                return Err(failure);
             }
             let names_its_files = self.lab.required.iter().any(|file| command.mentions(file));
             let is_source = |file: &str| !file.to_lowercase().contains("readme");
@@ -64,8 +75,30 @@ impl Workshop<'_> {
                     || messages.contains(name)
                     || (!names_its_files && is_source(file))
             })?;
-            Err(self.build_failure(build, &outcome, command.0.trim()))
+            Err(failure)
         })
+    }
+
+    /// The tool that a build command called and that the sandbox lacks, if there is one.
+    pub(super) fn missing_at_build(
+        &self,
+        build: &Build,
+        command: &Command,
+        outcome: &Outcome,
+    ) -> Result<Option<Missing>> {
+        let has_failed = match outcome.ending {
+            Ending::Exited(0) if outcome.stderr.is_empty() => return Ok(None),
+            Ending::Exited(code) => code != 0,
+            Ending::NotStarted(_) => true,
+            _ => return Ok(None),
+        };
+        let folder = build.folder_of(&self.prepared(build))?;
+        let argv: Vec<OsString> = command.script().into_iter().map(Into::into).collect();
+        if matches!(outcome.ending, Ending::NotStarted(_)) {
+            return self.missing_interpreter(&folder, &argv[0].to_string_lossy());
+        }
+        let request = self.build_request(&argv, Folder::Fresh(&folder));
+        self.missing_tool(&request, &folder, &messages_of(outcome), has_failed)
     }
 
     pub(super) fn run_build_command(

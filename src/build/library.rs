@@ -14,7 +14,7 @@ use crate::base::text::quoted_list;
 use crate::base::tree::Tree;
 use crate::results::{Failure, Verdict};
 use crate::spec::call::Call;
-use crate::spec::program::{Library, Reference};
+use crate::spec::program::{Library, Recipe, Reference};
 
 const DRIVER: &str = "labgrade-driver";
 /// The C runtime starts the driver, and the student's own `main` is left uncalled. Binding all
@@ -82,13 +82,12 @@ impl Workshop<'_> {
                 None => self.link_student(build, id, variant),
             };
             let (executable, undefined) = linked.map_err(|failure| {
-                self.blame_variant(failure, variant, || {
-                    self.linked_driver(build, id, Variant::Plain)
-                })
+                let recipe = Recipe::Sources(library.sources.clone());
+                let rebuild = |build: &Build, variant| self.linked_driver(build, id, variant);
+                self.blame(failure, (build, &recipe, variant), rebuild)
             })?;
-            let argv = vec![format!("./{DRIVER}").into()];
             let folder = build.folder_with(DRIVER, executable)?;
-            Ok(Arc::new(Executable { folder, argv, messages: String::new(), undefined }))
+            Ok(Arc::new(Executable { undefined, ..Executable::native(folder, DRIVER) }))
         })
     }
 

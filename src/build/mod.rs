@@ -1,12 +1,15 @@
 //! Builds programs, always in a copy, and each at most once.
 
 mod binding;
+mod blame;
+mod checked;
 mod command;
 mod compilations;
 mod compile;
 pub(crate) mod driver;
 mod library;
 mod link;
+mod listing;
 mod reference;
 mod select;
 mod units;
@@ -25,6 +28,9 @@ use crate::base::tree::{File, Tree};
 use crate::results::{Failure, Finding, Verdict};
 use crate::spec::command::Command;
 use crate::spec::program::{Program, Recipe};
+pub(crate) use blame::{Mishap, Missing, Stop};
+pub(crate) use checked::{CHECKER_SCRIPT, is_dynamic};
+pub(crate) use listing::{Listing, calls_in, has_ending};
 #[cfg(test)]
 pub(crate) use units::UNIT_FLAGS;
 pub(crate) use units::Unit;
@@ -35,7 +41,7 @@ pub(crate) use workshop::{Isolation, Workshop, sandbox_limits};
 pub(crate) type Built<T> = std::result::Result<T, Box<Failure>>;
 
 /// Something that can be started.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Executable {
     /// What its working folder holds.
     pub folder: PathBuf,
@@ -44,6 +50,12 @@ pub(crate) struct Executable {
     pub messages: String,
     /// For a function test's driver, functions that are called but defined nowhere.
     pub undefined: Vec<String>,
+    /// The command starts a compiled program of the folder, with no shell or interpreter.
+    pub is_native: bool,
+    /// What the `#!` line names, if the command starts a script of the folder.
+    pub interpreter: Option<String>,
+    /// A tool that the build called in vain, though it went on and succeeded.
+    pub missing_at_build: Option<Missing>,
 }
 
 /// One set of files, and whatever has been built from it so far.
@@ -135,7 +147,8 @@ impl Workshop<'_> {
             }
             let program = program.expect("a lab's tests name only its programs");
             self.make(build, name, program, variant).map_err(|failure| {
-                self.blame_variant(failure, variant, || self.program(build, name, Variant::Plain))
+                let rebuild = |build: &Build, variant| self.program(build, name, variant);
+                self.blame(failure, (build, &program.build, variant), rebuild)
             })
         })
     }
@@ -147,40 +160,46 @@ impl Workshop<'_> {
         program: &Program,
         variant: Variant,
     ) -> Built<Arc<Executable>> {
-        self.require_tools(&program.tools())?;
+        self.require_tools(&program.required_tools())?;
         build.lacks(|file| program.run.mentions(file))?;
-        let (folder, messages) = match &program.build {
-            Recipe::Nothing => (build.folder_of(&self.prepared(build))?, String::new()),
+        let executable = match &program.build {
+            Recipe::Nothing => {
+                Executable::new(build.folder_of(&self.prepared(build))?, &program.run)
+            }
             Recipe::Command(command) => {
                 let made = self.build_by_command(build, command, variant)?;
-                (made.folder.clone(), made.messages.clone())
+                Executable {
+                    messages: made.messages.clone(),
+                    missing_at_build: made.missing.clone(),
+                    ..Executable::new(made.folder.clone(), &program.run)
+                }
             }
             Recipe::Sources(sources) => {
                 let (executable, messages) = self.build_sources(build, sources, variant)?;
-                (build.folder_with(name, executable)?, messages)
+                let folder = build.folder_with(name, executable)?;
+                Executable { messages, ..Executable::new(folder, &program.run) }
             }
         };
-        Ok(Executable::new(folder, &program.run, messages))
-    }
-
-    /// What builds plainly but not with a checking tool's flags points at that tool's installation.
-    fn blame_variant<T>(
-        &self,
-        failure: Box<Failure>,
-        variant: Variant,
-        plain: impl FnOnce() -> Built<T>,
-    ) -> Box<Failure> {
-        if variant == Variant::Plain {
-            return failure;
-        }
-        plain().err().unwrap_or_else(|| as_fault("the build for the memory check", *failure))
+        Ok(Arc::new(match variant {
+            Variant::Plain => executable,
+            _ => self.prepare_for_check(build, program, executable, variant)?,
+        }))
     }
 }
 
 impl Executable {
-    fn new(folder: PathBuf, run: &Command, messages: String) -> Arc<Self> {
-        let argv = run.argv().into_iter().map(Into::into).collect();
-        Arc::new(Self { folder, argv, messages, undefined: Vec::new() })
+    fn new(folder: PathBuf, run: &Command) -> Self {
+        let argv: Vec<OsString> = run.argv().into_iter().map(Into::into).collect();
+        let start = Path::new(&argv[0]);
+        let is_own = start.is_relative() && start.components().count() > 1;
+        let is_native = is_own && listing::is_native(&folder.join(start));
+        let interpreter = is_own.then(|| listing::interpreter_of(&folder.join(start))).flatten();
+        Self { folder, argv, is_native, interpreter, ..Self::default() }
+    }
+
+    /// The compiled program `name` in `folder`.
+    fn native(folder: PathBuf, name: &str) -> Self {
+        Self { folder, argv: vec![format!("./{name}").into()], is_native: true, ..Self::default() }
     }
 }
 

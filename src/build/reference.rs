@@ -64,27 +64,31 @@ impl Workshop<'_> {
         let usual = self.lab.programs.get(name).map(|program| &program.run);
         let run = reference.run.get(name).or(usual.filter(|_| reference.build.is_some()))?;
         Some(self.reference_folder(build, reference).and_then(|folder| {
-            self.require_tools(&run.tools())?;
-            Ok(Executable::new(folder, run, String::new()))
+            self.require_tools(&run.required_tools())?;
+            Ok(Arc::new(Executable::new(folder, run)))
         }))
     }
 
     pub(super) fn reference_folder(&self, build: &Build, reference: &Reference) -> Built<PathBuf> {
         let Some(command) = &reference.build else { return Ok(build.source_folder()?) };
         let built = build.commands.get((command.0.clone(), Variant::Plain), || {
-            self.require_tools(&command.tools())?;
+            self.require_tools(&command.required_tools())?;
             let folder = build.folder_of(&build.files)?;
             let kept = self.cache_entry(build, command);
             if kept.as_ref().is_some_and(|kept| copy_folder(kept, &folder).is_ok()) {
-                return Ok(Made::of(folder, String::new()));
+                return Ok(Arc::new(Made::of(folder, String::new())));
             }
             let outcome = self.run_build_command(command, &folder, None)?;
             if outcome.ending != Ending::Exited(0) {
-                return Err(self.build_failure(build, &outcome, &command.0));
+                let mut failure = self.build_failure(build, &outcome, &command.0);
+                if let Some(missing) = self.missing_at_build(build, command, &outcome)? {
+                    missing.explain(&mut failure);
+                }
+                return Err(failure);
             }
             // Without a cache the next run only takes longer.
             let _ = kept.map(|kept| keep(&folder, &kept));
-            Ok(Made::of(folder, messages_of(&outcome)))
+            Ok(Arc::new(Made::of(folder, messages_of(&outcome))))
         });
         built.map(|made| made.folder.clone())
     }

@@ -13,8 +13,8 @@ pub(super) const EXIT_HEADER: (&str, &[u8]) = ("labgrade-exit.h", include_bytes!
 /// program can land on the memory that older sanitizers reserve, and crash at start.
 pub(super) const FIXED_ADDRESS: &str = "-no-pie";
 const UNLESS_SHARED: &str = r#"case " $* " in *" -shared "*) fixed= ;; *) fixed=-no-pie ;; esac"#;
-/// Drops the flags that cannot be had together with the sanitizers.
-const WITHOUT_RIVALS: &str = r#"for word; do shift; case $word in -static|-fsanitize=thread|-fsanitize=memory) ;; *) set -- "$@" "$word" ;; esac; done"#;
+/// Drops the flags that cannot be had together with a memory check.
+const WITHOUT_RIVALS: &str = r#"for word; do shift; case $word in -static|-fsanitize=*) ;; *) set -- "$@" "$word" ;; esac; done"#;
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
@@ -23,6 +23,13 @@ pub(crate) enum Variant {
     Sanitized,
     /// With line numbers that valgrind can read.
     Debug,
+}
+
+/// Whether it is a C or C++ compiler, of any version.
+pub(super) fn is_compiler(tool: &str) -> bool {
+    let is_version = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let name = tool.split_once('-').filter(|(_, rest)| is_version(rest)).map_or(tool, |it| it.0);
+    COMPILERS.contains(&name)
 }
 
 impl Variant {
@@ -49,10 +56,7 @@ impl Workshop<'_> {
     /// what is compiled. First on `PATH`, it instruments any build command, a Makefile included.
     pub(super) fn wrappers(&self, variant: Variant) -> Result<PathBuf> {
         self.wrappers.get(variant, || {
-            let is_versioned = |tool: &String| {
-                tool.rsplit_once('-').is_some_and(|(name, _)| COMPILERS.contains(&name))
-            };
-            let names = self.lab.tools().into_iter().filter(is_versioned);
+            let names = self.lab.tools().into_iter().filter(|tool| is_compiler(tool));
             let folder = self.scratch().join(format!("compilers-{variant:?}"));
             let mut scripts = Tree::default();
             let mut flags = variant.flags().join(" ");
@@ -68,7 +72,7 @@ impl Workshop<'_> {
                 let first = match variant {
                     Variant::Plain => ADD_TO_LOG.into(),
                     Variant::Sanitized => format!("{WITHOUT_RIVALS}\n{UNLESS_SHARED}"),
-                    Variant::Debug => String::new(),
+                    Variant::Debug => WITHOUT_RIVALS.into(),
                 };
                 let script = format!("#!/bin/sh\n{first}\nexec {real} \"$@\" {flags}\n");
                 scripts.0.insert(

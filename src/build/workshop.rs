@@ -44,6 +44,7 @@ pub(crate) struct Workshop<'a> {
     /// Files whose objects serve every submission that has them unchanged.
     pub(super) common_files: Tree,
     pub(super) common_objects: Memo<String, Built<Arc<Object>>>,
+    pub(super) experiments: super::blame::Experiments,
     builds_made: AtomicUsize,
     // Last, so that it goes after all that lies in it.
     scratch: tempfile::TempDir,
@@ -77,6 +78,7 @@ impl<'a> Workshop<'a> {
             drivers: Memo::default(),
             wrappers: Memo::default(),
             common_objects: Memo::default(),
+            experiments: Default::default(),
             builds_made: AtomicUsize::new(0),
             scratch,
         };
@@ -140,23 +142,13 @@ impl<'a> Workshop<'a> {
     /// A tool that the lab names and this machine lacks is the grader's fault.
     pub fn require_tools(&self, tools: &[String]) -> Result<()> {
         match tools.iter().find(|tool| self.sandbox.find_tool(tool).is_none()) {
-            Some(tool) => {
-                Err(Error::grader(format!("the lab needs `{tool}`, which was not found"))
-                    .with_hint(
-                        "install it and put it on PATH; if it lies in a private folder, admit that \
-                     with `--allow-read FOLDER`",
-                    ))
-            }
+            Some(tool) => Err(self.lacks_tool("the lab", tool)),
             None => Ok(()),
         }
     }
 
     /// A request with a build's limits and no input.
-    pub(super) fn build_request<'r>(
-        &self,
-        argv: &'r [OsString],
-        folder: Folder<'r>,
-    ) -> Request<'r> {
+    pub fn build_request<'r>(&self, argv: &'r [OsString], folder: Folder<'r>) -> Request<'r> {
         Request {
             argv,
             env: &[],

@@ -2,10 +2,10 @@
 
 use super::{ending, memory, output, pipeline, shown, values};
 use crate::base::blob::Blob;
-use crate::build::Built;
+use crate::build::{Built, Missing};
 use crate::cases::{Case, Example};
 use crate::results::{Failure, Verdict};
-use crate::run::{Observation, Runner};
+use crate::run::{COMMAND_NOT_FOUND, Observation, Runner};
 use crate::sandbox::Ending;
 use crate::spec::judging::ExitRule;
 
@@ -13,9 +13,15 @@ const STDERR_KEPT: usize = 4 << 10;
 
 /// `None` if the case passed.
 pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> Option<Failure> {
-    let mut failure = *first_fault(runner, example, seen).err()?;
+    let mut failure = match first_fault(runner, example, seen) {
+        Ok(()) => passed_by_accident(runner, example, seen)?,
+        Err(failure) => *failure,
+    };
     if let Case::Run(input) = &example.case {
         pipeline::name_the_stage(runner, input, &example.answer, seen, &mut failure);
+    }
+    if let Some(missing) = &seen.mishap.missing {
+        missing.explain(&mut failure);
     }
     shown::describe_case(runner, &example.case, &mut failure);
     let shows_stderr = matches!(failure.subject.as_deref(), Some("stderr" | "output"));
@@ -27,6 +33,19 @@ pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> O
     Some(failure)
 }
 
+/// The error exit of a script that lacked a command is not the one that a test asks for.
+fn passed_by_accident(runner: &Runner, example: &Example, seen: &Observation) -> Option<Failure> {
+    let Ending::Exited(code) = seen.ending else { return None };
+    let is_script = !runner.executables[seen.earlier.len()].is_native;
+    let is_accident = match seen.mishap.missing.as_ref()? {
+        Missing::Needed(_) => code != 0,
+        Missing::Command(_) => code == COMMAND_NOT_FOUND && example.answer.exit != code,
+        Missing::Dependency(_) => false,
+    };
+    let cause = "the program stopped at a command that does not exist";
+    (is_script && is_accident).then(|| Failure::new(Verdict::Crashed, cause))
+}
+
 fn first_fault(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     memory::check(runner, seen)?;
     ending::check(runner, example, seen).map_err(|mut failure| {
@@ -35,6 +54,7 @@ fn first_fault(runner: &Runner, example: &Example, seen: &Observation) -> Built<
         }
         failure
     })?;
+    memory::check_it_ran(runner, seen)?;
     let exit = check_exit(runner.behaviour.judging.exit, example.answer.exit, seen);
     let outputs = values::check(runner, example, seen)
         .and_then(|()| output::check_all(runner, example, seen));

@@ -19,6 +19,8 @@ const MESSAGE_KEPT: usize = 2000;
 pub(crate) struct Rejection {
     pub for_student: Option<String>,
     pub for_staff: Option<String>,
+    /// The checker gave no answer, so a person should look.
+    pub doubt: Option<String>,
 }
 
 pub(crate) struct Submitted<'a> {
@@ -27,7 +29,8 @@ pub(crate) struct Submitted<'a> {
     pub output: &'a [u8],
 }
 
-/// `None` if the checker accepts. Any ending but its two answers is the grader's fault.
+/// `None` if the checker accepts. If it crashes on this output but accepts the reference's, the
+/// output is at fault; any other ending but its two answers is the grader's fault.
 pub(crate) fn check(
     shop: &Workshop,
     build: &Build,
@@ -35,6 +38,37 @@ pub(crate) fn check(
     limits: Limits,
     given: &Submitted,
 ) -> Built<Option<Rejection>> {
+    let crash = match ask(shop, build, line, limits, given)? {
+        Reply::Accepted => return Ok(None),
+        Reply::Rejected(rejection) => return Ok(Some(rejection)),
+        Reply::Crashed(crash) => crash,
+    };
+    let right = Submitted { output: given.answer, ..*given };
+    if given.output == given.answer
+        || !matches!(ask(shop, build, line, limits, &right)?, Reply::Accepted)
+    {
+        return Err(crash);
+    }
+    Ok(Some(Rejection {
+        for_student: Some("the checker could not read this output; check its format".into()),
+        for_staff: crash.staff_note,
+        doubt: Some(format!("on this submission's output {}", crash.cause)),
+    }))
+}
+
+enum Reply {
+    Accepted,
+    Rejected(Rejection),
+    Crashed(Box<Failure>),
+}
+
+fn ask(
+    shop: &Workshop,
+    build: &Build,
+    line: &str,
+    limits: Limits,
+    given: &Submitted,
+) -> Built<Reply> {
     let words = shell_words::split(line).unwrap_or_default();
     let (name, arguments) = words.split_first().expect("a checker's name is validated");
     let executable = shop.program(build, name, Variant::Plain)?;
@@ -68,8 +102,10 @@ pub(crate) fn check(
         Ending::Exited(ACCEPTED) if is_partial => {
             "gave a partial score, but a case can only pass or fail".into()
         }
-        Ending::Exited(ACCEPTED) => return Ok(None),
-        Ending::Exited(REJECTED) => return Ok(Some(Rejection { for_student, for_staff })),
+        Ending::Exited(ACCEPTED) => return Ok(Reply::Accepted),
+        Ending::Exited(REJECTED) => {
+            return Ok(Reply::Rejected(Rejection { for_student, for_staff, doubt: None }));
+        }
         Ending::Exited(code) => {
             format!("exited with {code}, not with {ACCEPTED} (accept) or {REJECTED} (reject)")
         }
@@ -79,7 +115,11 @@ pub(crate) fn check(
     };
     let mut failure = Failure::new(Verdict::GraderError, format!("the checker `{name}` {fault}"));
     failure.staff_note = shortened(&outcome.stderr);
-    Err(failure.into())
+    match outcome.ending {
+        // It ended as it meant to, so the mistake is in how it answers.
+        Ending::Exited(0 | ACCEPTED) | Ending::NotStarted(_) => Err(failure.into()),
+        _ => Ok(Reply::Crashed(failure.into())),
+    }
 }
 
 fn text_of(file: &Collected) -> Option<String> {

@@ -11,9 +11,8 @@ use crate::spec::limits::{Limits, Size, Time};
 
 pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     let errors = if is_dialogue(example) { &seen.stdout } else { &seen.stderr };
-    if matches!(seen.ending, Ending::Exited(code) if code != 0)
-        && let Some(mut failure) = exception::uncaught(runner, errors)
-    {
+    if let Some(stop) = &seen.mishap.stop {
+        let mut failure = exception::describe(runner, stop, errors);
         explain_strain(seen, &mut failure);
         return Err(failure.into());
     }

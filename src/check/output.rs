@@ -163,6 +163,7 @@ impl Pair<'_> {
                 .notes
                 .extend(rejection.for_student.iter().flat_map(|text| text.lines()).map(Into::into));
             failure.staff_note = rejection.for_staff;
+            failure.attention = rejection.doubt;
             failure.no_diff = true;
         } else if actual.len() == self.actual.len() {
             // Words about a part could be untrue of the whole.

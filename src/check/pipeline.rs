@@ -1,9 +1,11 @@
 //! Finds the stage of a pipeline that went wrong first.
 
 use crate::base::blob::as_text;
+use crate::build::Stop;
 use crate::cases::{Answer, Input};
 use crate::results::{Failure, Verdict};
 use crate::run::{Observation, Runner};
+use crate::sandbox::Ending;
 
 pub(super) fn name_the_stage(
     runner: &Runner,
@@ -12,7 +14,8 @@ pub(super) fn name_the_stage(
     seen: &Observation,
     failure: &mut Failure,
 ) {
-    if input.stages.len() < 2 || failure.verdict == Verdict::GraderError {
+    if input.stages.len() < 2 || failure.verdict == Verdict::GraderError || failure.stage.is_some()
+    {
         return;
     }
     let name = |index: usize| &input.stages[index].program;
@@ -24,11 +27,21 @@ pub(super) fn name_the_stage(
     let strayed = strayed.map(|(index, _)| index);
     let ended_badly = !matches!(failure.verdict, Verdict::WrongOutput | Verdict::WrongExit);
     let students_before = (0..=last_run).rev().find(|index| is_students(*index));
-    let is_as_recorded = answer.stages.iter().zip(&seen.earlier).all(|(a, b)| a[..] == b[..]);
+    let is_recorded = answer.stages.len() >= last_run;
+    // What earlier stages wrote to files is not recorded, so it may be the reason as well.
+    let is_as_recorded = is_recorded
+        && runner.behaviour.judging.files.is_empty()
+        && answer.stages.iter().zip(&seen.earlier).all(|(a, b)| a[..] == b[..]);
+    let never_started = matches!(seen.ending, Ending::NotStarted(_))
+        || matches!(seen.mishap.stop, Some(Stop::NeverStarted(_)));
     let culprit = match (strayed, students_before) {
         _ if ended_badly && is_students(last_run) => last_run,
-        (Some(index), _) => index,
-        (None, Some(index)) if is_students(last_run) || !is_as_recorded || !ended_badly => index,
+        (Some(index), _) if !never_started => index,
+        (None, Some(index))
+            if !never_started && (is_students(last_run) || !is_as_recorded || !ended_badly) =>
+        {
+            index
+        }
         _ => {
             failure.cause = format!(
                 "the lab's own `{}` failed on good input: {}",
@@ -44,6 +57,13 @@ pub(super) fn name_the_stage(
         failure.cause =
             format!("`{}` could not work with what `{}` printed", name(last_run), name(culprit));
         failure.notes.clear();
+        failure.findings.clear();
+        if strayed.is_none() {
+            failure.attention = Some(format!(
+                "the lab's own `{}` failed on this submission's output",
+                name(last_run)
+            ));
+        }
     }
     let place = format!("`{}`, stage {} of {}", name(culprit), culprit + 1, input.stages.len());
     failure.notes.insert(0, match strayed {

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::rule::{self, Evidence, Unjudgeable};
 use crate::base::tree::Tree;
-use crate::build::{Build, Built, Executable, Unit, Workshop};
+use crate::build::{Build, Built, Unit, Workshop};
 use crate::results::{Failure, Finding, Verdict};
 use crate::spec::rule::{Construct, Rule};
 
@@ -85,23 +85,6 @@ impl<'a> Inspector<'a> {
             }
         };
         broken(findings, "the source switches the memory check off, or hides from it".into())
-    }
-
-    /// Fails if a build command got round the sanitizer's flags, so that nothing would be checked.
-    pub fn check_is_sanitized(executable: &Executable) -> Built<()> {
-        let content =
-            std::fs::read(executable.folder.join(&executable.argv[0])).unwrap_or_default();
-        if !content.starts_with(b"\x7fELF")
-            || memchr::memmem::find(&content, b"__asan_init").is_some()
-        {
-            return Ok(());
-        }
-        let mut failure =
-            Failure::new(Verdict::RuleBroken, "the program was not built with the memory check");
-        failure.notes.push(
-            "the build must call the compiler by its plain name, such as `gcc` or `$(CC)`".into(),
-        );
-        Err(failure.into())
     }
 }
 

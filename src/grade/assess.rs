@@ -19,7 +19,6 @@ use crate::intake::Submission;
 use crate::results::{Failure, Verdict};
 use crate::run::{Mode, Runner};
 use crate::spec::TestKind;
-use crate::spec::judging::Tool;
 
 /// The inputs and outputs of a test's failing cases are stored until they add up to this.
 const BULK_KEPT: usize = 256 << 10;
@@ -125,15 +124,8 @@ impl Grader<'_> {
         let test = &self.shop.lab.tests[index];
         let behaviour = test.behaviour()?;
         let mode = Mode { memcheck: behaviour.memcheck, ..Mode::default() };
-        Some(Runner::new(&self.shop, build, test, behaviour, mode).and_then(|runner| {
-            if mode.memcheck.is_some_and(|check| check.tool == Tool::Sanitizer) {
-                let stages = behaviour.programs().zip(&runner.executables);
-                let mut own =
-                    stages.filter(|(name, _)| self.shop.lab.programs[*name].dir.is_none());
-                own.try_for_each(|(_, executable)| Inspector::check_is_sanitized(executable))?;
-            }
-            Ok(Job { runner, examples: self.examples(index) })
-        }))
+        let runner = Runner::new(&self.shop, build, test, behaviour, mode);
+        Some(runner.map(|runner| Job { runner, examples: self.examples(index) }))
     }
 
     /// Needs the very reference that was recorded, and carries on without it.

@@ -278,6 +278,8 @@ fn attention(result: &SubmissionResult, assessments: &[Option<Assessment>]) -> V
     {
         if failure.verdict == Verdict::GraderError {
             lines.insert(format!("the grader failed: {}", failure.cause));
+        } else if let Some(doubt) = &failure.attention {
+            lines.insert(doubt.clone());
         } else if failure.verdict == Verdict::RuleBroken && (test.terms.flag || !test.rule) {
             let detail =
                 failure.findings.first().map_or(&failure.cause, |finding| &finding.message);

@@ -113,6 +113,9 @@ pub struct Failure {
     /// A checker's message for staff. Students never see it.
     #[serde(skip_serializing_if = "is_default")]
     pub staff_note: Option<String>,
+    /// Why a person should check this verdict. Students never see it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) attention: Option<String>,
     /// A line-by-line diff would mislead, as where only a pattern had to match.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) no_diff: bool,

@@ -4,13 +4,12 @@
 use std::time::Duration;
 
 use super::program::files_in_place;
-use super::{Observation, OutputFiles, Outputs, Runner};
+use super::{MemoryLog, Observation, OutputFiles, Outputs, Runner, memcheck};
 use crate::base::error::{Error, Result};
-use crate::build::{driver, sandbox_limits};
+use crate::build::{Mishap, driver, sandbox_limits};
 use crate::cases::{Case, Input, input_of_call};
 use crate::sandbox::{self, Ending, Folder, InputFile, Limit, Request, Stdin};
 use crate::spec::call::{Call, Element, Shape};
-use crate::spec::judging::Tool;
 use crate::spec::limits::Limits;
 use crate::spec::value::Value;
 
@@ -46,7 +45,7 @@ pub(super) fn run_batch(
     // The driver times each case. These only stop a driver that the student's code has stopped.
     let all_cases =
         |one: Duration| one * cases.len() as u32 + runner.least_time() * 4 + Duration::from_secs(2);
-    let mut outcome = runner.shop.sandbox.run(&Request {
+    let request = Request {
         argv: &argv,
         env: &runner.mode.environment(),
         folder: Folder::Fresh(&executable.folder),
@@ -63,26 +62,47 @@ pub(super) fn run_batch(
             processes: limits.processes + 1,
             ..sandbox_limits(&limits)
         },
-    })?;
+    };
+    let (mut outcome, log) = memcheck::run(runner.shop, executable, &request, runner.mode)?;
     let written = outputs.take_from(&mut outcome);
     let mut records = &outcome.stdout[..];
     let mut seen: Vec<Observation> =
         std::iter::from_fn(|| read_record(&mut records, limits)).take(cases.len()).collect();
     seen.iter_mut().for_each(|case| case.files.clone_from(&written));
-    if runner.mode.memcheck.is_some_and(|check| check.tool == Tool::Valgrind) {
-        // Valgrind keeps to the stderr that it started with, which is why its batches hold one case.
-        seen.iter_mut().for_each(|case| case.stderr.extend(&outcome.stderr));
+    if cases.len() > 1 && log.as_ref().is_some_and(|log| !log.text.is_empty()) {
+        // The log does not say which case it is about, so each runs again alone.
+        let alone = cases[..seen.len().max(1)].chunks(1);
+        let alone = alone.map(|case| run_batch(runner, case, limits, stop_when_late));
+        return Ok(alone.collect::<Result<Vec<_>>>()?.concat());
+    }
+    for case in &mut seen {
+        let stderr = String::from_utf8_lossy(&case.stderr).into();
+        case.memory_logs.push(log.clone().map(|log| MemoryLog { stderr, ..log }));
     }
     match (&outcome.ending, seen.is_empty()) {
         (_, false) => Ok(seen),
-        (Ending::Exited(DRIVER_FAULT) | Ending::NotStarted(_), _) => {
+        (Ending::NotStarted(_), _) => {
             Err(Error::grader("the driver of a function test could not start"))
+        }
+        // The student's code can run before the driver does, and exit with any code.
+        (Ending::Exited(DRIVER_FAULT), _) if !has_what_a_driver_needs(runner, &request)? => {
+            Err(Error::grader("the driver of a function test could not start")
+                .with_hint("raise the test's `limits` for processes, open files and disk"))
         }
         _ => {
             let during = Some("the test".into());
-            Ok(vec![Observation { stdout: Vec::new(), during, ..Observation::of(outcome, limits) }])
+            let whole = Observation::of(outcome, limits);
+            Ok(vec![Observation { stdout: Vec::new(), during, memory_logs: vec![log], ..whole }])
         }
     }
+}
+
+/// Whether a command under the same limits can fork and make two temporary files.
+fn has_what_a_driver_needs(runner: &Runner, request: &Request) -> Result<bool> {
+    let script = r#"exec 3>"$TMPDIR/a" 4>"$TMPDIR/b"; (exit 0) && (exit 0)"#;
+    let argv = ["/bin/sh", "-c", script].map(Into::into);
+    let outcome = runner.shop.sandbox.run(&Request { argv: &argv, ..request.clone() })?;
+    Ok(outcome.ending == Ending::Exited(0))
 }
 
 fn request_bytes(
@@ -169,6 +189,8 @@ fn read_record(records: &mut &[u8], limits: Limits) -> Option<Observation> {
         files: OutputFiles::new(),
         earlier_exits: Vec::new(),
         values: values?,
+        mishap: Mishap::default(),
+        memory_logs: Vec::new(),
         during: (how != 0).then_some(step),
         reached_undefined: how == 6,
         steps_done: 0,

@@ -1,21 +1,27 @@
 //! Runs cases on what was built, and reports what happened. Judges nothing.
 
+mod exception;
 mod function;
+mod memcheck;
+mod mishap;
 mod outputs;
 mod program;
+mod startup;
 
 use std::ffi::OsString;
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::error::Result;
-use crate::build::{Build, Built, Executable, Variant, Workshop, driver};
+use crate::build::{Build, Built, Executable, Mishap, Variant, Workshop, driver};
 use crate::cases::Case;
 use crate::sandbox::{Ending, Limit, Randomness};
 use crate::spec::Test;
 use crate::spec::behaviour::Behaviour;
 use crate::spec::judging::{Memcheck, Tool};
 use crate::spec::limits::Limits;
+pub(crate) use memcheck::{MemoryLog, try_checker};
+pub(crate) use mishap::COMMAND_NOT_FOUND;
 pub(crate) use outputs::{OutputFiles, Outputs};
 pub(crate) use program::run_pipeline;
 
@@ -33,6 +39,10 @@ pub(crate) struct Observation {
     /// The exit code and stderr of each stage before the last.
     pub earlier_exits: Vec<(i32, Vec<u8>)>,
     pub values: Vec<u8>,
+    /// What kept the last stage from doing its work, if anything did.
+    pub mishap: Mishap,
+    /// Under a memory check, one for each stage that ran. It is `None` if nothing was checked.
+    pub memory_logs: Vec<Option<MemoryLog>>,
     /// In a function test, the statement that did not finish.
     pub during: Option<String>,
     /// A function test reached a function that is defined nowhere.
@@ -89,7 +99,10 @@ impl<'a> Runner<'a> {
         if variant == Variant::Debug {
             shop.require_tools(&["valgrind".into()])?;
         }
-        let programs = behaviour.programs().map(|name| shop.program(build, name, variant));
+        let programs = behaviour.programs().map(|name| {
+            let is_checked = shop.lab.programs[name].may_be_memory_checked();
+            shop.program(build, name, if is_checked { variant } else { Variant::Plain })
+        });
         let mut executables = programs.collect::<Built<Vec<_>>>()?;
         let mut script = 0;
         if let Some(call) = behaviour.call() {
@@ -189,44 +202,10 @@ fn variant_for(memcheck: Option<Memcheck>) -> Variant {
 impl Mode {
     /// The words that go before a command.
     fn prefix(&self) -> Vec<OsString> {
-        let mut words = Vec::new();
-        if self.unbuffered {
-            words.extend(["stdbuf", "-o0"].map(String::from));
-        }
-        if let Some(check @ Memcheck { tool: Tool::Valgrind, .. }) = self.memcheck {
-            let yes = |on| if on { "yes" } else { "no" };
-            words.extend(["valgrind", "-q", "--vgdb=no", "--fullpath-after="].map(String::from));
-            words.push(format!("--undef-value-errors={}", yes(check.undefined)));
-            words.push(format!("--leak-check={}", yes(check.leaks)));
-            words.extend(
-                ["--show-leak-kinds=definite", "--errors-for-leak-kinds=definite"]
-                    .map(String::from),
-            );
-            // Otherwise a .valgrindrc in the submission could switch checks off.
-            words.push("--command-line-only=yes".into());
-        }
-        words.into_iter().map(Into::into).collect()
+        if self.unbuffered { vec!["stdbuf".into(), "-o0".into()] } else { Vec::new() }
     }
 
     fn environment(&self) -> Vec<(String, String)> {
-        let mut env = Vec::new();
-        if self.unbuffered {
-            env.push(("PYTHONUNBUFFERED".into(), "1".into()));
-        }
-        if let Some(check @ Memcheck { tool: Tool::Sanitizer, .. }) = self.memcheck {
-            // An exit code would not do as the sign of an error: `void main` exits with any.
-            let common = format!(
-                "abort_on_error=1:symbolize={}:allow_addr2line=1:color=never",
-                u8::from(self.with_lines)
-            );
-            let address = format!(
-                "{common}:detect_leaks={}:handle_abort=1:handle_sigill=1:allocator_may_return_null=1:\
-                 detect_stack_use_after_return=1:detect_odr_violation=0:print_legend=0:quarantine_size_mb=64",
-                u8::from(check.leaks),
-            );
-            let undefined = format!("{common}:halt_on_error={}", u8::from(check.undefined));
-            env.extend([("ASAN_OPTIONS".into(), address), ("UBSAN_OPTIONS".into(), undefined)]);
-        }
-        env
+        if self.unbuffered { vec![("PYTHONUNBUFFERED".into(), "1".into())] } else { Vec::new() }
     }
 }

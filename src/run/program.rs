@@ -7,15 +7,16 @@ use std::time::Duration;
 
 use regex::bytes::Regex;
 
-use super::{Mode, Observation, OutputFiles, Outputs};
+use super::{Mode, Observation, OutputFiles, Outputs, memcheck, mishap};
 use crate::base::error::{Error, Result};
-use crate::build::{Executable, Workshop, sandbox_limits};
+use crate::build::{Executable, Mishap, Workshop, sandbox_limits};
 use crate::cases::{Input, Turn};
 use crate::sandbox::{
     Collected, Ending, Folder, InputFile, Outcome, Randomness, Request, Stdin, Step,
 };
 use crate::spec::data::parse_mode;
 use crate::spec::limits::Limits;
+use crate::spec::program::Program;
 
 /// `outputs` are read back after each stage, and later stages find them in place.
 pub(crate) fn run_pipeline(
@@ -33,18 +34,21 @@ pub(crate) fn run_pipeline(
         .transpose()?;
     let mut earlier: Vec<Vec<u8>> = Vec::new();
     let (mut earlier_exits, mut files) = (Vec::new(), OutputFiles::new());
-    let (mut time, mut reports) = (Duration::ZERO, Vec::new());
+    let (mut time, mut memory_logs) = (Duration::ZERO, Vec::new());
     for (stage, executable) in input.stages.iter().zip(executables) {
-        let is_provided = shop.lab.programs.get(&stage.program).is_some_and(|p| p.dir.is_some());
+        let program = shop.lab.programs.get(&stage.program);
+        let is_provided = program.is_some_and(|it| it.dir.is_some());
+        let is_checkable = program.is_some_and(Program::may_be_memory_checked);
         let stdin = match earlier.last() {
             Some(printed) => Stdin::Piped(printed),
             None if mode.piped => Stdin::Piped(&input.stdin),
             None => Stdin::Bytes(&input.stdin),
         };
         let mode = if is_provided { for_provided_program(mode) } else { mode };
+        let mode = Mode { memcheck: mode.memcheck.filter(|_| is_checkable), ..mode };
         let mut argv = mode.prefix();
         argv.extend(executable.argv.iter().cloned().chain(stage.args.iter().map(OsString::from)));
-        let mut outcome = shop.sandbox.run(&Request {
+        let request = Request {
             argv: &argv,
             env: &mode.environment(),
             folder: Folder::Fresh(&executable.folder),
@@ -55,24 +59,31 @@ pub(crate) fn run_pipeline(
             readable: &[],
             randomness: mode.randomness,
             limits: sandbox_limits(&limits),
-        })?;
+        };
+        let (mut outcome, log) = memcheck::run(shop, executable, &request, mode)?;
         see_through_shell(executable, &mut outcome);
+        let mishap = mishap::investigate(shop, executable, &request, mode, &outcome)?;
+        memory_logs.push(log);
         time = time.max(outcome.time);
         files.append(&mut outputs.take_from(&mut outcome));
-        if mode.memcheck.is_some() {
-            // Valgrind reports on stderr and lets the program go on, so no stage's may be lost.
-            reports.append(&mut outcome.stderr);
-            reports.extend(steps.iter().flat_map(|_on_a_terminal| &outcome.stdout));
-        }
         match outcome.ending {
-            Ending::Exited(code) if earlier.len() + 1 < input.stages.len() => {
+            Ending::Exited(code)
+                if earlier.len() + 1 < input.stages.len() && !mishap.ends_pipeline() =>
+            {
                 earlier.push(outcome.stdout);
                 earlier_exits.push((code, outcome.stderr));
             }
             _ => {
-                outcome.stderr.append(&mut reports);
                 let last = Observation::of(outcome, limits);
-                return Ok(Observation { earlier, earlier_exits, files, time, ..last });
+                return Ok(Observation {
+                    earlier,
+                    earlier_exits,
+                    files,
+                    time,
+                    mishap,
+                    memory_logs,
+                    ..last
+                });
             }
         }
     }
@@ -112,7 +123,7 @@ fn see_through_shell(executable: &Executable, outcome: &mut Outcome) {
     const CRASHES: [i32; 5] =
         [libc::SIGILL, libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGSEGV];
     if let Ending::Exited(code) = outcome.ending
-        && executable.argv[0] == "/bin/sh"
+        && executable.uses_shell()
         && CRASHES.contains(&(code - 128))
     {
         outcome.ending = Ending::Signalled(code - 128);
@@ -142,6 +153,8 @@ impl Observation {
             files: OutputFiles::new(),
             earlier_exits: Vec::new(),
             values: Vec::new(),
+            mishap: Mishap::default(),
+            memory_logs: Vec::new(),
             during: None,
             reached_undefined: false,
             steps_done: outcome.steps_done,

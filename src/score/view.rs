@@ -18,6 +18,7 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
         test.signature = None;
         if let Some(failure) = &mut test.failure {
             failure.staff_note = None;
+            failure.attention = None;
         }
         if test.terms.hidden && !release_hidden {
             hidden += 1;

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::problem::{Checked, Problem};
 use super::template::{Scope, Template};
 use crate::base::text;
-pub(crate) use tools::Calls;
+pub(crate) use tools::{Calls, is_among, is_shell, is_tool_name};
 
 /// One program of a pipeline, with its arguments.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -129,6 +129,11 @@ impl Command {
     /// The installed tools that it may start.
     pub fn tools(&self) -> Vec<String> {
         self.calls().tools
+    }
+
+    /// Those that it cannot do without.
+    pub fn required_tools(&self) -> Vec<String> {
+        self.calls().required().cloned().collect()
     }
 
     pub fn mentions(&self, file: &str) -> bool {

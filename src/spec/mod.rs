@@ -4,6 +4,7 @@ pub(crate) mod archive;
 pub(crate) mod behaviour;
 pub(crate) mod call;
 mod case_folder;
+mod checkable;
 pub(crate) mod command;
 pub(crate) mod comparison;
 pub(crate) mod data;

@@ -98,6 +98,19 @@ pub(crate) struct Program {
     pub dir: Option<PathBuf>,
 }
 
+impl Program {
+    /// The installed tools that building and running it cannot do without.
+    pub fn required_tools(&self) -> Vec<String> {
+        let mut tools = match &self.build {
+            Recipe::Nothing => Vec::new(),
+            Recipe::Command(command) => command.required_tools(),
+            Recipe::Sources(sources) => vec![sources.compiler.clone()],
+        };
+        tools.extend(self.run.required_tools());
+        tools
+    }
+}
+
 #[derive(Debug, Clone, Serialize)]
 pub(crate) enum Recipe {
     Nothing,

@@ -102,6 +102,7 @@ impl TestTable {
         };
         var::check_all_are_used(&tables, &shared, self.mentioned_names())?;
         behaviour.check_it_can_fail()?;
+        behaviour.check_memcheck_applies(lab)?;
         Ok(behaviour)
     }
 

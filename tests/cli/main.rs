@@ -5,6 +5,7 @@ mod building;
 mod bundle;
 mod downloads;
 mod export;
+mod fault;
 mod feedback;
 mod first_use;
 mod format;

@@ -1,6 +1,6 @@
 //! Memory checks.
 
-use crate::support::{Project, verdicts};
+use crate::support::{Project, c_main, verdicts};
 
 /// Its lines are 8 to 12 of main.c.
 const CLEAN: &str = "int *p = malloc(4 * sizeof *p), big = 2147483647;
@@ -124,4 +124,63 @@ fn a_leak_in_a_function_is_found_in_its_own_cases() {
         .says("memory error in 1 of 5 cases")
         .says("work(3)")
         .says("lib.c:3");
+}
+
+/// A lab with a memory check of the test that `keys` describe, and a program `main` that is started
+/// by `run`.
+fn wrapped(tool: &str, run: &str, keys: &str) -> Project {
+    let project = Project::new();
+    let spec = format!(
+        "format = 1\nname = 'lab'\nreference.dir = 'solution'\nsubmission.provided = 'given'\n\
+         program.main = {{ build = 'mkdir -p out && gcc main.c -o out/main', run = '{run}' }}\n\
+         program.ours = {{ dir = 'given', run = 'cat' }}\nprogram.script.run = 'sh copy.sh'\n\
+         [[rubric]]\nid = 'a'\npoints = 1\n[[rubric.test]]\nname = 't'\n\
+         memcheck.tool = '{tool}'\n{keys}"
+    );
+    project.write("lab/lab.toml", spec).write("lab/solution/main.c", c_main(CLEAN));
+    project.write("lab/given/copy.sh", "cat");
+    project.write("lab/given/quiet.sh", "env -i PATH=\"$PATH\" out/main 2>/dev/null | sort");
+    project
+}
+
+fn checks_however_it_is_started(tool: &str) {
+    for (run, keys) in [
+        ("cd out && ./main", "run = 'main'"),
+        ("sh quiet.sh", "run = 'main'"),
+        ("out/main", "run = 'script | main | ours'"),
+        ("timeout 20 out/main", "run = 'main'\ndialogue = [{ wait_for = 'done' }]"),
+    ] {
+        let project = wrapped(tool, run, keys);
+        project.record();
+        project.student("one", CLEAN).report("one").exits(0);
+        project.student("one", &CLEAN.replace("free(p)", "p = NULL"));
+        project.report("one").exits(1).says("leak: 16 bytes").says("main.c:8");
+    }
+}
+
+#[test]
+fn the_sanitizer_works_through_shells_and_pipelines() {
+    checks_however_it_is_started("sanitizer");
+}
+
+#[test]
+#[ignore = "needs valgrind"]
+fn valgrind_works_through_shells_and_pipelines() {
+    checks_however_it_is_started("valgrind");
+}
+
+#[test]
+fn a_memory_check_that_can_check_nothing_is_refused() {
+    let refusal = |project: &Project| project.run(&["record", "lab"]);
+    let project = wrapped("sanitizer", "out/main", "run = 'script | ours'");
+    refusal(&project).exits(2).says("`script` is not built from C or C++");
+    refusal(&wrapped("valgrind", "java Main", "run = 'main'")).exits(2).says("can check nothing");
+    refusal(&wrapped("sanitizer", "sh copy.sh", "run = 'main'"))
+        .exits(1)
+        .says("started no program");
+    let project = wrapped("sanitizer", "cd out && ./main", "run = 'main'");
+    project.record();
+    project.edit("lab/lab.toml", "gcc", "$(command -pv gcc)");
+    project.student("one", CLEAN).report("one").exits(3).says("not built with the memory check");
+    refusal(&project).exits(1).says("not built with the memory check");
 }

@@ -5,9 +5,9 @@ mod valgrind;
 
 use crate::build::Built;
 use crate::results::{Failure, Verdict};
-use crate::run::{Observation, Runner};
+use crate::run::{self, MemoryLog, Observation, Runner};
 use crate::sandbox::Ending;
-use crate::spec::judging::Tool;
+use crate::spec::judging::{Memcheck, Tool};
 
 /// What a checker found, in a beginner's words.
 #[derive(Debug, PartialEq)]
@@ -29,23 +29,14 @@ const FREED: &str = "the memory was freed here";
 
 pub(super) fn check(runner: &Runner, seen: &Observation) -> Built<()> {
     let Some(memcheck) = runner.mode.memcheck else { return Ok(()) };
-    let text = String::from_utf8_lossy(&seen.stderr);
-    let (report, fault) = match memcheck.tool {
-        Tool::Sanitizer => {
-            (sanitizer::read(&text, memcheck.undefined), sanitizer::own_fault(&text))
+    let mut logs = seen.memory_logs.iter().enumerate();
+    let found = logs.find_map(|(stage, log)| Some((stage, read(memcheck, log.as_ref()?)?)));
+    let Some((stage, report)) = found else {
+        // A checker that cannot work never lets a program end well.
+        if matches!(seen.ending, Ending::Exited(1..) | Ending::Signalled(_)) {
+            run::try_checker(runner.shop, memcheck)?;
         }
-        Tool::Valgrind => (valgrind::read(&text), valgrind::own_fault(&text)),
-    };
-    let report = match (report, fault) {
-        (Some(report), _) => report,
-        (None, Some(line)) => {
-            return Err(Failure::new(Verdict::GraderError, format!("the memory checker failed: {line}")).into());
-        }
-        (None, None) if memcheck.tool == Tool::Sanitizer && seen.ending == Ending::Signalled(libc::SIGABRT) => Report {
-            cause: "the memory check found an error, but the program closed stderr, where it is described".into(),
-            stacks: Vec::new(),
-        },
-        (None, None) => return Ok(()),
+        return Ok(());
     };
     let mut failure = Failure::new(Verdict::MemoryError, report.cause);
     for (message, frames) in &report.stacks {
@@ -66,6 +57,42 @@ pub(super) fn check(runner: &Runner, seen: &Observation) -> Built<()> {
     failure
         .notes
         .extend(seen.during.as_ref().map(|statement| format!("this was during `{statement}`")));
+    if runner.executables.len() > 1 {
+        failure.stage = runner.behaviour.programs().nth(stage).map(String::from);
+        let name = failure.stage.as_deref().unwrap_or_default();
+        let (number, stages) = (stage + 1, runner.executables.len());
+        failure
+            .notes
+            .push(format!("the stage that went wrong is `{name}`, stage {number} of {stages}"));
+    }
+    Err(failure.into())
+}
+
+fn read(memcheck: Memcheck, log: &MemoryLog) -> Option<Report> {
+    match memcheck.tool {
+        Tool::Sanitizer => sanitizer::read(&log.text, &log.stderr, memcheck.undefined),
+        Tool::Valgrind => valgrind::read(&log.text),
+    }
+}
+
+/// Fails if a run that ended by itself was not watched by the checker, and so proves nothing.
+pub(super) fn check_it_ran(runner: &Runner, seen: &Observation) -> Built<()> {
+    let Some(memcheck) = runner.mode.memcheck else { return Ok(()) };
+    let logs = seen.memory_logs.iter().flatten();
+    let has_given_up = |log: &MemoryLog| {
+        memcheck.tool == Tool::Valgrind
+            && seen.ending != Ending::Exited(0)
+            && !valgrind::has_finished(&log.text)
+    };
+    let cause = if logs.clone().next().is_none() {
+        "the command started no program that the memory check could watch"
+    } else if logs.clone().any(has_given_up) {
+        "valgrind could not run the program to its end"
+    } else {
+        return Ok(());
+    };
+    let mut failure = Failure::new(Verdict::RuleBroken, cause);
+    failure.notes.push("so nothing is known of its use of memory".into());
     Err(failure.into())
 }
 

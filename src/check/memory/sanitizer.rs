@@ -2,37 +2,35 @@
 
 use super::{ALLOCATED, FREED, Frame, HAPPENS, Report, leak, place};
 
-/// The first error. A report of undefined behaviour counts only if `undefined`.
-pub(super) fn read(text: &str, undefined: bool) -> Option<Report> {
-    let lines: Vec<&str> = text.lines().collect();
+/// The first error in `log`. A report of undefined behaviour counts only if `undefined`, and its
+/// wording may have gone to `stderr`.
+pub(super) fn read(log: &str, stderr: &str, undefined: bool) -> Option<Report> {
+    let lines: Vec<&str> = log.lines().collect();
     lines.iter().enumerate().find_map(|(index, line)| {
         let rest = &lines[index + 1..];
         if let Some((_, what)) = line.split_once("ERROR: AddressSanitizer: ") {
             Some(invalid_access(what, rest))
         } else if line.contains("ERROR: LeakSanitizer: detected memory leaks") {
             Some(leaks(rest))
+        } else if undefined && line.contains("SUMMARY: UndefinedBehaviorSanitizer: ") {
+            Some(undefined_behaviour(line, log.lines().chain(stderr.lines())))
         } else {
-            let (at, what) = line.split_once(": runtime error: ").filter(|_| undefined)?;
-            let cause = format!("undefined behaviour: {}", without_addresses(what));
-            // A student's interpreter may well print such a line about a file of its own language.
-            let at = place(at).filter(|at| {
-                [".c", ".h", ".cc", ".cpp", ".cxx", ".hpp"].iter().any(|e| at.file.ends_with(e))
-            })?;
-            Some(Report { cause, stacks: vec![(HAPPENS, vec![at])] })
+            None
         }
     })
 }
 
-/// The line in which a sanitizer says that it cannot work on this machine.
-pub(super) fn own_fault(text: &str) -> Option<&str> {
-    const SIGNS: [&str; 5] = [
-        "LeakSanitizer has encountered a fatal error",
-        "Shadow memory range interleaves",
-        "ReserveShadowMemoryRange failed",
-        "ASan runtime does not come first",
-        "error while loading shared libraries",
-    ];
-    text.lines().find(|line| SIGNS.iter().any(|sign| line.contains(sign)))
+/// From a summary that ends in `main.c:3:5 in main`, and the line `main.c:3:5: runtime error: ...`.
+fn undefined_behaviour<'a>(summary: &str, mut lines: impl Iterator<Item = &'a str>) -> Report {
+    let kind_and_place = summary.split_once("Sanitizer: ").map_or("", |(_, rest)| rest);
+    let at = kind_and_place.split_once(' ').map_or("", |(_, rest)| rest);
+    let at = at.rsplit_once(" in").map_or(at, |(at, _)| at).trim();
+    let start = format!("{at}: runtime error: ");
+    let cause = match lines.find_map(|line| line.split_once(&start)) {
+        Some((_, what)) => format!("undefined behaviour: {}", without_addresses(what)),
+        None => "undefined behaviour, such as an overflow or an index outside an array".into(),
+    };
+    Report { cause, stacks: vec![(HAPPENS, Vec::from_iter(place(at)))] }
 }
 
 fn invalid_access(what: &str, rest: &[&str]) -> Report {

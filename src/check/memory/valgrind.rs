@@ -8,10 +8,10 @@ pub(super) fn read(text: &str) -> Option<Report> {
         let (pid, rest) = str::strip_prefix(line, "==")?.split_once("==")?;
         pid.parse::<u32>().ok().map(|_| rest.trim())
     };
-    // The program's own stderr may leave the line unfinished that valgrind starts on.
-    let lines: Vec<&str> =
-        text.lines().filter_map(|line| unprefixed(&line[line.find("==")?..])).collect();
-    lines.split(|line| line.is_empty()).find_map(|block| {
+    let lines: Vec<&str> = text.lines().filter_map(unprefixed).collect();
+    // The heading repeats the command line, which may hold any words.
+    let is_heading = |block: &[&str]| block.iter().any(|line| line.starts_with("Command: "));
+    lines.split(|line| line.is_empty()).filter(|block| !is_heading(block)).find_map(|block| {
         let start = block.iter().position(|line| cause(line, block).is_some())?;
         let block = &block[start..];
         let is_leak = block[0].contains("definitely lost");
@@ -28,8 +28,8 @@ pub(super) fn read(text: &str) -> Option<Report> {
     })
 }
 
-pub(super) fn own_fault(text: &str) -> Option<&str> {
-    text.lines().find(|line| line.starts_with("valgrind: "))
+pub(super) fn has_finished(log: &str) -> bool {
+    log.contains("== ERROR SUMMARY: ")
 }
 
 fn cause(heading: &str, block: &[&str]) -> Option<String> {

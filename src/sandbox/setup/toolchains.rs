@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use super::visible::entries;
 use crate::base::error::{Error, Result};
-use crate::sandbox::Settings;
+use crate::sandbox::{Sandbox, Settings};
 
 pub(super) const SYSTEM_PATH: [&str; 3] = ["/usr/local/bin", "/usr/bin", "/bin"];
 
@@ -33,8 +33,7 @@ pub(super) struct Tool {
 
 impl Toolchains {
     pub fn find(settings: &Settings) -> Result<Self> {
-        let host_path = env::var_os("PATH").unwrap_or_default();
-        let host_path: Vec<_> = env::split_paths(&host_path).filter(|d| d.is_absolute()).collect();
+        let host_path = host_path();
         let mut names = settings.tools.clone();
         names.sort();
         names.dedup();
@@ -82,6 +81,22 @@ impl Toolchains {
         let programs = self.tools.iter().flat_map(|tool| link_chain(&tool.program));
         programs.flat_map(|program| installation(&program)).chain(self.allowed.clone()).collect()
     }
+}
+
+impl Sandbox {
+    /// What `--allow-read` must name to admit a tool that the instructor's shell finds.
+    pub fn folder_to_allow(&self, name: &str) -> Option<PathBuf> {
+        let program = Tool::find(name.into(), &host_path())?.program;
+        let folder = program.parent()?;
+        // A folder of mixed use, such as the home folder, is not to be opened whole.
+        let is_installation = installation(&program).iter().any(|part| part == folder);
+        Some(if is_installation { folder.parent()? } else { folder }.to_owned())
+    }
+}
+
+fn host_path() -> Vec<PathBuf> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    env::split_paths(&path).filter(|folder| folder.is_absolute()).collect()
 }
 
 impl Tool {

@@ -1,0 +1,200 @@
+//! Decides whether a failure is the student's or the machine's.
+//!
+//! A student controls every message, so a message only suggests what to look for. The decision
+//! rests on the lab's own files and on experiments.
+
+mod control;
+mod dependencies;
+mod tools;
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use super::listing::{Listing, has_ending};
+use super::variant::is_compiler;
+use super::{Build, Built, Executable, Variant, Workshop, as_fault};
+use crate::base::error::Result;
+use crate::base::memo::Memo;
+use crate::base::tree::Tree;
+use crate::results::{Failure, Verdict};
+use crate::spec::command::Command;
+use crate::spec::program::{Recipe, Sources};
+
+const MOST_MISHAPS_KEPT: usize = 4096;
+
+/// What has been found out about this machine, once for all submissions.
+#[derive(Default)]
+pub(super) struct Experiments {
+    controls: Memo<(Vec<String>, Variant), Built<Arc<Executable>>>,
+    commands: Memo<String, Result<bool>>,
+    checkers: Memo<String, Result<()>>,
+    mishaps: Memo<String, Result<Mishap>>,
+    labs_tools: OnceLock<tools::LabsTools>,
+}
+
+/// Something that a build or a run asked for, and that the sandbox does not have.
+#[derive(Debug, Clone)]
+pub(crate) enum Missing {
+    /// The machine should have it, so the grader has failed. This says so, with the remedy.
+    Needed(String),
+    /// A command that only the submission names, most likely by mistake.
+    Command(String),
+    /// A header, library or module that only the submission asks for.
+    Dependency(String),
+}
+
+/// What went wrong around one run. Either part may come without the other.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Mishap {
+    pub stop: Option<Stop>,
+    pub missing: Option<Missing>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Stop {
+    /// With the reason.
+    NeverStarted(String),
+    /// With the error that the runtime reported.
+    Uncaught(String),
+}
+
+impl Mishap {
+    /// Whether the stages after this one could only show its consequences.
+    pub fn ends_pipeline(&self) -> bool {
+        self.stop.is_some() || matches!(self.missing, Some(Missing::Needed(_)))
+    }
+}
+
+impl Missing {
+    /// Makes the failure the grader's, or else flags it for a person.
+    pub fn explain(&self, failure: &mut Failure) {
+        let what = match self {
+            Self::Needed(cause) => {
+                let stderr = failure.stderr.take();
+                *failure = Failure { stderr, ..Failure::new(Verdict::GraderError, cause) };
+                return;
+            }
+            Self::Command(name) => format!("the command `{name}`"),
+            Self::Dependency(what) => what.clone(),
+        };
+        failure.notes.push(format!("{what} does not exist here; check its spelling"));
+        failure.attention = Some(format!("the submission needs {what}, which this machine lacks"));
+    }
+}
+
+impl Workshop<'_> {
+    /// The failure of a build, as the grader's if it is. `rebuild` makes the same from other files
+    /// or with other flags.
+    pub(super) fn blame<T>(
+        &self,
+        mut failure: Box<Failure>,
+        (build, recipe, variant): (&Build, &Recipe, Variant),
+        rebuild: impl Fn(&Build, Variant) -> Built<T>,
+    ) -> Box<Failure> {
+        if variant != Variant::Plain
+            && let Err(plain) = rebuild(build, Variant::Plain)
+        {
+            return plain;
+        }
+        if failure.verdict != Verdict::BuildFailed {
+            return failure;
+        }
+        if let Err(fault) = self.try_compilers(build, recipe, variant) {
+            return fault;
+        }
+        let reference = self.usual_reference().filter(|_| !build.is_reference);
+        if variant != Variant::Plain {
+            let is_alike =
+                |it| rebuild(it, Variant::Plain).is_ok() && rebuild(it, variant).is_err();
+            if build.is_reference || reference.is_some_and(is_alike) {
+                return as_fault("the build for the memory check", *failure);
+            }
+            failure.cause = format!("with the flags of the memory check, {}", failure.cause);
+            failure.attention = Some("the code builds, but not for the memory check".into());
+            return failure;
+        }
+        let messages = failure.stderr.as_deref().map(String::from_utf8_lossy).unwrap_or_default();
+        let listing =
+            Listing { folder: "".into(), files: build.files.paths().map(Into::into).collect() };
+        match self.missing_dependency(&messages, &listing) {
+            // The lab's own build finds it, so the student's could have.
+            Ok(Some(Missing::Needed(_)))
+                if reference.is_some_and(|it| rebuild(it, variant).is_ok()) => {}
+            Ok(Some(missing)) => missing.explain(&mut failure),
+            Ok(None) => {}
+            Err(error) => return error.into(),
+        }
+        failure
+    }
+
+    /// Fails unless each C or C++ compiler that the recipe uses can build a program of our own.
+    fn try_compilers(&self, build: &Build, recipe: &Recipe, variant: Variant) -> Built<()> {
+        let compilers = match recipe {
+            Recipe::Nothing => Vec::new(),
+            Recipe::Sources(sources) => vec![sources.compiler.clone()],
+            Recipe::Command(command) => self.compilers_of(command, &build.files),
+        };
+        for compiler in compilers {
+            self.control_program(&[compiler], variant)?;
+        }
+        if let Recipe::Sources(Sources { compiler, flags, .. }) = recipe {
+            let words = [std::slice::from_ref(compiler), flags].concat();
+            if variant != Variant::Plain && self.control_program(&words, Variant::Plain).is_ok() {
+                self.control_program(&words, variant)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Those that the command names, or else the usual one for each language among the files.
+    fn compilers_of(&self, command: &Command, files: &Tree) -> Vec<String> {
+        let mut compilers = command.tools();
+        compilers.retain(|tool| is_compiler(tool));
+        if compilers.is_empty() {
+            for (endings, compiler) in [("c", "cc"), ("cc cpp cxx", "g++")] {
+                if files.paths().any(|path| has_ending(path, endings)) {
+                    compilers.push(compiler.into());
+                }
+            }
+        }
+        compilers.retain(|compiler| self.sandbox.find_tool(compiler).is_some());
+        compilers
+    }
+
+    /// Tries a memory checker once for each `setting`.
+    pub fn try_checker_once(
+        &self,
+        setting: String,
+        trial: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
+        self.experiments.checkers.get(setting, trial)
+    }
+
+    /// Investigates once for all runs that have the same `symptoms`.
+    pub fn investigate_once(
+        &self,
+        symptoms: String,
+        find: impl FnOnce() -> Result<Mishap>,
+    ) -> Result<Mishap> {
+        self.experiments.mishaps.keep_under(MOST_MISHAPS_KEPT);
+        self.experiments.mishaps.get(symptoms, find)
+    }
+
+    /// The C or C++ compiler that the lab names, or else the system's.
+    pub fn c_compiler(&self) -> String {
+        let is_usable = |tool: &String| is_compiler(tool) && self.sandbox.find_tool(tool).is_some();
+        self.lab.tools().into_iter().chain(["gcc".into()]).find(is_usable).unwrap_or("cc".into())
+    }
+
+    /// The reference, if it is at hand and is built as a submission is.
+    fn usual_reference(&self) -> Option<&Build> {
+        self.reference().ok().filter(|_| !self.reference_is_foreign())
+    }
+
+    /// Every file that the instructor wrote, and that shows what a solution needs.
+    fn labs_files(&self) -> impl Iterator<Item = (&Path, &[u8])> {
+        let builds = self.instructors.values().chain(self.usual_reference());
+        let trees = builds.map(|build| &build.files).chain([&self.provided]).chain(&self.starter);
+        trees.flat_map(|tree| &tree.0).map(|(path, file)| (path.as_path(), &file.content[..]))
+    }
+}
