@@ -1,16 +1,24 @@
-//! A test's cases: each exhaustive combination, each draw, and the input that they render to.
+//! A test's cases: each exhaustive combination, and each draw of the other variables.
 
-use super::case::{Case, Input, Stage, Turn};
-use super::draw::Dice;
-use super::pick::{self, Pick, Space};
-use crate::results::CaseFile;
-use crate::spec::behaviour::{Action, Behaviour, Feed, MOST_CASES, Run, TurnTemplate};
-use crate::spec::call::Call;
+use std::cell::Cell;
+
+use super::case::{Case, Input};
+use super::format1;
+use super::format2::{Attempt, CaseId};
+use super::pick::{Fitted, Pick, Unfit};
+use super::render::{self, input_of_call, render_stages};
+use super::space::{self, Space};
+use crate::spec::behaviour::{Action, Behaviour, Feed, MOST_CASES, Run};
 use crate::spec::command::StageTemplate;
-use crate::spec::data::{self, FileTemplate};
 use crate::spec::template::Template;
-use crate::spec::value::{Value, Vars};
-use crate::spec::var::{Domain, Var};
+use crate::spec::value::{Bindings, Value, Vars};
+use crate::spec::var::{Domain, Drawing, Var};
+
+/// The budget for finding one case that meets its conditions.
+const MOST_TRIES: u64 = 100_000;
+const TRIES_IN_A_RUN_OF_THE_REFERENCE: u64 = 100;
+/// The most combinations that a `where` may be asked about.
+const MOST_CANDIDATES: i128 = 1_000_000;
 
 /// Runs the reference for a derived variable and gives what it printed.
 pub(crate) type Derive<'a> = &'a dyn Fn(&Input) -> Result<Vec<u8>, String>;
@@ -34,7 +42,7 @@ impl<'a> Generator<'a> {
     pub fn new(behaviour: &'a Behaviour, fresh_seed: Option<u64>) -> Result<Self, String> {
         let generator = Self { behaviour, combinations: combinations(behaviour)?, fresh_seed };
         match generator.len() {
-            0 => Err("its `each` ranges are empty, so it has no cases".into()),
+            0 => Err("its `each` variables have no values, so it has no cases".into()),
             _ => Ok(generator),
         }
     }
@@ -47,81 +55,159 @@ impl<'a> Generator<'a> {
     }
 
     pub fn case(&self, index: usize, derive: Derive) -> Result<Generated, String> {
+        match self.behaviour.drawing {
+            Drawing::Format1 => self.case_of_format_1(index, derive).map_err(Unfit::into_cause),
+            Drawing::Format2 => self.case_of_format_2(index, derive),
+        }
+    }
+
+    fn case_of_format_1(&self, index: usize, derive: Derive) -> Result<Generated, Unfit> {
         let behaviour = self.behaviour;
-        let mut exhaustive = self.combinations[index % self.combinations.len()].iter();
-        let drawn = behaviour.vars.values().filter(|var| matches!(var, Var::Drawn(_))).count();
+        let drawn = behaviour.vars.values().filter_map(Var::domain).count();
+        let names: Vec<&String> = behaviour.vars.keys().collect();
         let mut positions = (0..drawn).filter(|_| drawn > 1);
         let [number, fresh] = [Some(index as u64), self.fresh_seed].map(|n| format!("{n:?}"));
-        self.evaluate(index, derive, |name, var, space| match var {
-            _ if var.is_exhaustive() => Pick::One(exhaustive.next().copied().unwrap_or_default()),
-            _ => {
-                let key = behaviour.seed.iter().map(String::as_str).chain([name, &number, &fresh]);
-                Dice::new(key).pick(space, index, self.len(), positions.next())
-            }
+        self.with_drawn(index, derive, |position, space, vars| {
+            let name = names[position].as_str();
+            let key = behaviour.seed.iter().map(String::as_str).chain([name, &number, &fresh]);
+            format1::Drawer::new(key, vars).value(space, index, self.len(), positions.next())
         })
     }
 
-    /// The valid case that is nearest to `picks`.
-    pub fn case_from(&self, picks: &[Pick], derive: Derive) -> Result<Generated, String> {
-        let mut picks = picks.iter();
-        self.evaluate(0, derive, |_, _, space| space.fit(picks.next().unwrap_or(&Pick::One(0))))
+    fn case_of_format_2(&self, index: usize, derive: Derive) -> Result<Generated, String> {
+        let case =
+            CaseId { index, combinations: self.combinations.len(), fresh_seed: self.fresh_seed };
+        let tries = Cell::new(0);
+        let derive = |input: &Input| {
+            tries.set(tries.get() + TRIES_IN_A_RUN_OF_THE_REFERENCE);
+            derive(input)
+        };
+        let mut number = 0;
+        loop {
+            let mut attempt = Attempt::new(self.behaviour, case, number);
+            let draw =
+                |position, space: &Space, vars: &Bindings| attempt.draw(position, space, vars);
+            let cause = match self.with_drawn(index, &derive, draw) {
+                Err(Unfit::Rejected(cause)) => cause,
+                result => return result.map_err(Unfit::into_cause),
+            };
+            tries.set(tries.get() + 1 + attempt.effort);
+            if tries.get() >= MOST_TRIES {
+                return Err(format!(
+                    "no valid values were found within the budget of {MOST_TRIES} tries; the last \
+                     failed at {cause}. Choose ranges in which more values are valid, or compute \
+                     the variable with `value`"
+                ));
+            }
+            number += 1;
+        }
     }
 
+    /// Case `index` has its combination of the exhaustive variables, and `draw` gives the others.
+    fn with_drawn(
+        &self,
+        index: usize,
+        derive: Derive,
+        mut draw: impl FnMut(usize, &Space, &Bindings) -> Result<Fitted, Unfit>,
+    ) -> Result<Generated, Unfit> {
+        let mut exhaustive = self.combinations[index % self.combinations.len()].iter();
+        self.evaluate(index, derive, |position, space, vars| {
+            if self.behaviour.vars[position].is_exhaustive() {
+                return space.fit(&Pick::One(exhaustive.next().copied().unwrap_or_default()), vars);
+            }
+            draw(position, space, vars)
+        })
+    }
+
+    /// The valid case that is nearest to `picks`. It fails if they break a condition.
+    pub fn case_from(&self, picks: &[Pick], derive: Derive) -> Result<Generated, String> {
+        let mut picks = picks.iter();
+        let fit = |_, space: &Space, vars: &Bindings| {
+            space.fit(picks.next().unwrap_or(&Pick::SIMPLEST), vars)
+        };
+        self.evaluate(0, derive, fit).map_err(Unfit::into_cause)
+    }
+
+    /// `choose` gives the drawn or exhaustive variable at each position.
     fn evaluate(
         &self,
         index: usize,
         derive: Derive,
-        mut choose: impl FnMut(&str, &Var, &Space) -> Pick,
-    ) -> Result<Generated, String> {
+        mut choose: impl FnMut(usize, &Space, &Bindings) -> Result<Fitted, Unfit>,
+    ) -> Result<Generated, Unfit> {
         let (mut picks, mut vars) = (Vec::new(), Vars::new());
-        for (name, var) in &self.behaviour.vars {
-            let mut drawn = |domain| {
-                picks.push(choose(name, var, &Space::of(domain, &vars)?));
-                Ok(picks[picks.len() - 1].value(domain))
+        for (position, (name, var)) in self.behaviour.vars.iter().enumerate() {
+            let earlier = Bindings::new(&vars);
+            let mut chosen = |domain: &Domain| {
+                let Fitted { pick, value } =
+                    choose(position, &Space::of(domain, &earlier)?, &earlier)?;
+                picks.push(pick);
+                Ok(value)
             };
             let value = match var {
-                Var::Drawn(domain) => drawn(domain),
-                Var::Each(bounds) => drawn(&Domain::Int(bounds.clone())),
-                Var::EachOf(options) => drawn(&Domain::Choice(options.clone())),
-                Var::Computed(expression) => expression.evaluate(&vars),
+                Var::Drawn(domain) => chosen(domain),
+                Var::Each(bounds) => chosen(&Domain::Int(bounds.clone())),
+                Var::EachOf(options) => chosen(&Domain::Choice(options.clone())),
+                Var::Computed(expression) => expression.evaluate(&earlier).map_err(Unfit::from),
                 Var::Derived { stages, stdin, binary } => {
-                    derived(stages, stdin, *binary, &vars, derive)
+                    derived(stages, stdin, *binary, &vars, derive).map_err(Unfit::from)
                 }
             };
-            vars.insert(
-                name.clone(),
-                value.map_err(|cause| format!("variable `{name}`: {cause}"))?,
-            );
+            let in_variable = |unfit: Unfit| unfit.within("variable", name);
+            let value = value.map_err(in_variable)?;
+            if let Some(condition) = self.behaviour.conditions.get(name) {
+                space::require(condition, &value, &earlier).map_err(in_variable)?;
+            }
+            vars.insert(name.clone(), value);
         }
         let case = match &self.behaviour.action {
             Action::Call(call) => input_of_call(call, &vars).map(|_| Case::Call(vars.clone()))?,
-            Action::Run(run) => Case::Run(input(run, index, &vars)?),
+            Action::Run(run) => Case::Run(render::input(run, index, &vars)?),
         };
         Ok(Generated { picks, vars, case })
     }
 }
 
 fn combinations(behaviour: &Behaviour) -> Result<Vec<Vec<i128>>, String> {
-    let value = |(&(name, var), pick): (&(&String, &Var), &i128)| match var {
-        Var::EachOf(options) => (name.clone(), options[*pick as usize].clone()),
-        _ => (name.clone(), Value::Int(*pick)),
+    let value = |var: &Var, pick: i128| match var {
+        Var::EachOf(options) => options[pick as usize].clone(),
+        _ => Value::Int(pick),
     };
+    let too_many = || format!("it has more than the limit of {MOST_CASES} cases");
+    let most = MOST_CASES / behaviour.draws;
     let exhaustive: Vec<_> = behaviour.vars.iter().filter(|(_, var)| var.is_exhaustive()).collect();
     let mut combinations = vec![Vec::new()];
-    for (_, var) in &exhaustive {
-        let mut longer = Vec::new();
+    for (name, var) in &exhaustive {
+        let condition = behaviour.conditions.get(*name);
+        let (mut longer, mut candidates) = (Vec::new(), 0);
         for earlier in &combinations {
+            let vars = exhaustive.iter().zip(earlier);
+            let vars: Vars =
+                vars.map(|((name, var), pick)| ((*name).clone(), value(var, *pick))).collect();
+            let vars = Bindings::new(&vars);
             let (lowest, highest) = match var {
-                Var::Each(bounds) => {
-                    pick::range(bounds, &exhaustive.iter().zip(earlier).map(value).collect())?
-                }
+                Var::Each(bounds) => space::range(bounds, &vars)?,
                 Var::EachOf(options) => (0, options.len() as i128 - 1),
                 _ => continue,
             };
-            if longer.len() as i128 + highest - lowest >= (MOST_CASES / behaviour.draws) as i128 {
-                return Err(format!("it has more than the limit of {MOST_CASES} cases"));
+            candidates += (highest - lowest + 1).max(0);
+            if condition.is_some() && candidates > MOST_CANDIDATES {
+                return Err(format!(
+                    "the `where` of `{name}` would be tried on more than the limit of \
+                     {MOST_CANDIDATES} combinations"
+                ));
             }
-            longer.extend((lowest..=highest).map(|n| [&earlier[..], &[n]].concat()));
+            for pick in lowest..=highest {
+                if let Some(condition) = condition
+                    && !condition.holds(&value(var, pick), &vars)?
+                {
+                    continue;
+                }
+                if longer.len() == most {
+                    return Err(too_many());
+                }
+                longer.push([&earlier[..], &[pick]].concat());
+            }
         }
         combinations = longer;
     }
@@ -143,64 +229,4 @@ fn derived(
     let text =
         String::from_utf8(output).map_err(|_| "the output is not text; add `binary = true`")?;
     Ok(Value::Text(text.strip_suffix('\n').unwrap_or(&text).into()))
-}
-
-/// The stdin and the files of a function test's case.
-pub(crate) fn input_of_call(call: &Call, vars: &Vars) -> Result<Input, String> {
-    let stdin = call.stdin.as_ref().map(|stdin| stdin.render(vars)).transpose()?;
-    let files = render_files(&call.files, vars)?;
-    Ok(Input { stdin: stdin.unwrap_or_default().into(), files, ..Input::default() })
-}
-
-fn render_files(files: &[FileTemplate], vars: &Vars) -> Result<Vec<CaseFile>, String> {
-    let render = |file: &FileTemplate| {
-        let mode =
-            file.mode.as_ref().map(|mode| data::parse_mode(&mode.render(vars)?)).transpose()?;
-        Ok(CaseFile {
-            name: file.name.clone(),
-            content: file.content.render(vars)?.into(),
-            mode: mode.map(|mode| format!("{mode:03o}")),
-        })
-    };
-    files.iter().map(render).collect()
-}
-
-fn input(run: &Run, index: usize, vars: &Vars) -> Result<Input, String> {
-    let (stages, files) = (render_stages(&run.stages, vars)?, render_files(&run.files, vars)?);
-    let mut input = Input { stages, files, ..Input::default() };
-    match &run.feed {
-        Feed::Stdin(stdin) => input.stdin = stdin.render(vars)?.into(),
-        Feed::Folder(cases) => {
-            input.stdin = cases[index].stdin.clone();
-            input.stdin_file = Some(cases[index].name.clone());
-        }
-        Feed::Dialogue(turns) => {
-            input.dialogue = Some(turns.iter().map(|t| turn(t, vars)).collect::<Result<_, _>>()?);
-        }
-    }
-    Ok(input)
-}
-
-fn render_stages(stages: &[StageTemplate], vars: &Vars) -> Result<Vec<Stage>, String> {
-    let argument = |word: Vec<u8>| {
-        let text = String::from_utf8(word).ok().filter(|text| !text.contains('\0'));
-        text.ok_or("an argument must be text; pass bytes through `hex`, or on stdin".to_owned())
-    };
-    let stage = |stage: &StageTemplate| {
-        let words =
-            stage.args.iter().map(|arg| arg.render_words(vars)).collect::<Result<Vec<_>, _>>()?;
-        let args = words.into_iter().flatten().map(argument).collect::<Result<_, _>>()?;
-        Ok(Stage { program: stage.program.clone(), args })
-    };
-    stages.iter().map(stage).collect()
-}
-
-fn turn(template: &TurnTemplate, vars: &Vars) -> Result<Turn, String> {
-    let render = |text: &Option<Template>| text.as_ref().map(|text| text.render(vars)).transpose();
-    let entered = |line: Vec<u8>| [line.strip_suffix(b"\n").unwrap_or(&line), b"\n"].concat();
-    Ok(Turn {
-        wait_for: render(&template.wait_for)?.map(|text| String::from_utf8_lossy(&text).into()),
-        wait_for_regex: template.wait_for_regex.clone(),
-        send: render(&template.send)?.map(entered).unwrap_or_default().into(),
-    })
 }

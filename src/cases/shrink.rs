@@ -1,5 +1,9 @@
 //! Finds simpler picks that still fail. It knows nothing of programs: a trial decides.
 
+use std::collections::VecDeque;
+
+use indexmap::IndexMap;
+
 use super::pick::Pick;
 
 /// What trying a candidate found.
@@ -13,6 +17,9 @@ pub(crate) enum Trial {
 
 /// Bounds the work where candidates keep fitting back to ones that were already tried.
 const MOST_CANDIDATES: usize = 5000;
+/// These leave most of the budget to the other steps when a list stays long.
+const MOST_PARTS_COMPARED: usize = 200;
+const MOST_TIES: usize = 3;
 
 struct Search<'a> {
     best: Vec<Pick>,
@@ -27,9 +34,9 @@ pub(crate) fn shrink(start: Vec<Pick>, trial: &mut dyn FnMut(&[Pick]) -> Trial) 
     loop {
         let before = search.best.clone();
         // Shorter input helps a reader more than smaller numbers do, so it gets the budget first.
-        for step in [Search::shorten, Search::simplify] {
-            (0..before.len()).for_each(|var| step(&mut search, &[var]));
-        }
+        (0..before.len()).for_each(|var| search.shorten(&[var]));
+        search.simplify_ties();
+        (0..before.len()).for_each(|var| search.simplify(&[var]));
         if search.best == before {
             return search.best;
         }
@@ -54,10 +61,7 @@ impl Search<'_> {
     }
 
     fn at(&self, path: &[usize]) -> Option<&Pick> {
-        path[1..].iter().try_fold(self.best.get(path[0])?, |pick, index| match pick {
-            Pick::Many(items) => items.get(*index),
-            Pick::One(_) => None,
-        })
+        path[1..].iter().try_fold(self.best.get(path[0])?, |pick, index| pick.items().get(*index))
     }
 
     fn items_at(&self, path: &[usize]) -> &[Pick] {
@@ -68,17 +72,21 @@ impl Search<'_> {
     }
 
     fn replace(&mut self, path: &[usize], new: Pick) -> bool {
-        if self.candidates_left == 0 || self.at(path).is_none() {
+        self.replace_all(&[path.to_vec()], new)
+    }
+
+    fn replace_all(&mut self, paths: &[Vec<usize>], new: Pick) -> bool {
+        if self.candidates_left == 0 || paths.iter().any(|path| self.at(path).is_none()) {
             return false;
         }
         let mut candidate = self.best.clone();
-        let mut place = &mut candidate[path[0]];
-        for index in &path[1..] {
-            if let Pick::Many(items) = place {
-                place = &mut items[*index];
+        for path in paths {
+            let mut place = &mut candidate[path[0]];
+            for index in &path[1..] {
+                place = &mut place.items_mut()[*index];
             }
+            *place = new.clone();
         }
-        *place = new;
         self.attempt(candidate)
     }
 
@@ -100,10 +108,12 @@ impl Search<'_> {
 
     fn simplify(&mut self, path: &[usize]) {
         match self.at(path).cloned() {
-            Some(Pick::One(n)) => self.towards_zero(path, n),
-            Some(Pick::Many(items)) => {
-                self.replace(path, Pick::Many(vec![Pick::One(0); items.len()]));
-                for index in 0..items.len() {
+            Some(Pick::One(n)) => self.towards_zero(&[path.to_vec()], n),
+            Some(mut pick) => {
+                let count = pick.items().len();
+                pick.items_mut().fill(Pick::SIMPLEST);
+                self.replace(path, pick);
+                for index in 0..count {
                     let inner = [path, &[index]].concat();
                     self.shorten(&inner);
                     self.simplify(&inner);
@@ -113,23 +123,66 @@ impl Search<'_> {
         }
     }
 
+    /// A failure that needs two values to be equal goes away if either changes alone, so equal
+    /// parts change together.
+    fn simplify_ties(&mut self) {
+        let mut places: IndexMap<&Pick, Vec<Vec<usize>>> = IndexMap::new();
+        let mut queue: VecDeque<_> =
+            self.best.iter().enumerate().map(|(var, it)| (vec![var], it)).collect();
+        for _ in 0..MOST_PARTS_COMPARED {
+            let Some((path, pick)) = queue.pop_front() else { break };
+            let same = places.entry(pick).or_default();
+            if same.is_empty() {
+                let items = pick.items().iter().enumerate().take(MOST_PARTS_COMPARED);
+                queue.extend(items.map(|(index, item)| ([&path[..], &[index]].concat(), item)));
+            }
+            same.push(path);
+        }
+        let ties = places.into_values().filter(|paths| paths.len() > 1);
+        for paths in ties.take(MOST_TIES).collect::<Vec<_>>() {
+            self.simplify_together(&paths);
+        }
+    }
+
+    fn simplify_together(&mut self, paths: &[Vec<usize>]) {
+        let Some(pick) = self.at(&paths[0]).cloned() else { return };
+        if self.candidates_left == 0 || paths.iter().any(|path| self.at(path) != Some(&pick)) {
+            return;
+        }
+        if let Pick::One(n) = pick {
+            return self.towards_zero(paths, n);
+        }
+        if self.replace_all(paths, Pick::SIMPLEST) {
+            return;
+        }
+        let mut kept = 1;
+        while kept < self.items_at(&paths[0]).len() {
+            self.replace_all(paths, Pick::Many(pick.items()[..kept].to_vec()));
+            kept *= 2;
+        }
+        for index in 0..self.at(&paths[0]).map_or(0, |pick| pick.items().len()) {
+            let inner: Vec<_> = paths.iter().map(|path| [&path[..], &[index]].concat()).collect();
+            self.simplify_together(&inner);
+        }
+    }
+
     /// Bisects for the boundary, after trying the plainest values, which bisecting can miss.
-    fn towards_zero(&mut self, path: &[usize], start: i128) {
+    fn towards_zero(&mut self, paths: &[Vec<usize>], start: i128) {
         let mut plain = [0, 1, -1, 2].into_iter().filter(|n: &i128| n.abs() < start.abs());
-        if plain.any(|n| self.replace(path, Pick::One(n))) || start == 0 {
-            let fitted = self.at(path).map_or(0, Pick::number);
+        if plain.any(|n| self.replace_all(paths, Pick::One(n))) || start == 0 {
+            let fitted = self.at(&paths[0]).map_or(0, Pick::number);
             if fitted.abs() <= 2 {
                 return;
             }
         }
         if start < 0 {
-            self.replace(path, Pick::One(-start));
+            self.replace_all(paths, Pick::One(-start));
         }
-        let mut failing = self.at(path).map_or(0, Pick::number);
+        let mut failing = self.at(&paths[0]).map_or(0, Pick::number);
         let mut passing = 0;
         while failing.abs_diff(passing) > 1 {
             let middle = passing + (failing - passing) / 2;
-            if self.replace(path, Pick::One(middle)) {
+            if self.replace_all(paths, Pick::One(middle)) {
                 failing = middle;
             } else {
                 passing = middle;
@@ -140,7 +193,7 @@ impl Search<'_> {
         let with_a_bit_cleared =
             (0..64).rev().map(|bit| failing.signum() * (failing.abs() & !(1 << bit)));
         let others = (3..=16).chain(remainders).chain([failing / 10]).chain(with_a_bit_cleared);
-        others.filter(|n| n.abs() < failing.abs()).any(|n| self.replace(path, Pick::One(n)));
+        others.filter(|n| n.abs() < failing.abs()).any(|n| self.replace_all(paths, Pick::One(n)));
     }
 }
 
@@ -148,18 +201,32 @@ impl Search<'_> {
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::pick::Space;
     use super::*;
+    use crate::cases::space::Space;
+    use crate::spec::value::{Bindings, Vars};
+    use crate::spec::var::{Bound, Bounds, Domain};
 
-    fn shrink_in(spaces: &[Space], start: Vec<Pick>, fails: impl Fn(&[Pick]) -> bool) -> Vec<Pick> {
+    fn shrink_in(
+        domains: &[Domain],
+        start: Vec<Pick>,
+        fails: impl Fn(&[Pick]) -> bool,
+    ) -> Vec<Pick> {
         shrink(start, &mut |candidate| {
-            let fitted: Vec<Pick> = spaces.iter().zip(candidate).map(|(s, p)| s.fit(p)).collect();
+            let none = Vars::new();
+            let vars = Bindings::new(&none);
+            let fit =
+                |(domain, pick)| Space::of(domain, &vars).unwrap().fit(pick, &vars).unwrap().pick;
+            let fitted: Vec<Pick> = domains.iter().zip(candidate).map(fit).collect();
             if fails(&fitted) { Trial::Fails(fitted) } else { Trial::Passes }
         })
     }
 
-    fn numbers(lowest: i128, highest: i128) -> Space {
-        Space::One { lowest, highest, is_choice: false }
+    fn range(lowest: i64, highest: i64) -> Bounds {
+        Bounds(Bound::Fixed(lowest), Bound::Fixed(highest))
+    }
+
+    fn numbers(lowest: i64, highest: i64) -> Domain {
+        Domain::Int(range(lowest, highest))
     }
 
     proptest! {
@@ -174,12 +241,21 @@ mod tests {
         }
 
         #[test]
+        fn tied_numbers_shrink_together(tied in -999..9999i128, gap in 1..999i128) {
+            let spaces = vec![numbers(-9999, 9999); 3];
+            let start = [tied, tied, tied - gap].map(Pick::One).to_vec();
+            let is_tie = |picks: &[Pick]| picks[0] == picks[1] && picks[2].number() < picks[0].number();
+            let found = shrink_in(&spaces, start, is_tie);
+            prop_assert!(found.iter().all(|pick| pick.number().abs() <= 1), "{found:?}");
+        }
+
+        #[test]
         fn only_the_guilty_element_stays(
             mut items in prop::collection::vec(0..255i128, 1..60),
             place: prop::sample::Index,
         ) {
             *place.get_mut(&mut items) = 255;
-            let spaces = [Space::Many { element: numbers(0, 255).into(), shortest: 1, longest: 60 }];
+            let spaces = [Domain::List { element: numbers(0, 255).into(), len: range(1, 60), arrangement: Default::default() }];
             let start = vec![Pick::Many(items.into_iter().map(Pick::One).collect())];
             let holds_it = |picks: &[Pick]| matches!(&picks[0], Pick::Many(all) if all.contains(&Pick::One(255)));
             prop_assert_eq!(shrink_in(&spaces, start, holds_it), [Pick::Many(vec![Pick::One(255)])]);

@@ -160,6 +160,7 @@ fn literal(value: &Value, is_byte: bool) -> String {
             braced(bytes.iter().map(|b| literal(&Value::Int((*b).into()), true)).collect())
         }
         Value::List(items) => braced(items.iter().map(|item| literal(item, false)).collect()),
+        Value::Record(fields) => braced(fields.values().map(|it| literal(it, false)).collect()),
     }
 }
 

@@ -15,19 +15,30 @@ use crate::results::{CaseFile, is_default};
 use crate::spec::behaviour::Behaviour;
 use crate::spec::command;
 use crate::spec::value::Vars;
+use crate::spec::var::Drawing;
 
+/// Each file has the lowest format that can describe it, so a test that draws nothing keeps its record
+/// when its lab moves to a newer format.
 pub(super) const FORMAT: i64 = 1;
+/// That of a test whose cases were drawn as format 2 of the spec draws them.
+const NEWEST_FORMAT: i64 = 2;
 const SIZE_LIMIT: u64 = 512 << 20;
 pub(super) const HEADING: &str = "# Written by `labgrade record`. Do not edit.\n";
 
 #[derive(Debug, PartialEq, Deserialize)]
 pub(super) struct RecordFile {
+    #[serde(default = "first_format")]
+    format: i64,
     pub test: String,
     /// Of the spec that it was recorded for.
     pub fingerprint: String,
     pub checksum: String,
     #[serde(rename = "case")]
     pub cases: Vec<StoredCase>,
+}
+
+fn first_format() -> i64 {
+    FORMAT
 }
 
 /// A case's input is stored only if it was generated; otherwise the spec has it.
@@ -57,7 +68,16 @@ impl RecordFile {
     ) -> Self {
         let cases: Vec<_> =
             examples.iter().map(|example| StoredCase::new(example, behaviour)).collect();
-        Self { test: test.into(), checksum: checksum(&fingerprint, &cases), fingerprint, cases }
+        Self {
+            format: match behaviour.drawing {
+                Drawing::Format1 => FORMAT,
+                Drawing::Format2 => NEWEST_FORMAT,
+            },
+            test: test.into(),
+            checksum: checksum(&fingerprint, &cases),
+            fingerprint,
+            cases,
+        }
     }
 
     pub fn text(&self) -> String {
@@ -71,7 +91,7 @@ impl RecordFile {
         write_table(
             &mut text,
             "",
-            &[("format".to_owned(), FORMAT.into())].into_iter().chain(head).collect(),
+            &[("format".to_owned(), self.format.into())].into_iter().chain(head).collect(),
         );
         for (index, case) in self.cases.iter().enumerate() {
             text += &format!("\n[[case]] # {}\n", index + 1);
@@ -96,7 +116,9 @@ pub(super) fn refuse_newer(path: &Path, text: &str) -> Result<()> {
     let format =
         text.lines().find_map(|line| line.strip_prefix("format")?.trim().strip_prefix('='));
     match format.and_then(|number| number.trim().parse::<i64>().ok()) {
-        Some(newer) if newer > FORMAT => Err(Error::newer_format(newer, FORMAT).in_file(path)),
+        Some(newer) if newer > NEWEST_FORMAT => {
+            Err(Error::newer_format(newer, NEWEST_FORMAT).in_file(path))
+        }
         _ => Ok(()),
     }
 }

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::memo::Memo;
 use crate::base::{digest, pattern};
 use crate::build::{Variant, Workshop};
-use crate::cases::{Answer, Case, Example, Generated, Generator, Input, OutputFile, Pick};
+use crate::cases::{self, Answer, Case, Example, Generated, Generator, Input, OutputFile, Pick};
 use crate::check;
 use crate::compare;
 use crate::results::{Failure, Verdict};
@@ -62,8 +62,7 @@ impl<'a> Oracle<'a> {
 
     /// Also how each program ended in each case.
     pub(super) fn examples_and_exits(&self) -> Result<(Vec<Example>, Vec<Exit>)> {
-        let cases = (0..self.generator.len()).into_par_iter().map(|index| self.generate(index));
-        let cases: Vec<Generated> = first_error(cases.collect())?;
+        let cases = self.generate_all()?;
         let seen =
             self.observe(&cases.iter().map(|generated| &generated.case).collect::<Vec<_>>())?;
         let exits = seen.iter().flat_map(|seen| Exit::all(self.runner.behaviour, seen)).collect();
@@ -85,6 +84,25 @@ impl<'a> Oracle<'a> {
             Some((index, failure)) => Err(self.refusal(index, problem, &failure).with_hint(hint)),
             None => Ok(()),
         }
+    }
+
+    /// In waves that double in size, since a case that exceeds a budget takes a while to fail.
+    fn generate_all(&self) -> Result<Vec<Generated>> {
+        let mut cases = Vec::new();
+        while cases.len() < self.generator.len() {
+            let wave = cases.len()..self.generator.len().min(2 * cases.len() + 1);
+            cases.extend(first_error(
+                wave.into_par_iter().map(|index| self.generate(index)).collect(),
+            )?);
+        }
+        Ok(cases)
+    }
+
+    /// A warning for each common mistake that the test's cases would let pass.
+    pub fn holes(&self) -> Vec<String> {
+        let vars_of = |index| Some(self.generate(index).ok()?.vars);
+        let holes = cases::holes(self.runner.behaviour, self.generator.len(), &vars_of);
+        holes.iter().map(|hole| format!("test `{}`: {hole}", self.test.name)).collect()
     }
 
     pub fn generate(&self, index: usize) -> Result<Generated> {

@@ -78,6 +78,7 @@ impl Recording {
             require_outputs(shop, test, examples)?;
         }
         warnings.extend(unwritten_outputs(lab, &all_examples));
+        warnings.extend(oracles.iter().flat_map(|(.., oracle)| oracle.holes()));
         wait_for_the_clock(shop);
         let mut changes = Vec::new();
         for (index, test, behaviour, oracle) in &oracles {

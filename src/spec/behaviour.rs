@@ -10,7 +10,7 @@ use super::data::FileTemplate;
 use super::judging::{Judging, Memcheck};
 use super::limits::Limits;
 use super::template::Template;
-use super::var::Var;
+use super::var::{Condition, Drawing, Var};
 
 /// The most cases that one test may have.
 pub(crate) const MOST_CASES: usize = 100_000;
@@ -19,6 +19,9 @@ pub(crate) const MOST_CASES: usize = 100_000;
 pub(crate) struct Behaviour {
     pub action: Action,
     pub vars: IndexMap<String, Var>,
+    /// The `where` of variables that are not drawn.
+    pub conditions: IndexMap<String, Condition>,
+    pub drawing: Drawing,
     /// Cases for each combination of exhaustive variables.
     pub draws: usize,
     /// All that the drawn values depend on, besides the variables themselves.

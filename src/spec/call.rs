@@ -140,13 +140,21 @@ fn shape(name: &str, var: &Var, earlier: &IndexMap<String, Shape>) -> Checked<Sh
         Var::Each(_) => Some(Shape::One(Element::Long)),
         Var::Computed(expression) => Some(computed_shape(expression.source(), earlier)),
         Var::Derived { binary: false, .. } => Some(Shape::One(Element::String)),
-        Var::Derived { .. } | Var::Drawn(Domain::Bytes { .. }) => Some(Shape::Many(Element::Byte)),
-        Var::Drawn(Domain::List { element: domain, .. }) => element(domain).map(Shape::Many),
-        Var::Drawn(domain) => element(domain).map(single),
+        Var::Derived { .. } => Some(Shape::Many(Element::Byte)),
+        Var::Drawn(domain) => match domain.without_condition() {
+            Domain::Bytes { .. } => Some(Shape::Many(Element::Byte)),
+            Domain::List { element: domain, .. } => element(domain).map(Shape::Many),
+            Domain::ShuffledRange(range) => element(&Domain::Int(range.clone())).map(Shape::Many),
+            Domain::Shuffled(list) => Some(computed_shape(list.source(), earlier))
+                .filter(|shape| matches!(shape, Shape::Many(_) | Shape::One(Element::String))),
+            domain => element(domain).map(single),
+        },
         Var::EachOf(options) => element(&Domain::Choice(options.clone())).map(single),
     };
     shape.ok_or_else(|| {
-        let hint = "use a number, text, bytes, or a list of numbers or of text";
+        let hint = "use a number, text, bytes, a list of numbers or of text, or a shuffle of a range or \
+                    of such a variable; in place of records, draw one list for each field, all with \
+                    `len = \"n\"`";
         Problem::new(format!("the variable `{name}` has no type in C"), hint)
     })
 }
@@ -187,7 +195,12 @@ fn element(domain: &Domain) -> Option<Element> {
                 .or(all(|v| matches!(v, Value::Int(_) | Value::Decimal(_)), Element::Double))
                 .or(all(|v| matches!(v, Value::Text(_)), Element::String))
         }
-        Domain::Bytes { .. } | Domain::List { .. } => None,
+        Domain::Where { domain, .. } => element(domain),
+        Domain::Bytes { .. }
+        | Domain::List { .. }
+        | Domain::Record(_)
+        | Domain::ShuffledRange(_)
+        | Domain::Shuffled(_) => None,
     }
 }
 

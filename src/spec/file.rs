@@ -21,8 +21,8 @@ use crate::base::points::Points;
 #[serde(deny_unknown_fields)]
 #[schemars(title = "lab.toml")]
 pub(super) struct LabFile {
-    /// The version of this file's format: 1.
-    #[schemars(with = "u32", range(min = 1, max = 1))]
+    /// The version of this file's format: 2. A lab of format 1 keeps the cases that it has always had.
+    #[schemars(with = "u32", range(min = 1, max = 2))]
     pub format: i64,
     /// A short name, used in results.
     pub name: At<String>,

@@ -43,7 +43,7 @@ use program::Recipe;
 pub(crate) const FILE_NAME: &str = "lab.toml";
 /// Where a student's bundle keeps its lab. Intake never takes a folder of this name for work.
 pub(crate) const BUNDLE_FOLDER: &str = ".labgrade";
-const FORMAT: i64 = 1;
+const NEWEST_FORMAT: i64 = 2;
 const SIZE_LIMIT: u64 = 4 << 20;
 
 impl Lab {
@@ -98,7 +98,7 @@ fn locate(given: &Path) -> Result<(PathBuf, PathBuf)> {
 }
 
 fn parse(source: &str, folder: PathBuf) -> Checked<(Lab, LabFile)> {
-    check_format(source)?;
+    check_format_up_to(source, NEWEST_FORMAT)?;
     let file: LabFile = toml::from_str(source)?;
     let mut lab = outline(&file, folder, source)?;
     for (name, table) in &file.program {
@@ -122,20 +122,25 @@ fn parse(source: &str, folder: PathBuf) -> Checked<(Lab, LabFile)> {
     Ok((lab, file))
 }
 
-/// Reads the version alone first, since a newer format may have keys that this one lacks.
+/// For a file beside the spec that has only ever had one format.
 pub(crate) fn check_format(source: &str) -> Checked<()> {
+    check_format_up_to(source, 1)
+}
+
+/// Reads the version alone first, since a newer format may have keys that this one lacks.
+fn check_format_up_to(source: &str, newest: i64) -> Checked<()> {
     #[derive(Deserialize)]
     struct Versioned {
         format: Option<At<toml::Value>>,
     }
-    let start = format!("start the file with `format = {FORMAT}`");
+    let start = format!("start the file with `format = {newest}`");
     let Some(format) = toml::from_str::<Versioned>(source)?.format else {
         return Err(Problem::new("the key `format` is missing", start));
     };
     match format.as_integer() {
-        Some(FORMAT) => Ok(()),
-        Some(newer) if newer > FORMAT => {
-            let newer = Error::newer_format(newer, FORMAT);
+        Some(known) if (1..=newest).contains(&known) => Ok(()),
+        Some(newer) if newer > newest => {
+            let newer = Error::newer_format(newer, newest);
             Err(format.problem(newer.message(), newer.hint().unwrap_or_default()))
         }
         _ => Err(format.problem("there is no such format", start)),

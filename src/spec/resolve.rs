@@ -14,7 +14,7 @@ use super::problem::{Checked, Problem};
 use super::shorthand::OneOrMany;
 use super::template::{Scope, Template};
 use super::test_table::{TestTable, TurnTable};
-use super::var::{self, Var};
+use super::var::{self, Var, Variables};
 use super::{case_folder, command, paths};
 use crate::c::declarations::Type;
 use crate::c::script::Role;
@@ -69,7 +69,8 @@ impl TestTable {
         let shared: Vec<_> = item.vars.iter().chain(&file.vars).collect();
         let tables = var::gather(&self.vars, &shared, self.mentioned_names());
         self.check_keys(!tables.is_empty())?;
-        let vars = var::resolve(&tables, &lab.reference_programs())?;
+        let Variables { vars, conditions, drawing } =
+            var::resolve(&tables, &lab.reference_programs(), file.format)?;
         // The shared ones that it does not use serve to correct a misspelt name.
         let names = vars.keys().chain(shared.iter().flat_map(|vars| vars.keys()));
         let names: Vec<&str> = names.map(String::as_str).collect();
@@ -99,6 +100,8 @@ impl TestTable {
             memcheck,
             action,
             vars,
+            conditions,
+            drawing,
         };
         var::check_all_are_used(&tables, &shared, self.mentioned_names())?;
         behaviour.check_it_can_fail()?;

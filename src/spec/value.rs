@@ -1,5 +1,7 @@
 //! The value of a test's variable.
 
+use std::cmp::Ordering;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +10,28 @@ use crate::base::blob;
 /// A case's variables, in the order that the spec declares them.
 pub(crate) type Vars = IndexMap<String, Value>;
 
-#[derive(Debug, Clone, PartialEq, PartialOrd, Serialize, Deserialize)]
+/// The variables that an expression can see: a record's fields first, then those around them.
+#[derive(Clone, Copy)]
+pub(crate) struct Bindings<'a> {
+    vars: &'a Vars,
+    outer: Option<&'a Bindings<'a>>,
+}
+
+impl<'a> Bindings<'a> {
+    pub fn new(vars: &'a Vars) -> Self {
+        Self { vars, outer: None }
+    }
+
+    pub fn with(&'a self, vars: &'a Vars) -> Self {
+        Self { vars, outer: Some(self) }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&'a Value> {
+        self.vars.get(name).or_else(|| self.outer?.get(name))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(into = "Stored", try_from = "Stored")]
 pub(crate) enum Value {
     Int(i128),
@@ -16,9 +39,35 @@ pub(crate) enum Value {
     Text(String),
     Bytes(Vec<u8>),
     List(Vec<Value>),
+    Record(Box<Vars>),
 }
 
 impl Value {
+    /// The order of a sorted list: numbers by size, text by its bytes, lists and records part by part.
+    pub fn compare(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => a.cmp(b),
+            (Self::Decimal(a), Self::Decimal(b)) => a.total_cmp(b),
+            (Self::Int(a), Self::Decimal(b)) => (*a as f64).total_cmp(b).then(Ordering::Less),
+            (Self::Decimal(_), Self::Int(_)) => other.compare(self).reverse(),
+            (Self::Text(a), Self::Text(b)) => a.cmp(b),
+            (Self::Bytes(a), Self::Bytes(b)) => a.cmp(b),
+            (Self::List(a), Self::List(b)) => compare_parts(a.iter(), b.iter()),
+            (Self::Record(a), Self::Record(b)) => compare_parts(a.values(), b.values()),
+            _ => self.kind_order().cmp(&other.kind_order()),
+        }
+    }
+
+    fn kind_order(&self) -> u8 {
+        match self {
+            Self::Int(_) | Self::Decimal(_) => 0,
+            Self::Text(_) => 1,
+            Self::Bytes(_) => 2,
+            Self::List(_) => 3,
+            Self::Record(_) => 4,
+        }
+    }
+
     /// Orders values from plain to elaborate: first by length, then by magnitude.
     pub fn size(&self) -> (usize, u128) {
         match self {
@@ -30,8 +79,20 @@ impl Value {
                 let (length, magnitude) = total_size(items);
                 (length + items.len(), magnitude)
             }
+            Self::Record(fields) => {
+                let (length, magnitude) = total_size(fields.values());
+                (length + fields.len(), magnitude)
+            }
         }
     }
+}
+
+fn compare_parts<'a>(
+    left: impl ExactSizeIterator<Item = &'a Value>,
+    right: impl ExactSizeIterator<Item = &'a Value>,
+) -> Ordering {
+    let by_length = left.len().cmp(&right.len());
+    left.zip(right).map(|(a, b)| a.compare(b)).find(|order| order.is_ne()).unwrap_or(by_length)
 }
 
 pub(crate) fn total_size<'a>(values: impl IntoIterator<Item = &'a Value>) -> (usize, u128) {
@@ -46,8 +107,17 @@ enum Stored {
     Decimal(f64),
     Text(String),
     List(Vec<Value>),
-    Bytes { hex: String },
-    LargeInt { int: String },
+    Bytes {
+        hex: String,
+    },
+    LargeInt {
+        int: String,
+    },
+    /// Records are only drawn. A spec cannot spell one, and no function test takes one.
+    #[serde(skip_deserializing)]
+    Record {
+        fields: Box<Vars>,
+    },
 }
 
 impl From<Value> for Stored {
@@ -58,6 +128,7 @@ impl From<Value> for Stored {
             Value::Text(text) => Self::Text(text),
             Value::Bytes(bytes) => Self::Bytes { hex: blob::to_hex(&bytes) },
             Value::List(items) => Self::List(items),
+            Value::Record(fields) => Self::Record { fields },
         }
     }
 }
@@ -75,6 +146,7 @@ impl TryFrom<Stored> for Value {
             Stored::Text(text) => Self::Text(text),
             Stored::Bytes { hex } => Self::Bytes(blob::from_hex(&hex)?),
             Stored::List(items) => Self::List(items),
+            Stored::Record { fields } => Self::Record(fields),
         })
     }
 }

@@ -1,5 +1,8 @@
 //! Generated cases.
 
+mod drawing;
+mod variables;
+
 use crate::support::{Project, named, verdicts};
 
 const CAT: &str = r#"for (int i = 1; i < argc; i++) printf("[%s]", argv[i]); for (int c; (c = getchar()) != EOF;) putchar(c);"#;

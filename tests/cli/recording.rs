@@ -67,9 +67,9 @@ fn a_record_that_does_not_fit_is_never_used() {
     }
     project.write("lab/lab.toml", &spec).write(RANDOM, record.replace(r#""0\n""#, r#""1\n""#));
     project.report("right").exits(2).says("edited or cut short");
-    project.write(RANDOM, record.replace("format = 1", "format = 2"));
-    project.report("right").exits(2).says("format 2 is newer");
-    project.run(&["record", "lab"]).exits(2).says("format 2 is newer");
+    project.write(RANDOM, record.replace("format = 1", "format = 3"));
+    project.report("right").exits(2).says("format 3 is newer");
+    project.run(&["record", "lab"]).exits(2).says("format 3 is newer");
     std::fs::remove_file(project.path(RANDOM)).unwrap();
     project.report("right").exits(2).says("has not been recorded");
 }

@@ -69,10 +69,10 @@ fn each_mistake_is_shown_at_its_line_with_a_remedy() {
 fn a_newer_or_absent_format_is_refused_before_its_keys() {
     let project = Project::new();
     project.run(&["record", "lab"]).exits(2).says("no such folder").says("labgrade init");
-    project.write("lab/lab.toml", "format = 2\nnovelty = true\n");
-    project.run(&["record", "lab"]).exits(2).says("format 2 is newer").never_says("unknown key");
+    project.write("lab/lab.toml", "format = 3\nnovelty = true\n");
+    project.run(&["record", "lab"]).exits(2).says("format 3 is newer").never_says("unknown key");
     project.write("lab/lab.toml", "name = 'x'\n");
-    project.run(&["record", "lab"]).exits(2).says("format = 1");
+    project.run(&["record", "lab"]).exits(2).says("format = 2");
     project.write("lab/lab.toml", b"format = 1\n# caf\xe9\n");
     project.run(&["record", "lab"]).exits(2).says("line 2 is neither UTF-8 nor UTF-16");
 }

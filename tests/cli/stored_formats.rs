@@ -84,6 +84,16 @@ fn format_1_opens_whole() {
 }
 
 #[test]
+fn format_2_opens_whole() {
+    let project = stored_in_format(2);
+    project
+        .run(&["test", "lab", "lab/solution", "--hidden"])
+        .exits(0)
+        .never_says("warning: the reference");
+    records_the_same_bytes_afresh(&project, "lab");
+}
+
+#[test]
 fn marks_of_a_newer_format_are_refused_and_kept() {
     let project = stored_in_format(1);
     project.edit("results/marks.csv", "v1-", "v2-");

@@ -57,6 +57,9 @@ pub(super) fn value(of: &Value) -> Json {
         Value::Text(content) => text(content),
         Value::Bytes(bytes) => hex(bytes),
         Value::List(items) => array(items, value),
+        Value::Record(fields) => {
+            object([("fields", object(fields.iter().map(|(name, it)| (name.as_str(), value(it)))))])
+        }
     }
 }
 

@@ -27,13 +27,25 @@ use crate::spec::var::Var;
 /// Covers all that decides a test's cases and which of their results are stored, but not points,
 /// limits, hints or the way of comparing.
 pub(super) fn of_test(shop: &Workshop, behaviour: &Behaviour) -> String {
-    let Behaviour { action, vars, draws, seed, pins, judging, memcheck: _, limits: _ } = behaviour;
-    let cases = vec![
+    let Behaviour {
+        action,
+        vars,
+        conditions,
+        drawing,
+        draws,
+        seed,
+        pins,
+        judging,
+        memcheck: _,
+        limits: _,
+    } = behaviour;
+    let mut cases = vec![
         settings::action(action),
         variables::all(vars),
         Json::from(*draws),
         array(seed, json::text),
     ];
+    cases.extend(variables::format_2(*drawing, conditions));
     let declarations = match action {
         Action::Call(call) => shop.lab.libraries[&call.library].declarations.source.as_str().into(),
         Action::Run(_) => Json::Null,

@@ -1,10 +1,10 @@
 //! Filters for bits and bytes, which Jinja lacks.
 
-use minijinja::{Environment, Error, ErrorKind};
+use minijinja::{Environment, Error, ErrorKind, State};
 
-use super::{from_engine, to_engine};
+use super::convert::{from_engine, to_engine};
 use crate::base::blob;
-use crate::spec::value::Value;
+use crate::spec::value::{Value, total_size};
 
 type Filtered = Result<Value, String>;
 /// Takes the value and the argument, if any.
@@ -23,11 +23,18 @@ pub(super) fn add_to(engine: &mut Environment<'static>) {
         ("chr", chr),
     ];
     for (name, filter) in filters {
-        engine.add_filter(name, move |value: minijinja::Value, with: Option<minijinja::Value>| {
-            filter(from_engine(&value)?, with.as_ref().map(from_engine).transpose()?)
+        let apply = move |state: &State,
+                          value: minijinja::Value,
+                          with: Option<minijinja::Value>| {
+            let (value, with) = (from_engine(&value)?, with.as_ref().map(from_engine).transpose()?);
+            // The engine charges only for the result.
+            let (elements, _) = total_size(with.iter().chain([&value]));
+            state.consume_fuel(elements as u64)?;
+            filter(value, with)
                 .map(|result| to_engine(&result))
                 .map_err(|cause| invalid(format!("`{name}` {cause}")))
-        });
+        };
+        engine.add_filter(name, apply);
     }
 }
 
@@ -114,7 +121,7 @@ fn ints_of(value: Value) -> Result<Vec<i128>, String> {
         Value::List(items) => {
             Ok(items.into_iter().map(ints_of).collect::<Result<Vec<_>, _>>()?.concat())
         }
-        Value::Decimal(_) => Err("needs whole numbers".into()),
+        Value::Decimal(_) | Value::Record(_) => Err("needs whole numbers".into()),
     }
 }
 

@@ -1,24 +1,21 @@
 //! Templates and expressions over a test's variables. Only this and `report::html` know minijinja.
 
+mod budget;
+mod convert;
 mod filters;
 
 use std::collections::{BTreeSet, HashSet};
-use std::sync::LazyLock;
+use std::fmt;
+use std::sync::{Arc, LazyLock};
 
 use minijinja::syntax::SyntaxConfig;
-use minijinja::value::ValueKind;
-use minijinja::{Environment, Output, UndefinedBehavior};
+use minijinja::{Environment, ErrorKind, UndefinedBehavior};
 use serde::Serialize;
 
 use super::problem::{Checked, Problem};
-use super::value::{Value, Vars};
+use super::value::{Bindings, Value, Vars};
 use crate::base::text;
-
-/// Templates render to a string, so a byte of 0x80 or more travels as this private-use
-/// character plus its value.
-const RAW_BYTE: u32 = 0x10_fe00;
-/// Stands between a list's elements: a space in text, and a word boundary in a command.
-const LIST_GAP: char = '\u{10fe00}';
+use convert::{LIST_GAP, from_engine, to_bytes, to_engine, write_value};
 
 static ENGINE: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut engine = Environment::new();
@@ -26,7 +23,8 @@ static ENGINE: LazyLock<Environment<'static>> = LazyLock::new(|| {
     engine.set_syntax(syntax.unwrap_or_default());
     engine.set_undefined_behavior(UndefinedBehavior::Strict);
     engine.set_debug(false);
-    engine.set_formatter(|out, _, value| write_value(out, value));
+    engine.set_fuel(Some(budget::STEPS));
+    engine.set_formatter(|out, state, value| write_value(out, state, value, 0));
     filters::add_to(&mut engine);
     engine
 });
@@ -61,12 +59,22 @@ impl Template {
         match self {
             Self::Fixed(bytes) => Ok(vec![bytes.to_vec()]),
             Self::Varying(source) => {
-                let text =
-                    ENGINE.render_str(source, context(vars)).map_err(|e| cause(source, &e))?;
+                let text = render_text(source, vars)?;
                 let is_empty_list = text.is_empty() && names_an_empty_list(source, vars);
                 Ok(text.split(LIST_GAP).filter(|_| !is_empty_list).map(to_bytes).collect())
             }
         }
+    }
+}
+
+fn render_text(source: &str, vars: &Vars) -> Result<String, String> {
+    let pairs = vars.iter().map(|(name, value)| (name.as_str(), to_engine(value)));
+    let context = minijinja::Value::from_pairs(pairs);
+    let mut output = budget::Output::default();
+    let template = ENGINE.template_from_str(source).map_err(|error| cause(source, &error))?;
+    match template.render_captured_to(context, &mut output) {
+        Ok(_) => Ok(output.into_text()),
+        Err(error) => Err(cause(source, &error)),
     }
 }
 
@@ -92,25 +100,71 @@ fn names_an_empty_list(source: &str, vars: &Vars) -> bool {
 }
 
 /// An expression such as `n - 1` or `code | flip(bit)`.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub(crate) struct Expression(String);
+#[derive(Clone, Serialize)]
+#[serde(transparent)]
+pub(crate) struct Expression {
+    source: String,
+    #[serde(skip)]
+    names: BTreeSet<String>,
+    #[serde(skip)]
+    compiled: Arc<minijinja::Expression<'static, 'static>>,
+}
+
+impl PartialEq for Expression {
+    fn eq(&self, other: &Self) -> bool {
+        self.source == other.source
+    }
+}
+
+impl fmt::Debug for Expression {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.source)
+    }
+}
 
 impl Expression {
     pub fn new(source: &str, scope: &[&str]) -> Checked<Self> {
-        let expression = ENGINE.compile_expression(source).map_err(syntax_problem)?;
-        check_names(expression.undeclared_variables(false), scope)?;
-        Ok(Self(source.into()))
+        let compiled =
+            ENGINE.compile_expression_owned(source.to_owned()).map_err(syntax_problem)?;
+        let names = compiled.undeclared_variables(false);
+        check_names(names.clone(), scope)?;
+        Ok(Self {
+            source: source.into(),
+            names: names.into_iter().collect(),
+            compiled: compiled.into(),
+        })
     }
 
     pub fn source(&self) -> &str {
-        &self.0
+        &self.source
     }
 
-    pub fn evaluate(&self, vars: &Vars) -> Result<Value, String> {
-        ENGINE
-            .compile_expression(&self.0)
-            .and_then(|expression| from_engine(&expression.eval(context(vars))?))
-            .map_err(|error| cause(&self.0, &error))
+    pub fn uses(&self, name: &str) -> bool {
+        self.names.contains(name)
+    }
+
+    pub fn evaluate(&self, vars: &Bindings) -> Result<Value, String> {
+        let result = self.result(|name| vars.get(name))?;
+        from_engine(&result).map_err(|error| cause(&self.source, &error))
+    }
+
+    /// Whether it is true, when `find` gives the value of each name.
+    pub fn holds<'a>(&self, find: impl Fn(&str) -> Option<&'a Value>) -> Result<bool, String> {
+        let result = self.result(find)?;
+        if result.is_undefined() {
+            return Err(cause(&self.source, &filters::invalid("the result is undefined")));
+        }
+        Ok(result.is_true())
+    }
+
+    fn result<'a>(
+        &self,
+        find: impl Fn(&str) -> Option<&'a Value>,
+    ) -> Result<minijinja::Value, String> {
+        let used = self.names.iter().filter_map(|name| Some((name, find(name)?)));
+        let used = used.map(|(name, value)| (name.as_str(), to_engine(value)));
+        let result = self.compiled.eval(minijinja::Value::from_pairs(used));
+        result.map_err(|error| cause(&self.source, &error))
     }
 }
 
@@ -133,69 +187,12 @@ fn syntax_problem(error: minijinja::Error) -> Problem {
 }
 
 fn cause(source: &str, error: &minijinja::Error) -> String {
-    let detail = error.detail().map_or(error.kind().to_string(), str::to_owned);
+    let detail = match error.kind() {
+        ErrorKind::OutOfFuel => budget::too_many_steps(),
+        ErrorKind::WriteFailure => budget::too_much_output(),
+        kind => error.detail().map_or(kind.to_string(), str::to_owned),
+    };
     format!("`{}` cannot be worked out: {detail}", source.trim().escape_debug())
-}
-
-fn context(vars: &Vars) -> minijinja::Value {
-    minijinja::Value::from_pairs(vars.iter().map(|(name, value)| (name.as_str(), to_engine(value))))
-}
-
-fn to_engine(value: &Value) -> minijinja::Value {
-    match value {
-        Value::Int(n) => i64::try_from(*n).map_or_else(|_| (*n).into(), Into::into),
-        Value::Decimal(x) => (*x).into(),
-        Value::Text(text) => text.into(),
-        Value::Bytes(bytes) => minijinja::Value::from_bytes(bytes.clone()),
-        Value::List(items) => items.iter().map(to_engine).collect(),
-    }
-}
-
-fn from_engine(value: &minijinja::Value) -> Result<Value, minijinja::Error> {
-    Ok(match value.kind() {
-        ValueKind::Bool => Value::Int(value.is_true().into()),
-        ValueKind::Number if value.is_integer() => Value::Int(value.clone().try_into()?),
-        ValueKind::Number => Value::Decimal(value.clone().try_into()?),
-        ValueKind::String => Value::Text(value.to_string()),
-        ValueKind::Bytes => Value::Bytes(value.as_bytes().unwrap_or_default().to_vec()),
-        ValueKind::Seq | ValueKind::Iterable => {
-            Value::List(value.try_iter()?.map(|item| from_engine(&item)).collect::<Result<_, _>>()?)
-        }
-        kind => return Err(filters::invalid(format!("the result is {kind}"))),
-    })
-}
-
-fn write_value(out: &mut Output, value: &minijinja::Value) -> Result<(), minijinja::Error> {
-    match value.kind() {
-        ValueKind::Bytes => {
-            for &byte in value.as_bytes().unwrap_or_default() {
-                let raw = char::from_u32(RAW_BYTE + u32::from(byte)).filter(|_| !byte.is_ascii());
-                write!(out, "{}", raw.unwrap_or(byte.into()))?;
-            }
-        }
-        ValueKind::Seq | ValueKind::Iterable => {
-            for (index, item) in value.try_iter()?.enumerate() {
-                if index > 0 {
-                    write!(out, "{LIST_GAP}")?;
-                }
-                write_value(out, &item)?;
-            }
-        }
-        ValueKind::Undefined => return Err(filters::invalid("a value in it is undefined")),
-        _ => write!(out, "{value}")?,
-    }
-    Ok(())
-}
-
-fn to_bytes(text: &str) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(text.len());
-    for c in text.chars() {
-        match u32::from(c).checked_sub(RAW_BYTE).and_then(|byte| u8::try_from(byte).ok()) {
-            Some(byte) => bytes.push(byte),
-            None => bytes.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
-        }
-    }
-    bytes
 }
 
 #[cfg(test)]
