@@ -76,11 +76,21 @@ impl MutationKind {
 
 /// One mistake.
 struct Change {
-    /// In the order of the source. The last one's line is the one that is shown.
+    /// In the order of the source.
     edits: Vec<Edit>,
+    /// A byte of the line that is shown.
+    shown: usize,
     kind: MutationKind,
     description: String,
     milder: Option<Box<Change>>,
+}
+
+impl Change {
+    /// Shows the line of the last edit, where a condition of several lines gets its new meaning.
+    fn new(edits: Vec<Edit>, kind: MutationKind, description: String) -> Self {
+        let shown = edits.last().expect("a change has an edit").bytes.start;
+        Self { edits, shown, kind, description, milder: None }
+    }
 }
 
 /// The changes to make to one file.
@@ -185,8 +195,7 @@ impl<'a> Plan<'a> {
         kind: MutationKind,
         description: String,
     ) {
-        let edits = vec![Edit::replace(bytes, replacement)];
-        self.changes.push(Change { edits, kind, description, milder: None });
+        self.changes.push(Change::new(vec![Edit::replace(bytes, replacement)], kind, description));
     }
 
     fn is_spared(&self, byte: usize) -> bool {
@@ -195,9 +204,8 @@ impl<'a> Plan<'a> {
 
     fn mutant(&self, change: &Change) -> Mutant {
         let changed = edit::apply(self.source, &change.edits);
-        let last = change.edits.last().expect("a change has an edit");
-        let line = edit::line_number(self.source, last.bytes.start);
-        let function = self.functions.iter().find(|(bytes, _)| bytes.contains(&last.bytes.start));
+        let line = edit::line_number(self.source, change.shown);
+        let function = self.functions.iter().find(|(bytes, _)| bytes.contains(&change.shown));
         Mutant {
             line,
             kind: change.kind,

@@ -258,7 +258,8 @@ fn add_ladder(
     for (_, name) in types.iter().filter(|(width, _)| *width < bits) {
         let Some((edits, description)) = change_to(name) else { return };
         let milder = narrowest.map(Box::new);
-        narrowest = Some(Change { edits, kind: MutationKind::NarrowType, description, milder });
+        narrowest =
+            Some(Change { milder, ..Change::new(edits, MutationKind::NarrowType, description) });
     }
     plan.changes.extend(narrowest);
 }

@@ -45,17 +45,25 @@ fn parameters_of<'a>(function: Node<'a>, scope: &Scope) -> Vec<Node<'a>> {
 /// Overwrites the parameter with the largest value that it has in the tests. If it has only one,
 /// they cannot notice.
 fn ignore(plan: &mut Plan, parameter: Node, name: &str, body: Node, scope: &Scope) {
+    let largest = plan.probe.largest_at(body.start_byte() + 1, name);
+    let description = format!("ignore the parameter `{name}`, and use {largest}");
+    let statement = format!("{name} = {largest};");
+    let mut change = start_with(&statement, body, MutationKind::IgnoredParameter, description);
+    if let Some(word) = children(parameter).into_iter().find(|word| scope.text(*word) == "const") {
+        change.edits.insert(0, Edit::replace(word.byte_range(), ""));
+    }
+    plan.changes.push(change);
+}
+
+/// Puts a statement at the start of a function's body.
+fn start_with(statement: &str, body: Node, kind: MutationKind, description: String) -> Change {
     let start = body.start_byte() + 1;
-    let largest = plan.probe.largest_at(start, name);
-    let constness = children(parameter).into_iter().filter(|word| scope.text(*word) == "const");
-    let mut edits: Vec<Edit> = constness.map(|word| Edit::replace(word.byte_range(), "")).collect();
-    edits.push(Edit::insert(start, format!(" {name} = {largest};")));
-    plan.changes.push(Change {
-        edits,
-        kind: MutationKind::IgnoredParameter,
-        description: format!("ignore the parameter `{name}`, and use {largest}"),
-        milder: None,
-    });
+    let mut edits = vec![Edit::insert(start, format!(" {statement}"))];
+    // C89 allows declarations only at the start of a block.
+    if body.named_child(0).is_some_and(|first| first.kind() == "declaration") {
+        edits.extend([Edit::insert(start, " {"), Edit::insert(body.end_byte() - 1, "}")]);
+    }
+    Change { shown: start, ..Change::new(edits, kind, description) }
 }
 
 fn has_only_fixed_loops(nodes: &[Node], scope: &Scope) -> bool {
@@ -74,13 +82,9 @@ fn read_from_end(plan: &mut Plan, name: &str, uses: &[Node], body: Node) {
     };
     let Some(indices) = uses.iter().map(index_read).collect::<Option<Vec<_>>>() else { return };
     let size = plan.probe.largest_index(&indices).saturating_add(1);
-    let start = body.start_byte() + 1;
-    plan.replace(
-        start..start,
-        format!(" {name} += __builtin_strlen((const char *) {name}) - {size};"),
-        MutationKind::EndOfData,
-        format!(
-            "read the {size} characters before the terminator of `{name}`, not its first {size}"
-        ),
+    let statement = format!("{name} += __builtin_strlen((const char *) {name}) - {size};");
+    let description = format!(
+        "read the {size} characters before the terminator of `{name}`, not its first {size}"
     );
+    plan.changes.push(start_with(&statement, body, MutationKind::EndOfData, description));
 }

@@ -74,12 +74,9 @@ fn force(plan: &mut Plan, condition: Node) {
     }
     for (end, outcome) in forms {
         let bytes = condition.byte_range();
-        plan.changes.push(Change {
-            edits: vec![Edit::insert(bytes.start, "("), Edit::insert(bytes.end, end)],
-            kind: MutationKind::Condition,
-            description: format!("make the condition always {outcome}"),
-            milder: None,
-        });
+        let edits = vec![Edit::insert(bytes.start, "("), Edit::insert(bytes.end, end)];
+        let description = format!("make the condition always {outcome}");
+        plan.changes.push(Change::new(edits, MutationKind::Condition, description));
     }
 }
 

@@ -151,8 +151,8 @@ fn parameters_and_bounds_become_the_largest_value_that_they_had() {
     assert_eq!(
         lines(&measured(BLOCKS, MutationKind::IgnoredParameter)),
         [
-            "static int sum(const char *text,  int count, double scale) { count = 3;",
-            "static int sum(const char *text, const int count, double scale) { scale = 0.5;"
+            "static int sum(const char *text,  int count, double scale) { count = 3; {",
+            "static int sum(const char *text, const int count, double scale) { scale = 0.5; {"
         ]
     );
     let bounds = measured(BLOCKS, MutationKind::FixedBound);
