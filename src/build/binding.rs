@@ -74,6 +74,11 @@ impl Workshop<'_> {
             edits[index].extend((!found.global).then(|| format!("--globalize-symbol={defined}")));
             options.extend((called != defined).then(|| format!("-Wl,--defsym={called}={defined}")));
         }
+        // What only a header declares may come from a `-l` flag, so the linker is left to miss it.
+        undefined.retain(|name| {
+            names::is_taken(name)
+                || library.declarations.shallow.expected_names().any(|own| own == name)
+        });
         let objects = selection.objects.iter().zip(edits);
         let objects = objects.map(|(object, edits)| self.edited(build, &object.code, edits));
         Ok(Binding { objects: objects.collect::<Built<_>>()?, selection, options, undefined })

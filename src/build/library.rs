@@ -1,17 +1,15 @@
 //! Links a function test's driver with the student's objects, or with the reference's library.
 
 use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::sync::Arc;
 
 use super::binding::{Binding, symbol_of};
 use super::command::messages_of;
-use super::compile::{OBJECT, take_product};
+use super::compile::take_product;
 use super::link::undefined_in;
 use super::select::Selection;
-use super::{Build, Built, Executable, Product, Variant, Workshop, as_fault, driver};
+use super::{Build, Built, Executable, Product, Variant, Workshop, driver};
 use crate::base::text::quoted_list;
-use crate::base::tree::Tree;
 use crate::results::{Failure, Verdict};
 use crate::spec::call::Call;
 use crate::spec::program::{Library, Recipe, Reference};
@@ -31,6 +29,9 @@ impl Workshop<'_> {
         variant: Variant,
     ) -> Built<Arc<Executable>> {
         let id = driver::Id { library: call.library.clone(), hidden };
+        if !self.is_shallow(call) {
+            self.typed_script(call)?;
+        }
         let linked = self.linked_driver(build, &id, variant)?;
         let absent: Vec<&String> =
             call.script.functions.iter().filter(|f| linked.undefined.contains(f)).collect();
@@ -88,36 +89,6 @@ impl Workshop<'_> {
             })?;
             let folder = build.folder_with(DRIVER, executable)?;
             Ok(Arc::new(Executable { undefined, ..Executable::native(folder, DRIVER) }))
-        })
-    }
-
-    /// Compiled against the instructor's declarations alone, so once for the whole class.
-    fn driver_object(&self, id: &driver::Id, variant: Variant) -> Built<Arc<[u8]>> {
-        self.drivers.get((id.clone(), variant), || {
-            let mut files = Tree::default();
-            files.insert("labgrade-driver.c", driver::source(self.lab, id).into_bytes());
-            let build = self.bare_build(self.provided.under(&files));
-            let sources = &self.lab.libraries[&id.library].sources;
-            let defines = sources
-                .flags
-                .iter()
-                .filter(|flag| flag.starts_with("-D") || flag.starts_with("-m"));
-            let flags = defines
-                .map(String::as_str)
-                .chain(driver::FLAGS)
-                .chain(variant.flags().iter().copied());
-            let words = [&*sources.compiler].into_iter().chain(flags).chain([
-                "-c",
-                "labgrade-driver.c",
-                "-o",
-                OBJECT,
-            ]);
-            let argv: Vec<OsString> = words.map(Into::into).collect();
-            let mut outcome = self.run_compiler(&build, &argv, &[], &[OBJECT.into()])?;
-            take_product(&mut outcome).map(Into::into).ok_or_else(|| {
-                let what = format!("compiling the tests of the library `{}`", id.library);
-                as_fault(&what, *self.build_failure(&build, &outcome, ""))
-            })
         })
     }
 

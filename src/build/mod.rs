@@ -24,6 +24,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::base::error::Result;
 use crate::base::memo::Memo;
+use crate::base::text;
 use crate::base::tree::{File, Tree};
 use crate::results::{Failure, Finding, Verdict};
 use crate::spec::command::Command;
@@ -84,6 +85,15 @@ impl Build {
     /// A new folder that holds `files`. It goes when this build does.
     fn folder_of(&self, files: &Tree) -> Result<PathBuf> {
         let folder = self.root.join(self.folders_made.fetch_add(1, Ordering::Relaxed).to_string());
+        let mut files = files.clone();
+        // Intake mends a student's files. The lab's own headers may be in UTF-16 too.
+        for (_, file) in
+            files.0.iter_mut().filter(|(path, _)| path.extension() == Some("h".as_ref()))
+        {
+            if let Some(Ok(text)) = file.content.contains(&0).then(|| text::decode(&file.content)) {
+                file.content = text.into_bytes().into();
+            }
+        }
         files.write_to(&folder).map(|()| folder)
     }
 

@@ -40,6 +40,7 @@ pub(crate) struct Workshop<'a> {
     pub(super) instructors: BTreeMap<PathBuf, Build>,
     pub(super) reference: OnceLock<Result<Build>>,
     pub(super) drivers: Memo<(driver::Id, Variant), Built<Arc<[u8]>>>,
+    pub(super) types: driver::Types,
     pub(super) wrappers: Memo<Variant, Result<PathBuf>>,
     /// Files whose objects serve every submission that has them unchanged.
     pub(super) common_files: Tree,
@@ -76,6 +77,7 @@ impl<'a> Workshop<'a> {
             instructors: BTreeMap::new(),
             reference: OnceLock::new(),
             drivers: Memo::default(),
+            types: driver::Types::default(),
             wrappers: Memo::default(),
             common_objects: Memo::default(),
             experiments: Default::default(),

@@ -2,14 +2,19 @@
 //! stay inside this module, which hands out plain facts.
 
 mod authorship;
+pub(crate) mod canonical;
 pub(crate) mod declarations;
 pub(crate) mod diagnostics;
 pub(crate) mod facts;
+pub(crate) mod header;
 pub(crate) mod library;
 pub(crate) mod mutate;
 pub(crate) mod object;
+pub(crate) mod opaque;
 pub(crate) mod operators;
 pub(crate) mod outline;
+pub(crate) mod preprocessed;
+pub(crate) mod scalar;
 pub(crate) mod script;
 pub(crate) mod signature;
 mod suppressions;

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use tree_sitter::Node;
 
-use super::declarations::{Declarations, Type, children, identifiers, text};
+use super::declarations::{Declarations, Struct, Type, children, identifiers, text};
 use super::library;
+use super::scalar::Scalar;
 
 const OPENING: &str = "void script(void) {";
 /// Library functions whose result is worth comparing. That of `memset` or `printf` is not.
@@ -25,6 +26,18 @@ pub(crate) struct Script {
     pub helper_notes: Vec<String>,
     /// Where a whole-number variable that is never changed is read.
     pub constants: Vec<Range<usize>>,
+    /// What its types refer to: the declared structs, then those that it defines itself.
+    pub structs: Vec<Struct>,
+    pub conversions: Vec<Conversion>,
+}
+
+/// A place where C converts a variable of the test, or an element of it, without a cast.
+#[derive(Debug, Clone)]
+pub(crate) struct Conversion {
+    pub variable: String,
+    /// The parameter or the local variable that takes it, in words.
+    pub target: String,
+    pub to: Scalar,
 }
 
 #[derive(Debug, Clone)]
@@ -87,6 +100,14 @@ impl Script {
         let constants = names.iter().filter(|name| reader.numbers.contains(named(name)));
         let constants = constants.map(|name| span_of(*name)).collect();
         reader.read(root);
+        let is_input = |name: &str| vars.iter().any(|(var, _)| var == name) && is_constant(name);
+        let inputs = names.iter().filter(|name| is_input(named(name)));
+        let conversions = inputs.filter_map(|name| reader.conversion(*name)).collect();
+        let mut structs = reader.declarations.structs;
+        for local in &mut structs[declarations.structs.len()..] {
+            // Its name means nothing outside the script.
+            local.spelling = None;
+        }
         let called = names.iter().filter(|name| is_called(**name)).map(named);
         let note =
             |name| Some(format!("{name}: {}", declarations.helpers.get(name)?.comment.as_ref()?));
@@ -101,6 +122,8 @@ impl Script {
             functions: reached(declarations, names.iter().map(named).collect()),
             undeclared: called.filter(|name| !declarations.has(name)).map(Into::into).collect(),
             constants,
+            structs,
+            conversions,
             source: script,
         })
     }
@@ -137,7 +160,8 @@ impl Declarations {
         name == "assert" || library::has(name) || self.statement_macros.iter().any(|it| it == name)
     }
 
-    fn has(&self, function: &str) -> bool {
+    /// Whether this is a function of the student's or a helper of the instructor's.
+    pub fn has(&self, function: &str) -> bool {
         self.functions.contains_key(function) || self.helpers.contains_key(function)
     }
 }
@@ -146,9 +170,16 @@ impl Reader<'_> {
     fn read(&mut self, node: Node) {
         match node.kind() {
             "declaration" => self.declare(node),
+            "type_definition" if !self.declarations.is_shallow => {
+                self.declarations.define_type(node, self.source);
+            }
+            "struct_specifier" if !self.declarations.is_shallow => {
+                self.declarations.add(&format!("{};", text(node, self.source)), false);
+            }
             "expression_statement" => {
                 if let Some(expression) = node.named_child(0) {
                     let role = self.role(expression);
+                    let role = self.with_macros_expanded(node, role);
                     self.add(node, expression, role);
                 }
             }
@@ -169,9 +200,88 @@ impl Reader<'_> {
             }
             self.locals.insert(declared.name, declared.of);
         }
+        self.read_expansion(node, |reader, expanded| {
+            for declared in reader.declarations.declared(expanded, reader.source) {
+                reader.locals.insert(declared.name, declared.of);
+            }
+            Some(())
+        });
         if !in_loop_head {
             self.add(node, node, Role::Declares);
         }
+    }
+
+    /// Calls `read` on what the preprocessor makes of `statement`, if it uses a macro.
+    fn read_expansion<T>(
+        &mut self,
+        statement: Node,
+        read: impl FnOnce(&mut Reader, Node) -> Option<T>,
+    ) -> Option<T> {
+        let expansion = self.declarations.expansions.get(text(statement, self.source))?;
+        let source = format!("{OPENING}{expansion}\n}}");
+        let tree = super::parse(source.as_bytes());
+        let body = tree.root_node().named_child(0)?.child_by_field_name("body")?;
+        let expanded = body.named_child(0).filter(|it| it.kind() == statement.kind())?;
+        if body.has_error() {
+            return None;
+        }
+        let mut reader = Reader {
+            source: &source,
+            declarations: std::mem::take(&mut self.declarations),
+            locals: std::mem::take(&mut self.locals),
+            numbers: BTreeSet::new(),
+            statements: Vec::new(),
+        };
+        let result = read(&mut reader, expanded);
+        (self.declarations, self.locals) = (reader.declarations, reader.locals);
+        result
+    }
+
+    /// A macro that yields a number or a string is shown as the compiler sees fit. Its expansion
+    /// is needed only to look into something larger.
+    fn with_macros_expanded(&mut self, statement: Node, role: Role) -> Role {
+        let expanded =
+            self.read_expansion(statement, |reader, it| Some(reader.role(it.named_child(0)?)));
+        match (role, expanded) {
+            (Role::Shows(shown, Type::Number | Type::Unknown), Some(Role::Shows(_, of)))
+                if is_compound(&of) =>
+            {
+                Role::Shows(shown, of)
+            }
+            (
+                Role::Shows(shown, Type::Slice(element, count)),
+                Some(Role::Shows(_, Type::Slice(of, _))),
+            ) if *element == Type::Number && is_compound(&of) => {
+                Role::Shows(shown, Type::Slice(of, count))
+            }
+            (role, _) => role,
+        }
+    }
+
+    /// Where `name`, or an element of it, is an argument or initialises a variable.
+    fn conversion(&self, name: Node) -> Option<Conversion> {
+        let mut value = name;
+        let mut owner = name.parent()?;
+        while owner.kind() == "parenthesized_expression"
+            || owner.kind() == "subscript_expression" && owner.named_child(0) == Some(value)
+        {
+            (value, owner) = (owner, owner.parent()?);
+        }
+        let (target, to) = match owner.kind() {
+            "argument_list" => {
+                let function = text(owner.parent()?.child_by_field_name("function")?, self.source);
+                let index = children(owner).iter().position(|argument| *argument == value)?;
+                let (parameter, to) = self.declarations.parameters.get(function)?.get(index)?;
+                (format!("the parameter `{parameter}` of `{function}`"), (*to)?)
+            }
+            "init_declarator" => {
+                let local = owner.named_child(0).filter(|it| it.kind() == "identifier")?;
+                let to = self.declarations.scalar_of(owner.parent()?, self.source)?;
+                (format!("the variable `{}`", text(local, self.source)), to)
+            }
+            _ => return None,
+        };
+        Some(Conversion { variable: text(name, self.source).into(), target, to })
     }
 
     fn role(&mut self, expression: Node) -> Role {
@@ -233,13 +343,32 @@ impl Reader<'_> {
                     _ if self.declarations.is_only_done(name) => Type::Void,
                     _ => Type::Unknown,
                 };
-                self.declarations.functions.get(name).or(helper).cloned().unwrap_or(unknown)
+                match self.declarations.functions.get(name).or(helper) {
+                    Some(result) => result.clone(),
+                    None if unknown == Type::Unknown => self.result_through(field("function")),
+                    None => unknown,
+                }
+            }
+            ("binary_expression", "+" | "-") => {
+                match (self.type_of(field("left")), self.type_of(field("right"))) {
+                    (left, right) if element(&left).is_some() == element(&right).is_some() => {
+                        Type::Number
+                    }
+                    (left, right) => {
+                        let target = element(&left).or(element(&right)).cloned();
+                        Type::Pointer(target.unwrap_or(Type::Number).into())
+                    }
+                }
             }
             ("parenthesized_expression", _) => {
                 node.named_child(0).map_or(Type::Number, |inner| self.type_of(inner))
             }
             ("conditional_expression", _) => match self.type_of(field("alternative")) {
                 Type::Number if field("alternative").kind() == "null" => {
+                    self.type_of(field("consequence"))
+                }
+                // This is what `NULL` expands to.
+                Type::Pointer(to) if *to == Type::Void && !self.declarations.is_shallow => {
                     self.type_of(field("consequence"))
                 }
                 of => of,
@@ -265,18 +394,50 @@ impl Reader<'_> {
     }
 
     fn element_of(&mut self, node: Node) -> Type {
-        match self.type_of(node) {
-            Type::Pointer(element) | Type::Array(element) | Type::Slice(element, _) => *element,
-            _ => Type::Number,
+        element(&self.type_of(node)).cloned().unwrap_or(Type::Number)
+    }
+
+    /// What a call through a pointer yields, as far as the compiler cannot show it unaided.
+    fn result_through(&mut self, pointer: Node) -> Type {
+        let of = self.type_of(pointer);
+        match element(&of).unwrap_or(&of) {
+            Type::Function(result) if is_compound(result) && !self.declarations.is_shallow => {
+                (**result).clone()
+            }
+            _ => Type::Unknown,
         }
     }
 
     fn member(&self, owner: &Type, name: Node) -> Type {
-        let Type::Struct(index) = owner else { return Type::Number };
-        let mut fields = self.declarations.structs[*index].fields.iter();
-        let found = fields.find(|(field, _)| field == text(name, self.source));
-        found.map_or(Type::Number, |(_, of)| of.clone())
+        let mut owners = vec![owner];
+        while let Some(Type::Struct(index)) = owners.pop() {
+            for (field, of) in &self.declarations.structs[*index].fields {
+                if field == text(name, self.source) {
+                    return of.clone();
+                } else if field.is_empty() {
+                    owners.push(of);
+                }
+            }
+        }
+        Type::Number
     }
+}
+
+/// What a pointer points at, or an array holds.
+fn element(of: &Type) -> Option<&Type> {
+    match of {
+        Type::Pointer(element)
+        | Type::Array(element)
+        | Type::UnsizedArray(element)
+        | Type::Slice(element, _) => Some(element),
+        _ => None,
+    }
+}
+
+/// Whether it is more than a number or a string.
+fn is_compound(of: &Type) -> bool {
+    matches!(of, Type::Struct(_))
+        || element(of).is_some() && *of != Type::Pointer(Type::Char.into())
 }
 
 fn span_of(node: Node) -> Range<usize> {
@@ -331,7 +492,7 @@ mod tests {
     fn only_values_are_shown_each_with_its_type() {
         let script = "Box *b = shaken();\nshake(b); (void) peek(b); memset(b, 0, n);
             peek(b).level; peek(b).raw; b != NULL";
-        let script = Script::parse(script, &Declarations::parse(DECLARED), &[]).unwrap();
+        let script = Script::parse(script, &Declarations::shallow(DECLARED), &[]).unwrap();
         let shown = script.statements.iter().filter_map(|statement| match &statement.role {
             Role::Shows(_, of) => Some(of.clone()),
             _ => None,

@@ -4,9 +4,10 @@ use indexmap::IndexSet;
 
 use super::checker::{self, Submitted};
 use crate::base::blob::Blob;
+use crate::base::error::Error;
 use crate::base::pattern::is_pattern;
 use crate::build::Built;
-use crate::cases::{Case, Example, OutputFile};
+use crate::cases::{Case, Example, OutputFile, input_of_call};
 use crate::compare;
 use crate::results::{Failure, Verdict};
 use crate::run::{Observation, Runner};
@@ -139,9 +140,12 @@ impl Pair<'_> {
             None if compare::same(self.how, self.expected, self.actual) => return Ok(()),
             None => None,
             Some(line) => {
-                let input = match case {
-                    Case::Run(input) => input.typed(),
-                    Case::Call(_) => Default::default(),
+                let input = match (case, runner.behaviour.call()) {
+                    (Case::Run(input), _) => input.typed(),
+                    (Case::Call(vars), Some(call)) => {
+                        input_of_call(call, vars).map_err(Error::grader)?.stdin
+                    }
+                    (Case::Call(_), None) => Default::default(),
                 };
                 let given = Submitted { input: &input, answer: self.expected, output: self.actual };
                 match checker::check(

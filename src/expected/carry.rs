@@ -1,7 +1,7 @@
 //! Takes records along into a copy of their lab.
 
 use super::file::RecordFile;
-use super::{fingerprint, pins, record_hint, record_path};
+use super::{calls, fingerprint, pins, record_hint, record_path};
 use crate::base::error::Result;
 use crate::base::tree::Tree;
 use crate::build::Workshop;
@@ -17,7 +17,8 @@ pub(crate) fn carried_over(original: &Lab, copy: &Workshop) -> Result<Tree> {
         };
         let path = record_path(test);
         let mut record = RecordFile::read(&original.folder.join(&path), &record_hint(original))?;
-        record.fingerprint = fingerprint::of_test(copy, behaviour);
+        let own = fingerprint::of_test(copy, behaviour);
+        record.fingerprint = calls::marked_like(copy, behaviour, own, &record.fingerprint);
         record.checksum = fingerprint::checksum(&record.fingerprint, &record.cases);
         records.insert(path, record.text().into_bytes());
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::file::{self, RecordFile};
 use super::oracle::{require_judging, require_outputs, test_error};
 use super::{
-    FOLDER, ORIGIN_FILE, Oracle, error_exits, fingerprint, pins, record_hint, record_path,
+    FOLDER, ORIGIN_FILE, Oracle, calls, error_exits, fingerprint, pins, record_hint, record_path,
 };
 use crate::base::digest;
 use crate::base::error::{Error, Result};
@@ -27,6 +27,8 @@ pub(crate) struct Expected {
     pub has_reference: bool,
     pub fresh_seed: Option<u64>,
     pub warnings: Vec<String>,
+    /// The reference is there, but is not the one that was recorded. The last warning says so.
+    pub is_stale: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,16 +54,19 @@ impl Expected {
         let loaded: Vec<Result<_>> = shop.lab.tests.par_iter().map(load).collect();
         let (examples, digests) = loaded.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
         let mut warnings = shop.lab.warnings.clone();
+        warnings.extend(calls::shallow_warning(shop));
         if shop.lab.tests.iter().all(&is_wanted) {
             warnings.extend(error_exits::in_record(shop.lab, &examples));
         }
-        let mut expected = Self { examples, digests, has_reference: false, fresh_seed, warnings };
+        let mut expected =
+            Self { examples, digests, has_reference: false, is_stale: false, fresh_seed, warnings };
         let origin = shop.lab.folder.join(FOLDER).join(ORIGIN_FILE);
         if let Some(current) = fingerprint::of_reference(shop) {
             let recorded = file::read_versioned::<Origin>(&origin, "").ok();
             expected.has_reference =
                 recorded.as_ref().is_some_and(|origin| origin.reference == current);
-            if recorded.is_some() && !expected.has_reference {
+            expected.is_stale = recorded.is_some() && !expected.has_reference;
+            if expected.is_stale {
                 let hint = record_hint(shop.lab);
                 expected
                     .warnings
@@ -74,7 +79,14 @@ impl Expected {
     /// Examples that are not stored yet, one list for each test of the lab.
     pub(super) fn unstored(examples: Vec<Vec<Example>>) -> Self {
         let digests = vec![String::new(); examples.len()];
-        Self { examples, digests, has_reference: false, fresh_seed: None, warnings: Vec::new() }
+        Self {
+            examples,
+            digests,
+            has_reference: false,
+            is_stale: false,
+            fresh_seed: None,
+            warnings: Vec::new(),
+        }
     }
 
     /// Every file that the reference wrote.
@@ -133,13 +145,20 @@ fn read(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Exam
         });
     }
     let record = RecordFile::read(&path, &hint)?;
-    if record.fingerprint != fingerprint::of_test(shop, behaviour) {
+    let own = fingerprint::of_test(shop, behaviour);
+    if record.fingerprint != calls::marked_like(shop, behaviour, own, &record.fingerprint) {
         let message = format!(
             "this record is out of date: the test `{}`, or a file that it uses, has changed",
             test.name
         );
         return Err(Error::input(message).in_file(path).with_hint(hint));
     }
+    calls::follow_record(
+        shop,
+        behaviour,
+        &record.fingerprint,
+        record.cases.iter().map(|it| &it.vars),
+    );
     let digest = record.checksum.clone();
     let cases = record.cases.into_iter();
     if !behaviour.vars.is_empty() {

@@ -1,5 +1,6 @@
 //! What the reference does: asking it, storing its answers beside the spec, and loading them.
 
+mod calls;
 mod carry;
 mod error_exits;
 mod file;

@@ -7,7 +7,9 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use super::file::{self, FORMAT, HEADING, RecordFile};
 use super::load::{self, Origin};
 use super::oracle::require_outputs;
-use super::{Expected, FOLDER, ORIGIN_FILE, Oracle, error_exits, fingerprint, pins, record_path};
+use super::{
+    Expected, FOLDER, ORIGIN_FILE, Oracle, calls, error_exits, fingerprint, pins, record_path,
+};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::pattern::is_pattern;
@@ -76,7 +78,9 @@ impl Recording {
         warnings.extend(error_exits::check(lab, &exits)?);
         for (test, examples) in lab.tests.iter().zip(&all_examples) {
             require_outputs(shop, test, examples)?;
+            warnings.extend(calls::review(shop, test, examples)?);
         }
+        warnings.extend(calls::review_headers(shop));
         warnings.extend(unwritten_outputs(lab, &all_examples));
         warnings.extend(oracles.iter().flat_map(|(.., oracle)| oracle.holes()));
         wait_for_the_clock(shop);
@@ -138,8 +142,8 @@ fn difference(
     examples: &[Example],
     old: Option<String>,
 ) -> Difference {
-    let record =
-        RecordFile::new(&test.name, fingerprint::of_test(shop, behaviour), behaviour, examples);
+    let fingerprint = calls::marked(shop, behaviour, fingerprint::of_test(shop, behaviour));
+    let record = RecordFile::new(&test.name, fingerprint, behaviour, examples);
     let new = record.text();
     let Some(old) = old else { return Difference::Added(new) };
     // A reference may vary in ways that are not judged, as in the order of its lines under `any_order`.

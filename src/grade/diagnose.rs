@@ -63,7 +63,7 @@ pub(super) fn explain(runner: &Runner, test: &Test, example: &Example, failure: 
 fn other_types(runner: &Runner) -> Vec<Finding> {
     let Some(call) = runner.behaviour.call() else { return Vec::new() };
     let library = &runner.shop.lab.libraries[&call.library];
-    let declared = signatures(&library.declarations.source, false);
+    let declared = signatures(&library.declarations.included.text, false);
     let is_named = |path: &std::path::Path| {
         library.sources.files.iter().any(|pattern| pattern.matches(path))
             || runner.shop.is_named(path)
@@ -88,7 +88,7 @@ fn other_types(runner: &Runner) -> Vec<Finding> {
             }
         }
     }
-    let structs = layouts(&library.declarations.source);
+    let structs = layouts(&library.declarations.included.text);
     let is_own_header = |path: &std::path::Path| path.extension().is_some_and(|it| it == "h");
     let files = runner.build.files.0.iter().filter(|_| !structs.is_empty());
     for (path, file) in files.filter(|(path, _)| is_named(path) || is_own_header(path)) {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use toml::Table;
 
-use super::{binary, carry, redact, setup, spec_text};
+use super::{binary, carry, headers, redact, setup, spec_text};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
 use crate::build::{Isolation, Variant, Workshop};
@@ -93,7 +93,8 @@ impl LabCopy {
     fn of(lab: &Lab, isolation: &Isolation, with_hidden: bool) -> Result<Self> {
         let is_carried = |test: &Test| with_hidden || !test.terms.hidden;
         let (examples, mut warnings) = examine(lab, isolation, with_hidden)?;
-        let whole = values_of(lab);
+        let mut whole = values_of(lab);
+        headers::inline(&mut whole, lab);
         let mut spec = whole.clone();
         redact::without_reference(&mut spec, lab, with_hidden);
         if !with_hidden {
@@ -134,7 +135,7 @@ fn examine(
             .with_hint("bundle the instructor's own lab"));
     }
     let expected = Expected::load(&Workshop::new(lab, isolation)?, |_| true, None)?;
-    if let Some(stale) = expected.warnings.first() {
+    if let Some(stale) = expected.warnings.last().filter(|_| expected.is_stale) {
         return Err(Error::input(stale).in_file(lab.spec_path()));
     }
     let is_guessable = |test: &&Test| {
@@ -150,7 +151,7 @@ fn examine(
             crate::base::text::quoted_list(&guessable)
         )
     });
-    Ok((expected.examples, warning.into_iter().collect()))
+    Ok((expected.examples, warning.into_iter().chain(expected.warnings).collect()))
 }
 
 /// The spec as values, with the starter named even where it is the default.

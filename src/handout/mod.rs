@@ -5,6 +5,7 @@ pub(crate) mod archive;
 mod binary;
 mod bundle;
 mod carry;
+mod headers;
 mod redact;
 mod setup;
 mod spec_text;

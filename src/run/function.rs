@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::build::{Mishap, driver, sandbox_limits};
 use crate::cases::{Case, Input, input_of_call};
 use crate::sandbox::{self, Ending, Folder, InputFile, Limit, Request, Stdin};
-use crate::spec::call::{Call, Element, Shape};
+use crate::spec::call::{Element, Shape};
 use crate::spec::limits::Limits;
 use crate::spec::value::Value;
 
@@ -113,11 +113,14 @@ fn request_bytes(
 ) -> Result<Vec<u8>> {
     let mut body = Vec::new();
     for case in cases {
-        let (Case::Call(vars), Some(Call { shapes, .. })) = (case, runner.behaviour.call()) else {
+        let (Case::Call(vars), Some(call)) = (case, runner.behaviour.call()) else {
             return Err(Error::grader("a case does not fit its test"));
         };
+        if let Some(misfit) = call.first_misfit(vars).filter(|_| !runner.shop.is_shallow(call)) {
+            return Err(misfit_error(&call.test.1, misfit).in_file(runner.shop.lab.spec_path()));
+        }
         let mut encoded = Vec::new();
-        for (name, shape) in shapes {
+        for (name, shape) in runner.shop.shapes_of(call) {
             vars.get(name).and_then(|value| put_value(&mut encoded, value, *shape)).ok_or_else(|| {
                 Error::input(format!("the variable `{name}` cannot be passed to C"))
                     .with_hint("in a function test `value` must give a whole number, or end in `| string` or `| bytes`")
@@ -127,7 +130,11 @@ fn request_bytes(
         body.extend(encoded);
     }
     let judging = &runner.behaviour.judging;
-    let keep = if judging.needs_stdout() { limits.output } else { DEBUG_OUTPUT_KEPT };
+    let keep = if judging.needs_stdout() || runner.behaviour.pins.stdout.is_some() {
+        limits.output
+    } else {
+        DEBUG_OUTPUT_KEPT
+    };
     let [cpu, wall] = [limits.time, limits.wall()].map(|time| time.as_micros() as u64);
     let [script, count, length] = [runner.script, cases.len(), body.len()].map(|n| n as u64);
     let may_share = runner.mode.memcheck.is_none() && !runner.shop.sandbox.always_spawns();
@@ -135,6 +142,20 @@ fn request_bytes(
     let [stop, flush, may_share] = [stop_when_late, flush, may_share].map(u64::from);
     let head = [script, cpu, wall, limits.output, keep, stop, flush, may_share, count, length];
     Ok(head.into_iter().flat_map(u64::to_ne_bytes).chain(body).collect())
+}
+
+fn misfit_error(test: &str, (name, element, number): (&str, Element, i128)) -> Error {
+    let hint = match element {
+        Element::Int => {
+            "a list is an `int *` unless its bounds plainly reach further; narrow them, or write one as a number beyond an `int`"
+        }
+        _ => "narrow the variable, or pass the number as text",
+    };
+    let of = element.spelling().trim_end();
+    Error::input(format!(
+        "test `{test}`: `{name}` holds {number}, which does not fit its type in C, `{of}`"
+    ))
+    .with_hint(hint)
 }
 
 fn put(bytes: &mut Vec<u8>, number: u64) {

@@ -4,24 +4,61 @@ use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
 use super::data::FileTemplate;
+use super::extremes;
 use super::problem::{At, Checked, Problem};
 use super::program::Library;
 use super::template::Template;
-use super::value::Value;
+use super::value::{Value, Vars};
 use super::var::{Bound, Bounds, Domain, Var};
 use crate::base::text;
-use crate::c::declarations::Type;
+use crate::c::declarations::{Declarations, Type};
+use crate::c::opaque::{OpaqueKind, opaque_parts};
+use crate::c::scalar::Scalar;
 use crate::c::script::{Role, Script};
+
+/// The id of a test's item, and its name.
+pub(crate) type TestId = (String, String);
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Call {
+    #[serde(skip)]
+    pub test: TestId,
     pub library: String,
+    /// Its types are only as good as they can be without the preprocessor.
     #[serde(serialize_with = "script_text")]
     pub script: Script,
     #[serde(skip)]
     pub shapes: IndexMap<String, Shape>,
+    /// For a shallow record, in which computed bounds never widen a list.
+    #[serde(skip)]
+    pub shallow_shapes: IndexMap<String, Shape>,
     pub stdin: Option<Template>,
     pub files: Vec<FileTemplate>,
+}
+
+impl Call {
+    /// The lists that are `long long *` because of their computed bounds.
+    pub fn widened_lists(&self) -> impl Iterator<Item = &String> {
+        self.shapes.keys().filter(|name| self.shapes[*name] != self.shallow_shapes[*name])
+    }
+
+    /// The first variable that holds a number which its type in C does not.
+    pub fn first_misfit(&self, vars: &Vars) -> Option<(&str, Element, i128)> {
+        for (name, Shape::One(element) | Shape::Many(element)) in &self.shapes {
+            let values = match vars.get(name)? {
+                Value::List(items) => &items[..],
+                value => std::slice::from_ref(value),
+            };
+            for value in values {
+                if let Value::Int(n) = value
+                    && !element.holds(*n)
+                {
+                    return Some((name, *element, *n));
+                }
+            }
+        }
+        None
+    }
 }
 
 /// How a variable reaches C.
@@ -52,6 +89,16 @@ impl Element {
         }
     }
 
+    fn holds(self, n: i128) -> bool {
+        match self {
+            Self::Int => Scalar::Signed(32).holds_whole(n),
+            // All 64 bits arrive, so a `uint64_t` parameter gets the very number.
+            Self::Long => Scalar::Signed(64).holds_whole(n) || Scalar::Unsigned(64).holds_whole(n),
+            Self::Double => Scalar::Real(53).holds_whole(n),
+            Self::Byte | Self::String => true,
+        }
+    }
+
     fn c_type(self) -> Type {
         match self {
             Self::Byte => Type::Byte,
@@ -72,39 +119,58 @@ pub(super) fn resolve(
     for (name, var) in vars {
         shapes.insert(name.clone(), shape(name, var, &shapes)?);
     }
-    let mut types = Vec::new();
-    for (name, shape) in &shapes {
-        types.push(match shape {
-            Shape::One(element) => (name.clone(), element.c_type()),
-            Shape::Many(of) => {
-                (name.clone(), Type::Slice(of.c_type().into(), format!("{name}_len")))
-            }
-        });
+    let shallow_shapes = shapes.clone();
+    for (name, shape) in &mut shapes {
+        if *shape == Shape::Many(Element::Int) && extremes::exceeds_int(name, vars) {
+            *shape = Shape::Many(Element::Long);
+        }
     }
+    let types = variable_types(&shapes);
     if let Some(name) = chosen.filter(|name| !libraries.contains_key(&***name)) {
         let hint = text::suggest(name, libraries.keys().map(String::as_str));
         return Err(name.problem(format!("there is no library `{}`", **name), hint));
     }
     let mut calls = Vec::new();
     for (name, library) in libraries.iter().filter(|(n, _)| chosen.is_none_or(|c| **c == **n)) {
-        let script = Script::parse(source, &library.declarations, &types).map_err(|line| {
-            let hint = "write C statements; a variable is used by its bare name, without `{{ }}`";
-            source.problem(format!("`{line}` is not valid C"), hint)
-        })?;
-        calls.push(Call {
+        let read = |declarations: &Declarations| {
+            Script::parse(source, declarations, &types).map_err(|line| {
+                let hint =
+                    "write C statements; a variable is used by its bare name, without `{{ }}`";
+                source.problem(format!("`{line}` is not valid C"), hint)
+            })
+        };
+        let call = Call {
+            test: TestId::default(),
             library: name.clone(),
-            script,
+            script: read(&library.declarations)?,
             shapes: shapes.clone(),
+            shallow_shapes: shallow_shapes.clone(),
             stdin: None,
             files: Vec::new(),
-        });
+        };
+        calls.push((call, read(&library.declarations.shallow)?));
     }
     choose(calls, libraries).map_err(|problem| problem.at(source))
 }
 
-/// The library that declares the most of what is called; of equals, the first.
-fn choose(calls: Vec<Call>, libraries: &IndexMap<String, Library>) -> Checked<Call> {
-    let Some(call) = calls.into_iter().min_by_key(|call| call.script.undeclared.len()) else {
+pub(crate) fn variable_types(shapes: &IndexMap<String, Shape>) -> Vec<(String, Type)> {
+    let typed = |(name, shape): (&String, &Shape)| match shape {
+        Shape::One(element) => (name.clone(), element.c_type()),
+        Shape::Many(of) => (name.clone(), Type::Slice(of.c_type().into(), format!("{name}_len"))),
+    };
+    shapes.iter().map(typed).collect()
+}
+
+/// The library that declares the most of what is called; of equals, the first. Headers count only
+/// if `declare` alone settles nothing. Each call comes with its script as `declare` alone types it.
+fn choose(mut calls: Vec<(Call, Script)>, libraries: &IndexMap<String, Library>) -> Checked<Call> {
+    let best = calls.iter().map(|(_, shallow)| shallow).min_by_key(|it| it.undeclared.len());
+    if best.is_some_and(|shallow| !shallow.functions.is_empty()) {
+        calls.sort_by_key(|(_, shallow)| shallow.undeclared.len());
+    } else {
+        calls.sort_by_key(|(call, _)| call.script.undeclared.len());
+    }
+    let Some((call, shallow)) = calls.into_iter().next() else {
         let hint = "add `[library.NAME]` with `sources` and `declare`";
         return Err(Problem::new("no library declares any function", hint));
     };
@@ -114,14 +180,17 @@ fn choose(calls: Vec<Call>, libraries: &IndexMap<String, Library>) -> Checked<Ca
         let hint = text::suggest(called, declared.map(String::as_str));
         return Err(Problem::new("this calls none of the declared functions", hint));
     }
-    let declarations = &libraries[&call.library].declarations;
+    let declarations = &libraries[&call.library].declarations.shallow;
     if let Some(name) = call.shapes.keys().find(|name| declarations.has_value(name)) {
         let message = format!("the variable `{name}` hides the `{name}` that the library declares");
         return Err(Problem::new(message, "give the one in `vars` another name"));
     }
-    for statement in &call.script.statements {
+    // A union from a header is refused on recording, so that a shallow record still opens.
+    for statement in &shallow.statements {
         if let Role::Shows(expression, of) = &statement.role
-            && declarations.reaches_union(of)
+            && opaque_parts(expression, of, &shallow.structs)
+                .iter()
+                .any(|it| it.kind == OpaqueKind::Union)
         {
             let hint = "keep it in a variable, and name the members to compare, as in `v.kind;`";
             return Err(Problem::new(

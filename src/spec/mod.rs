@@ -8,7 +8,9 @@ mod checkable;
 pub(crate) mod command;
 pub(crate) mod comparison;
 pub(crate) mod data;
+mod extremes;
 mod file;
+pub(crate) mod headers;
 mod ineffective;
 pub(crate) mod judging;
 mod lab;
@@ -109,7 +111,7 @@ fn parse(source: &str, folder: PathBuf) -> Checked<(Lab, LabFile)> {
         lab.programs.insert(name.clone(), program);
     }
     for (name, table) in &file.library {
-        let library = table.resolve(&lab.folder, &file.c).map_err(|p| p.at(table))?;
+        let library = table.resolve(name, &lab, &file.c).map_err(|p| p.at(table))?;
         languages::check_sources(&library.sources, table)?;
         lab.libraries.insert(name.clone(), library);
     }

@@ -8,11 +8,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::command::Command;
+use super::headers::{self, Interface};
+use super::lab::Lab;
+use super::paths;
 use super::problem::{At, Checked, Problem};
 use super::shorthand::{Either, OneOrMany};
-use super::{data, paths};
 use crate::base::{pattern, text};
-use crate::c::declarations::Declarations;
 
 type Patterns = At<OneOrMany<String>>;
 
@@ -148,7 +149,7 @@ pub(crate) struct Pattern(GlobMatcher);
 pub(crate) struct Library {
     pub sources: Sources,
     #[serde(serialize_with = "declared_text")]
-    pub declarations: Declarations,
+    pub declarations: Interface,
     pub aliases: IndexMap<String, Vec<String>>,
 }
 
@@ -243,15 +244,22 @@ impl Serialize for Pattern {
 }
 
 impl LibraryTable {
-    pub(super) fn resolve(&self, lab: &Path, c: &CTable) -> Checked<Library> {
-        let declarations = Declarations::parse(&match &*self.declare {
-            Either::Plain(source) => source.clone(),
-            Either::Table(header) => {
-                let bytes = data::read(lab, &header.file).map_err(|p| p.at(&self.declare))?;
-                text::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into())
+    pub(super) fn resolve(&self, name: &str, lab: &Lab, c: &CTable) -> Checked<Library> {
+        let (source, file) = match &*self.declare {
+            Either::Plain(source) => (source.clone(), None),
+            Either::Table(HeaderTable { file }) => {
+                (headers::read(&lab.folder, file).map_err(|p| p.at(&self.declare))?, Some(&**file))
             }
-        });
+        };
+        let sources = self.c.resolve(&self.sources, c)?;
+        let included = headers::include(lab, name, &source, file, &sources.flags)
+            .map_err(|problem| problem.at(&self.declare))?;
+        let declarations = Interface::new(&source, included);
         let functions = || declarations.functions.keys().map(String::as_str);
+        if let (None, Some(header)) = (functions().next(), declarations.included.missing.first()) {
+            let hint = "put it among the provided files, or in the starter or the reference";
+            return Err(self.declare.problem(format!("there is no header `{header}`"), hint));
+        }
         if functions().next().is_none() {
             let hint = "write a prototype for each, such as `int twice(int n);`";
             return Err(self.declare.problem("no function is declared here", hint));
@@ -262,15 +270,15 @@ impl LibraryTable {
             );
         }
         Ok(Library {
-            sources: self.c.resolve(&self.sources, c)?,
+            sources,
             aliases: self.aliases.iter().map(|(name, all)| (name.clone(), all.to_vec())).collect(),
             declarations,
         })
     }
 }
 
-fn declared_text<S: Serializer>(declared: &Declarations, serializer: S) -> Result<S::Ok, S::Error> {
-    declared.source.serialize(serializer)
+fn declared_text<S: Serializer>(declared: &Interface, serializer: S) -> Result<S::Ok, S::Error> {
+    declared.included.text.serialize(serializer)
 }
 
 impl ReferenceTable {

@@ -77,6 +77,7 @@ impl TestTable {
         let scope = (!vars.is_empty() || !shared.is_empty()).then_some(&names[..]);
         let action = match &self.call {
             Some(source) => Action::Call(Box::new(Call {
+                test: (item.id.to_string(), name.into()),
                 stdin: self
                     .stdin
                     .as_ref()

@@ -10,6 +10,8 @@ mod feedback;
 mod first_use;
 mod format;
 mod formats;
+mod function_keys;
+mod function_types;
 mod functions;
 mod generating;
 mod gradescope;

@@ -1,10 +1,12 @@
-//! The rule that a function is as in the starter, token by token.
+//! The rule that a function is as in the starter, apart from changes that change nothing.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::scope::{Patterns, Scope};
 use super::{Evidence, Unjudgeable, finding};
 use crate::base::tree::Tree;
+use crate::c::canonical::{self, Word};
 use crate::c::outline::{FunctionText, function_texts};
 use crate::results::Finding;
 use crate::spec::rule::{Rule, listed};
@@ -17,8 +19,13 @@ pub(super) fn check(
     let mut findings = Vec::new();
     let mut unjudgeable = None;
     let originals = evidence.starter.map(|starter| originals(names, scope, starter));
+    let mut loose_macros = HashSet::new();
+    for files in evidence.starter.into_iter().chain([evidence.files]) {
+        let sources = files.paths().filter(is_c).filter_map(|path| files.get(path));
+        loose_macros.extend(sources.flat_map(canonical::loose_macros));
+    }
     for (path, original) in originals.unwrap_or_default() {
-        match compare(path, &original, evidence.files) {
+        match compare(path, &original, evidence.files, &loose_macros) {
             Ok(finding) => findings.extend(finding),
             Err(cause) => unjudgeable = unjudgeable.or(Some(cause)),
         }
@@ -40,7 +47,6 @@ fn originals<'a>(
     starter: &'a Tree,
 ) -> Vec<(&'a Path, FunctionText)> {
     let names = Patterns::new(names);
-    let is_c = |path: &&Path| path.extension().is_some_and(|ending| ending == "c" || ending == "h");
     let mut found = Vec::new();
     for path in starter.paths().filter(is_c).filter(|path| scope.has_file(path)) {
         let functions = starter.get(path).and_then(function_texts).unwrap_or_default();
@@ -51,10 +57,15 @@ fn originals<'a>(
     found
 }
 
+fn is_c(path: &&Path) -> bool {
+    path.extension().is_some_and(|ending| ending == "c" || ending == "h")
+}
+
 fn compare(
     path: &Path,
     original: &FunctionText,
     files: &Tree,
+    loose_macros: &HashSet<String>,
 ) -> Result<Option<Finding>, Unjudgeable> {
     let moved = || files.paths().find(|other| other.file_name() == path.file_name());
     let path = files.get(path).map(|_| path).or_else(moved).unwrap_or(path);
@@ -65,12 +76,36 @@ fn compare(
         let message = format!("`{name}` must stay as in the starter, but it is gone");
         return Ok(Some(finding(Some(path), None, message)));
     };
-    // Each ends with the brace that closes it, so neither is just the start of the other.
-    let mut pairs = function.tokens.iter().zip(&original.tokens);
-    Ok(pairs.find(|(now, was)| now.0 != was.0).map(|((now, line), (was, _))| {
-        let message = format!(
-            "`{name}` must stay as in the starter, which has `{was}` where this has `{now}`"
-        );
-        finding(Some(path), Some(*line), message)
-    }))
+    if first_difference(&as_written(function), &as_written(original)).is_none() {
+        return Ok(None);
+    }
+    let (now, was) = canonical::words(function, loose_macros)
+        .zip(canonical::words(original, loose_macros))
+        .unwrap_or_else(|| (as_written(function), as_written(original)));
+    let Some((regrouped, _)) = first_difference(&now, &was) else { return Ok(None) };
+    let visible = |words: &[Word]| -> Vec<Word> {
+        words.iter().filter(|word| !word.written.is_empty()).cloned().collect()
+    };
+    let (line, how) = match first_difference(&visible(&now), &visible(&was)) {
+        Some((now, was)) => {
+            (now.line, format!("has `{}` where this has `{}`", was.written, now.written))
+        }
+        None => (regrouped.line, "groups this code with other braces or parentheses".into()),
+    };
+    let message = format!("`{name}` must stay as in the starter, which {how}");
+    Ok(Some(finding(Some(path), Some(line), message)))
+}
+
+fn as_written(function: &FunctionText) -> Vec<Word> {
+    let word = |(text, line): &(String, usize)| Word {
+        meaning: text.clone(),
+        written: text.clone(),
+        line: *line,
+    };
+    function.tokens.iter().map(word).collect()
+}
+
+/// Each function ends with the brace that closes it, so neither is just the start of the other.
+fn first_difference<'a>(now: &'a [Word], was: &'a [Word]) -> Option<(&'a Word, &'a Word)> {
+    now.iter().zip(was).find(|(now, was)| now.meaning != was.meaning)
 }

@@ -23,7 +23,8 @@ pub(super) fn action(action: &Action) -> Json {
         }
         Action::Call(call) => {
             // The shapes follow from the variables.
-            let Call { library, script, stdin, files, shapes: _ } = &**call;
+            let Call { library, script, stdin, files, shapes: _, shallow_shapes: _, test: _ } =
+                &**call;
             let fields = [
                 ("library", text(library)),
                 ("script", text(&script.source)),

@@ -1,0 +1,3 @@
+typedef struct { int low, high; } Range;
+typedef union { int whole; float real; } Number;
+void clear(void);
