@@ -36,6 +36,7 @@ pub(crate) fn describe_case(runner: &Runner, case: &Case, failure: &mut Failure)
                 .filter(|_| input.dialogue.is_none());
             failure.command = Some(stages.join(" | "));
             failure.stdin = Some(input.typed());
+            failure.stdin_file = input.stdin_file.clone();
             failure.files = input.files.clone();
         }
     }

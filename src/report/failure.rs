@@ -72,7 +72,7 @@ fn input(page: &mut Page, failure: &Failure, size: Size) {
     if let Some(stdin) =
         failure.stdin.as_ref().filter(|stdin| !stdin.is_empty() || failure.files.is_empty())
     {
-        page.section(&format!("input{smallest}"), escape::block(stdin, size));
+        page.section(&safe(&words::input_heading(failure)), escape::block(stdin, size));
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::base::points::Points;
 use crate::base::text::{count, quoted_list};
 use crate::results::{
-    Finding, ItemResult, Lateness, Penalty, SubmissionResult, TestResult, Verdict,
+    Failure, Finding, ItemResult, Lateness, Penalty, SubmissionResult, TestResult, Verdict,
 };
 
 /// A score, rounded once, or `?` if it is unknown.
@@ -179,6 +179,15 @@ pub(crate) fn delay(seconds: i64) -> String {
 
 fn with_unit(points: &Points) -> String {
     format!("{points} point{}", if *points == Points::whole(1) { "" } else { "s" })
+}
+
+/// What stands above a failure's input.
+pub(crate) fn input_heading(failure: &Failure) -> String {
+    match &failure.stdin_file {
+        Some(file) => format!("input, from {file}"),
+        None if failure.shrunk => "input (the smallest found that fails)".into(),
+        None => "input".into(),
+    }
 }
 
 /// "bv.c:12", or nothing.

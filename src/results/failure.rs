@@ -92,6 +92,9 @@ pub struct Failure {
     /// The input.
     #[serde(skip_serializing_if = "is_default")]
     pub stdin: Option<Blob>,
+    /// The lab's file that the input came from, for a folder of cases.
+    #[serde(skip_serializing_if = "is_default")]
+    pub stdin_file: Option<String>,
     /// The input files.
     #[serde(skip_serializing_if = "is_default")]
     pub files: Vec<CaseFile>,

@@ -71,7 +71,8 @@ fn a_folder_of_cases_needs_neither_reference_nor_record() {
         .student("right", r#"int n; scanf("%d", &n); printf("%d\n", n * 2);"#)
         .student("half", r#"puts("2");"#);
     assert_eq!([&project.test("right")["score"], &project.test("half")["score"]], [12, 6]);
-    project.record();
+    project.report("half").exits(1).says("input, from cases/deep/2.IN:");
+    project.record().says("Checked 2 cases in 1 test");
     let public = project.read("lab/lab.toml");
     let hidden = "\n[[rubric.test]]\nname = 'secret'\nfolder = 'cases/deep'\nhidden = true";
     project.write("lab/lab.toml", format!("{public}{hidden}"));

@@ -26,6 +26,7 @@ mod messy_classes;
 mod output_paths;
 mod patience;
 mod patterns;
+mod proof;
 mod recording;
 mod regrade;
 mod reports;

@@ -7,7 +7,6 @@ const MAKE: &str = "program.main.build = 'make'\n";
 const PYTHON: &str = "program.main.run = 'python3 main.py'\n";
 const JAVA: &str = "program.main = { build = 'javac Main.java', run = 'java Main' }\n";
 const CPP: &str = "submission.required = ['main.cpp']\nprogram.main.build = 'make'\n";
-const LIBRARY: &str = "library.f = { sources = 'f.c', declare = 'int f(void);' }\n";
 const REFERENCE: &str = "reference.dir = 'solution'\n";
 const TEST: &str = "[[rubric.test]]\nrun = 'main'\nstdout = 'x'\n";
 const CALL: &str = "[[rubric.test]]\nname = 'f'\ncall = 'f();'\n";
@@ -101,4 +100,15 @@ fn a_key_without_effect_is_a_warning_in_format_1() {
     for (lab, item, cause) in keys_without_effect() {
         load(1, &lab, &item).says("warning: lab.toml").says(cause).says("Score");
     }
+}
+
+#[test]
+fn a_key_without_effect_is_an_error_in_format_2() {
+    for (lab, item, cause) in keys_without_effect() {
+        load(2, &lab, &item).exits(2).says("error: lab/lab.toml").says(cause).says("hint:");
+    }
+    let lab = format!("{REFERENCE}library.f = {{ sources = 'f.c', declare = 'int f(void);' }}\n");
+    load(2, &format!("{lab}compare.stdout = 'exact'\n"), CALL)
+        .exits(2)
+        .says("what a function prints is judged only if its test or its item asks");
 }

@@ -133,7 +133,7 @@ fn inputs(failure: &Failure, size: Size) -> Vec<Block> {
         Block::data(format!("input file {}{mode}", file.name), &file.content, size)
     });
     let stdin = failure.stdin.iter().filter(|stdin| !stdin.is_empty() || failure.files.is_empty());
-    let stdin = stdin.map(|stdin| Block::data(format!("input{smallest}"), stdin, size));
+    let stdin = stdin.map(|stdin| Block::data(words::input_heading(failure), stdin, size));
     let command = command.map(|command| Block::code("command", command));
     command.chain(calls).chain(files).chain(stdin).collect()
 }
