@@ -94,6 +94,14 @@ pub(super) fn names_in_expression(source: &str) -> BTreeSet<String> {
     expression.iter().flat_map(|expression| expression.undeclared_variables(false)).collect()
 }
 
+/// The engine does not report the `x` of `x[1:]`, so where there may be a slice, every word counts.
+fn names_under_slices(source: &str) -> Vec<String> {
+    if !source.contains('[') || !source.contains(':') {
+        return Vec::new();
+    }
+    source.split(|c: char| !c.is_alphanumeric() && c != '_').map(String::from).collect()
+}
+
 fn names_an_empty_list(source: &str, vars: &Vars) -> bool {
     let name = source.trim_matches(['{', '}', ' ']);
     matches!(vars.get(name), Some(Value::List(items)) if items.is_empty())
@@ -126,8 +134,9 @@ impl Expression {
     pub fn new(source: &str, scope: &[&str]) -> Checked<Self> {
         let compiled =
             ENGINE.compile_expression_owned(source.to_owned()).map_err(syntax_problem)?;
-        let names = compiled.undeclared_variables(false);
+        let mut names = compiled.undeclared_variables(false);
         check_names(names.clone(), scope)?;
+        names.extend(names_under_slices(source));
         Ok(Self {
             source: source.into(),
             names: names.into_iter().collect(),
@@ -221,6 +230,13 @@ mod tests {
             assert_eq!(render(source, value).unwrap(), expected.as_bytes(), "{source}");
         }
         assert!(render("{{ x | flip(16) }}", bytes()).unwrap_err().contains("bit 16"));
+    }
+
+    #[test]
+    fn an_expression_sees_a_variable_that_it_only_slices() {
+        let vars = Vars::from([("x".into(), Value::Text("abc".into()))]);
+        let tail = Expression::new("(x * 2)[4:]", &["x"]).unwrap().evaluate(&Bindings::new(&vars));
+        assert_eq!(tail, Ok(Value::Text("bc".into())));
     }
 
     proptest! {
