@@ -16,10 +16,6 @@ mod base;
 
 mod results;
 
-mod late;
-
-mod sheet;
-
 mod c;
 
 mod spec;
@@ -38,23 +34,15 @@ mod run;
 
 mod check;
 
-mod expected;
+mod record;
 
-mod score;
-
-mod marks;
+mod class;
 
 mod grade;
-
-mod audit;
-
-mod slurm;
 
 mod report;
 
 mod handout;
-
-mod export;
 
 mod cli;
 

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::flags::JudgeFlags;
 use super::{Status, console};
 use crate::base::error::Result;
+use crate::grade::audit;
+use crate::report;
 use crate::spec::Lab;
-use crate::{audit, report};
 
 /// Find out how good a spec is, by grading small changes to a right C solution
 #[derive(clap::Args)]

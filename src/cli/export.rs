@@ -7,8 +7,8 @@ use super::{Status, console, old_reports};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::text::{count, quoted_list};
-use crate::export::{self, Grades, Request, Scaling, Service, Upload, WhenUnfinished};
 use crate::grade::{finish, store};
+use crate::report::export::{self, Grades, Request, Scaling, Service, Upload, WhenUnfinished};
 use crate::results::class::FILE_NAME;
 
 /// Write grades for upload, or a feedback file for each student

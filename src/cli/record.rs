@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::flags::RunFlags;
 use super::{Status, console};
 use crate::base::error::Result;
-use crate::expected::Difference;
+use crate::record::Difference;
 use crate::spec::Lab;
 use crate::{grade, report};
 

@@ -11,8 +11,8 @@ use crate::report::escape::Size;
 use crate::report::page::{Page, STRONG};
 use crate::report::submission::{self, View};
 use crate::report::{self, words};
+use crate::results::score;
 use crate::results::{Failure, Results, SubmissionResult, TestResult};
-use crate::score;
 
 /// Show a class, one submission or one case from stored results
 #[derive(clap::Args)]

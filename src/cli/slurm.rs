@@ -11,9 +11,9 @@ use signal_hook::{flag, low_level};
 
 use super::{Status, console, flags::ClassFlags};
 use crate::base::error::{Error, Result};
+use crate::grade::slurm::{self, Event, Run, Watcher};
 use crate::grade::{Graded, Options};
 use crate::results::{MOST_SHARDS, Shard};
-use crate::slurm::{self, Event, Run, Watcher};
 use crate::spec::Lab;
 
 #[derive(clap::Args)]

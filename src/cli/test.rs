@@ -14,8 +14,8 @@ use crate::grade::{Grader, Scope};
 use crate::handout;
 use crate::report::escape::Size;
 use crate::report::submission::View;
+use crate::results::score;
 use crate::results::{SubmissionResult, TestResult};
-use crate::score;
 use crate::spec::Lab;
 
 /// Test one submission, as its student sees it

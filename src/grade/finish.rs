@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::changes::{self, Change};
-use super::groups;
 use super::store::{self, Store};
 use crate::base::error::{Error, Result};
-use crate::marks::MarksFile;
+use crate::class::groups;
+use crate::class::marks::MarksFile;
 use crate::results::Results;
 
 pub(crate) struct Finished {

@@ -9,11 +9,11 @@ use super::{Options, keys};
 use crate::base::error::{Error, Result};
 use crate::base::text;
 use crate::build::Workshop;
-use crate::expected::Expected;
 use crate::intake::{self, Entry, Submission, Wanted};
+use crate::record::Expected;
+use crate::results::score;
 use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict};
 use crate::sandbox::Layer;
-use crate::score;
 use crate::spec::{Lab, Test, TestKind};
 
 /// Which of a lab's tests and cases are run.
@@ -242,7 +242,7 @@ pub(crate) fn own_folders(lab: &Lab) -> Vec<PathBuf> {
         lab.reference.as_ref().map(|reference| &reference.dir),
         lab.starter.as_ref(),
     ];
-    own.into_iter().flatten().cloned().chain([lab.folder.join(crate::expected::FOLDER)]).collect()
+    own.into_iter().flatten().cloned().chain([lab.folder.join(crate::record::FOLDER)]).collect()
 }
 
 fn test_result(test: &Test, assessment: Option<&Assessment>) -> TestResult {

@@ -3,8 +3,8 @@
 use super::Options;
 use crate::base::{build_id, digest};
 use crate::build::Workshop;
-use crate::expected::Expected;
 use crate::intake::Submission;
+use crate::record::Expected;
 use crate::spec::TestKind;
 use crate::spec::rule::Rule;
 

@@ -3,13 +3,13 @@
 
 mod assess;
 mod assessment;
+pub(crate) mod audit;
 pub(crate) mod changes;
 mod class;
 mod diagnose;
 mod do_nothing;
 pub(crate) mod finish;
 mod grader;
-mod groups;
 mod keys;
 pub(crate) mod merge;
 mod patience;
@@ -17,6 +17,7 @@ mod piping;
 mod proof;
 mod shard;
 pub(crate) mod shrinking;
+pub(crate) mod slurm;
 pub(crate) mod sources;
 pub(crate) mod store;
 mod variation;

@@ -10,7 +10,7 @@ use crate::base::memo::Memo;
 use crate::cases::shrink::{self, Trial as Tried};
 use crate::cases::{Example, Pick};
 use crate::check;
-use crate::expected::Oracle;
+use crate::record::Oracle;
 use crate::results::{Failure, Verdict};
 use crate::run::Runner;
 use crate::spec::judging::Tool;

@@ -4,7 +4,7 @@
 //! - `details/`: every failure in full, a file for each submission, named after what was graded
 //!   and how. They are written as grading goes, so they also let a run resume or skip.
 //! - `sources/`: each submission's text files, for reports.
-//! - `marks.csv`: see [`crate::marks`].
+//! - `marks.csv`: see [`crate::class::marks`].
 //! - `history/`: each earlier `results.json`, and copies of the marks.
 
 use std::fs::{self, File, TryLockError};
@@ -25,7 +25,7 @@ const HISTORY: &str = "history";
 /// Every file and folder that labgrade keeps in a results folder.
 pub(crate) const OWN_NAMES: [&str; 8] = [
     FILE_NAME,
-    crate::marks::FILE_NAME,
+    crate::class::marks::FILE_NAME,
     DETAILS,
     HISTORY,
     "sources",

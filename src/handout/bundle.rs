@@ -9,8 +9,8 @@ use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
 use crate::build::{Isolation, Variant, Workshop};
 use crate::cases::Example;
-use crate::expected::{self, Expected};
 use crate::intake;
+use crate::record::{self, Expected};
 use crate::report::gradescope::{self, Visibility};
 use crate::spec::{self, BUNDLE_FOLDER, Lab, Test, TestKind};
 
@@ -108,7 +108,7 @@ impl LabCopy {
         files.write_to(folder.path())?;
         let copy = Lab::load(folder.path()).map_err(|cause| broken(lab, cause))?;
         let shop = Workshop::new(&copy, isolation)?;
-        let records = expected::carried_over(lab, &shop)?;
+        let records = record::carried_over(lab, &shop)?;
         records.write_to(folder.path())?;
         files.0.extend(records.0);
         let originals = lab.tests.iter().zip(&examples).filter(|(test, _)| is_carried(test));

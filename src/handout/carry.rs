@@ -9,7 +9,7 @@ use crate::base::files;
 use crate::base::tree::Tree;
 use crate::spec::program::{Program, Recipe};
 use crate::spec::{self, Lab};
-use crate::{expected, intake};
+use crate::{intake, record};
 
 /// Where files go that have no place of their own inside the lab.
 const ELSEWHERE: &str = "_elsewhere";
@@ -156,7 +156,7 @@ impl<'a> Carrier<'a> {
         let reference =
             lab.reference.as_ref().filter(|_| !for_staff).map(|reference| real(&reference.dir));
         let own =
-            [spec::FILE_NAME, AUDIT_FILE, expected::FOLDER].map(|it| real(&lab.folder.join(it)));
+            [spec::FILE_NAME, AUDIT_FILE, record::FOLDER].map(|it| real(&lab.folder.join(it)));
         let is_kept = |name: &str| rest.get("program").is_some_and(|all| all.get(name).is_some());
         let programs = lab.programs.iter().filter(|(name, _)| is_kept(name));
         Self {

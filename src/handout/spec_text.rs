@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use crate::expected::toml_text::{inline, key};
+use crate::record::toml_text::{inline, key};
 
 const HEADING: &str = "# Written by `labgrade bundle` from the instructor's lab. Do not edit.\n";
 

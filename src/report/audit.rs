@@ -3,8 +3,8 @@
 use super::escape::Size;
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, paint, safe};
 use super::submission::{self, View};
-use crate::audit::{Audit, FILE_NAME, Ground, Mutation, Survivor};
 use crate::base::text::{count, quoted_list};
+use crate::grade::audit::{Audit, FILE_NAME, Ground, Mutation, Survivor};
 
 pub(crate) fn render(audit: &Audit) -> String {
     let mut page = Page::default();

@@ -9,7 +9,7 @@ use super::page::safe;
 use super::submission::View;
 use crate::base::points::Points;
 use crate::results::SubmissionResult;
-use crate::score;
+use crate::results::score;
 
 /// When students see a test. While any test is withheld, so is the total.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, clap::ValueEnum)]

@@ -7,6 +7,7 @@ pub(crate) mod classroom50;
 pub(crate) mod diff;
 pub(crate) mod entry;
 pub(crate) mod escape;
+pub(crate) mod export;
 pub(crate) mod failure;
 pub(crate) mod github;
 pub(crate) mod gradescope;

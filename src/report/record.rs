@@ -5,8 +5,8 @@ use super::escape::Size;
 use super::page::{BAD, GOOD, NOTICE, Page, paint, safe};
 use crate::base::points::Points;
 use crate::base::text::count;
-use crate::expected::{Change, Difference, Recording};
 use crate::grade::Proof;
+use crate::record::{Change, Difference, Recording};
 
 /// `is_check` words it as what would change.
 pub(crate) fn render(recording: &Recording, proof: &Proof, is_check: bool) -> String {

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::problem::{At, Checked};
 use crate::base::points::Points;
-use crate::late::written::{self, When};
+use crate::results::late::written::{self, When};
 use crate::results::{Deadline, Delay, LatePolicy, Penalty, Period};
 
 /// When work is due, and what being late costs.

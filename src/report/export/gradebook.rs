@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Service;
 use crate::base::error::{Error, Result};
-use crate::sheet::{Row, Sheet};
+use crate::class::sheet::{Row, Sheet};
 
 pub(super) struct Gradebook {
     pub service: Service,

@@ -5,8 +5,8 @@ mod items;
 mod tests;
 mod view;
 
+use super::{Lateness, SubmissionResult};
 use crate::base::points::Points;
-use crate::results::{Lateness, SubmissionResult};
 use items::Standing;
 pub(crate) use view::student_view;
 

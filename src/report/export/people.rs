@@ -3,8 +3,8 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use crate::class::sheet;
 use crate::results::{Results, Student, SubmissionResult};
-use crate::sheet;
 
 /// Someone who is to get a submission's grade.
 pub(super) struct Person<'a> {

@@ -7,8 +7,8 @@ pub(crate) mod written;
 use jiff::tz::TimeZone;
 use jiff::{Span, Timestamp};
 
+use super::{Deadline, Delay, LatePolicy, Lateness, Penalty, Period, Submitted};
 use crate::base::points::Points;
-use crate::results::{Deadline, Delay, LatePolicy, Lateness, Penalty, Period, Submitted};
 
 impl LatePolicy {
     /// Nothing if it is on time. `own_due` is the student's due time, where it differs.

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use crate::late::written::{self, When};
+use crate::results::late::written::{self, When};
 use crate::results::{Deadline, LatePolicy};
 
 /// Day and month swapped are at least 27 days apart, so only one reading can be this near.

@@ -6,7 +6,7 @@ use toml::{Table, Value};
 use crate::base::blob::Blob;
 use crate::base::digest;
 use crate::cases::{Case, Input};
-use crate::expected::toml_text::write_table;
+use crate::record::toml_text::write_table;
 use crate::results::Failure;
 use crate::spec::{Lab, Test, template};
 

@@ -10,12 +10,12 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::{Grader, Options, Scope};
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
 use crate::c::mutate::{self, Mutant, MutationKind};
-use crate::grade::{Grader, Options, Scope};
+use crate::results::score;
 use crate::results::{SubmissionResult, Verdict};
-use crate::score;
 use crate::spec::Lab;
 pub(crate) use accepted::{Acceptance, FILE_NAME, Ground};
 use hunt::{Fate, Hunt};

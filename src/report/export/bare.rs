@@ -6,7 +6,7 @@ use super::people::{Person, people, plain_id};
 use super::{Grades, Request, Scaling, Service, Upload};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, quoted_list};
-use crate::sheet::{Value, new_table};
+use crate::class::sheet::{Value, new_table};
 
 /// What the service is to find a student by.
 #[derive(Clone, Copy, PartialEq)]

@@ -6,8 +6,8 @@ use super::layout::{self, Layout, cell};
 use super::times::{self, HandedIn, Understood};
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
+use crate::class::sheet::{Column, Row, Sheet};
 use crate::results::{LatePolicy, Override, Results, SubmissionResult};
-use crate::sheet::{Column, Row, Sheet};
 
 #[derive(Debug, Default)]
 pub(super) struct Marks {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
 use crate::base::text::{count, quoted_list};
-use crate::marks;
+use crate::class::marks;
 use crate::results::{Results, SubmissionResult, Unfinished, unfinished};
 
 /// What to do about scores that are not final.

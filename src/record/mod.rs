@@ -8,13 +8,13 @@ mod fingerprint;
 mod load;
 mod oracle;
 mod pins;
-mod record;
+pub(crate) mod recording;
 pub(crate) mod toml_text;
 
 pub(crate) use carry::carried_over;
 pub(crate) use load::Expected;
 pub(crate) use oracle::{Oracle, evidence};
-pub(crate) use record::{Change, Difference, Recording};
+pub(crate) use recording::{Change, Difference, Recording};
 
 use std::path::PathBuf;
 

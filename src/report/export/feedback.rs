@@ -9,7 +9,7 @@ use crate::base::digest;
 use crate::grade::store;
 use crate::report::escape::Size;
 use crate::report::submission::{self, View};
-use crate::score;
+use crate::results::score;
 
 /// Each file's name and text; a student who is skipped has no text. `folder` holds the results.
 pub(crate) fn feedback<'a>(

@@ -7,9 +7,9 @@ use serde_json::Value as Json;
 use super::json::{array, data, object, text, value};
 use crate::base::digest;
 use crate::cases::{Answer, OutputFile, Turn};
-use crate::expected::file::StoredCase;
+use crate::record::file::StoredCase;
 
-pub(in crate::expected) fn checksum(fingerprint: &str, cases: &[StoredCase]) -> String {
+pub(in crate::record) fn checksum(fingerprint: &str, cases: &[StoredCase]) -> String {
     digest::of(&(fingerprint, OneAtATime(cases)))
 }
 

@@ -4,9 +4,9 @@ use super::people::{Person, people};
 use super::readiness::status;
 use super::{Grades, Upload};
 use crate::base::text::count;
+use crate::class::sheet::{Value, new_table, same_name};
 use crate::report::words;
 use crate::results::{ItemResult, SubmissionResult};
-use crate::sheet::{Value, new_table, same_name};
 
 const BEFORE_ITEMS: [&str; 7] = ["id", "name", "sid", "email", "score", "max", "status"];
 const AFTER_ITEMS: [&str; 2] = ["late penalty", "remarks"];

@@ -3,8 +3,8 @@
 use super::layout::{self, EXTENSION, HANDED_IN, Layout, NAME, OVERRIDE, REASON, VERSION};
 use super::read::marked_version;
 use crate::base::error::Result;
+use crate::class::sheet::{Column, Sheet};
 use crate::results::Results;
-use crate::sheet::{Column, Sheet};
 
 pub(super) fn extend(
     sheet: &mut Sheet,

@@ -4,10 +4,10 @@ use super::FILE_NAME;
 use super::read::{Marked, Marks};
 use super::times::HandedIn;
 use crate::base::text::count;
+use crate::results::score;
 use crate::results::{
     LatePolicy, Lateness, Results, SubmissionResult, Submitted, Unfinished, unfinished,
 };
-use crate::score;
 
 /// Replaces whatever was applied before, and gives warnings on the class's times.
 pub(super) fn apply(marks: &Marks, results: &mut Results) -> Vec<String> {

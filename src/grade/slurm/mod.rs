@@ -14,10 +14,10 @@ use folder::RunFolder;
 pub(crate) use task::run_task;
 use watch::Array;
 
+use super::merge::{self, Piece};
+use super::store::Store;
+use super::{Graded, Options, Work, count_class};
 use crate::base::error::{Error, Result};
-use crate::grade::merge::{self, Piece};
-use crate::grade::store::Store;
-use crate::grade::{Graded, Options, Work, count_class};
 use crate::spec::Lab;
 
 pub(crate) enum Event {

@@ -8,8 +8,8 @@ use super::read::{Marks, read};
 use super::{apply, extend};
 use crate::base::error::{Error, Result};
 use crate::base::files;
+use crate::class::sheet::{self, Sheet};
 use crate::results::Results;
-use crate::sheet::{self, Sheet};
 
 const COPIES: &str = "history/marks";
 const WORKBOOKS: [&str; 5] = ["xlsx", "xls", "xlsm", "ods", "numbers"];

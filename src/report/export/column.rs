@@ -10,8 +10,8 @@ use super::people::words;
 use crate::base::error::Result;
 use crate::base::points::Points;
 use crate::base::text;
+use crate::class::sheet::{Column, Row, Sheet, same_name};
 use crate::results::Results;
-use crate::sheet::{Column, Row, Sheet, same_name};
 
 /// A column that takes grades.
 #[derive(Clone)]

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
 use crate::base::text;
+use crate::class::sheet::{self, Column, Row, Sheet, same_name};
 use crate::results::{ItemResult, Results, SubmissionResult};
-use crate::sheet::{self, Column, Row, Sheet, same_name};
 
 const FORMAT: u32 = 1;
 pub(super) const ID: &str = "id";
