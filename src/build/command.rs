@@ -157,7 +157,7 @@ impl Workshop<'_> {
         }
         let limit = match outcome.ending {
             Ending::Exceeded(limit) => Some(limit),
-            _ => outcome.strained,
+            _ => outcome.limit_hit,
         };
         let cause = match limit {
             None => "the code does not build".into(),

@@ -61,7 +61,7 @@ impl Workshop<'_> {
             let Some(code) = take_product(&mut outcome) else {
                 let shown = argv[..argv.len() - 2].iter().map(|word| word.to_string_lossy());
                 let mut failure = self.build_failure(build, &outcome, &shell_words::join(shown));
-                if matches!(outcome.ending, Ending::Exited(_)) && outcome.strained.is_none() {
+                if matches!(outcome.ending, Ending::Exited(_)) && outcome.limit_hit.is_none() {
                     failure.cause = format!("`{}` does not compile", path.display());
                     build.lacks(|file| {
                         file.ends_with(".h") && messages_of(&outcome).contains(file)

@@ -93,7 +93,7 @@ fn unanswered<'a>(example: &'a Example, seen: &Observation) -> Option<(usize, &'
 
 /// A program that was refused memory or files, and then failed, most likely failed for that.
 pub(super) fn explain_strain(seen: &Observation, failure: &mut Failure) {
-    let Some(limit) = seen.strained.filter(|_| failure.verdict != Verdict::GraderError) else {
+    let Some(limit) = seen.limit_hit.filter(|_| failure.verdict != Verdict::GraderError) else {
         return;
     };
     let (verdict, cause, _) = describe_limit(limit, &seen.limits);

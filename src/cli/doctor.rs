@@ -69,7 +69,7 @@ impl Args {
             ..Settings::default()
         };
         let sandbox = start(settings)?;
-        let unavailable = sandbox.passed_over().iter().cloned();
+        let unavailable = sandbox.unavailable_layers().iter().cloned();
         let findings = Findings {
             protections: sandbox.protections(),
             unavailable: unavailable
@@ -102,7 +102,7 @@ impl Tool {
     fn examine(sandbox: &Sandbox, name: &'static str) -> Result<Self> {
         let path = sandbox.find_tool(name).map(|path: PathBuf| path.display().to_string());
         let option = if name.starts_with("java") { "-version" } else { "--version" };
-        let outcome = sandbox.ask(&[name.into(), option.into()])?;
+        let outcome = sandbox.run_plain(&[name.into(), option.into()])?;
         let said = String::from_utf8_lossy(&[outcome.stdout, outcome.stderr].concat()).into_owned();
         let first_line = said.lines().find(|line| !line.is_empty()).unwrap_or_default();
         let version = (outcome.ending == Ending::Exited(0)).then(|| first_line.to_owned());

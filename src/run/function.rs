@@ -215,7 +215,7 @@ fn read_record(records: &mut &[u8], limits: Limits) -> Option<Observation> {
         during: (how != 0).then_some(step),
         reached_undefined: how == 6,
         steps_done: 0,
-        strained: None,
+        limit_hit: None,
         time: Duration::from_micros(microseconds),
         limits,
     })

@@ -48,7 +48,7 @@ pub(crate) struct Observation {
     /// A function test reached a function that is defined nowhere.
     pub reached_undefined: bool,
     pub steps_done: usize,
-    pub strained: Option<Limit>,
+    pub limit_hit: Option<Limit>,
     /// Of the slowest stage.
     pub time: Duration,
     /// The limits that it ran under.

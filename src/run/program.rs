@@ -158,7 +158,7 @@ impl Observation {
             during: None,
             reached_undefined: false,
             steps_done: outcome.steps_done,
-            strained: outcome.strained,
+            limit_hit: outcome.limit_hit,
             time: outcome.time,
             limits,
         }

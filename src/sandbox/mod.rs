@@ -75,7 +75,7 @@ pub(crate) struct Sandbox {
     plan: Plan,
     pool: Pool,
     sharing: Option<Sharing>,
-    passed_over: Vec<(Layer, String)>,
+    unavailable_layers: Vec<(Layer, String)>,
 }
 
 impl Sandbox {
@@ -83,18 +83,18 @@ impl Sandbox {
         ulimits::raise_hard_limits();
         let toolchains = Toolchains::find(&settings)?;
         let layers = settings.layer.map_or(Layer::ALL.to_vec(), |layer| vec![layer]);
-        let mut passed_over = Vec::new();
+        let mut unavailable_layers = Vec::new();
         for layer in layers {
             let started = match os::obstacle(layer) {
                 Some(obstacle) => Err(obstacle.to_owned()),
                 None => Self::start(Plan::new(&settings, &toolchains, layer)?),
             };
             match started {
-                Ok(sandbox) => return Ok(Self { passed_over, ..sandbox }),
-                Err(cause) => passed_over.push((layer, cause)),
+                Ok(sandbox) => return Ok(Self { unavailable_layers, ..sandbox }),
+                Err(cause) => unavailable_layers.push((layer, cause)),
             }
         }
-        let cause = passed_over.pop().map(|(_, cause)| cause).unwrap_or_default();
+        let cause = unavailable_layers.pop().map(|(_, cause)| cause).unwrap_or_default();
         Err(match settings.layer {
             Some(layer) => Error::input(format!("the `{layer}` sandbox cannot start: {cause}"))
                 .with_hint("leave out `--sandbox` to get the strongest layer that works here"),
@@ -107,7 +107,7 @@ impl Sandbox {
     fn start(plan: Plan) -> Result<Self, String> {
         let pool = Pool::start(&plan).map_err(|cause| cause.to_string())?;
         let sharing = (plan.layer == Layer::User).then(|| Sharing::new(&plan));
-        let sandbox = Self { plan, pool, sharing, passed_over: Vec::new() };
+        let sandbox = Self { plan, pool, sharing, unavailable_layers: Vec::new() };
         let argv = ["/bin/sh", "-c", ": >probe"].map(OsString::from);
         let empty = sandbox.plan.empty_folder();
         let request = Request::plain(&argv, Folder::Fresh(&empty));
@@ -133,8 +133,8 @@ impl Sandbox {
     }
 
     /// The stronger layers that were tried first, each with the reason that it does not work.
-    pub fn passed_over(&self) -> &[(Layer, String)] {
-        &self.passed_over
+    pub fn unavailable_layers(&self) -> &[(Layer, String)] {
+        &self.unavailable_layers
     }
 
     /// Gets ready, in the background, to run this many commands at once.
@@ -165,7 +165,7 @@ impl Sandbox {
     }
 
     /// Runs `argv` in an empty folder, as for asking a tool its version.
-    pub fn ask(&self, argv: &[OsString]) -> Result<Outcome> {
+    pub fn run_plain(&self, argv: &[OsString]) -> Result<Outcome> {
         self.run(&Request::plain(argv, Folder::Fresh(&self.plan.empty_folder())))
     }
 }

@@ -16,7 +16,7 @@ pub(crate) struct Outcome {
     pub time: Duration,
     pub peak_memory: u64,
     /// A limit that the command ran into and survived. It may explain a failure.
-    pub strained: Option<Limit>,
+    pub limit_hit: Option<Limit>,
     /// How many steps of a dialogue were sent.
     pub steps_done: usize,
 }
@@ -64,7 +64,7 @@ impl Outcome {
             written: Vec::new(),
             time: Duration::ZERO,
             peak_memory: 0,
-            strained: None,
+            limit_hit: None,
             steps_done: 0,
         }
     }

@@ -246,7 +246,7 @@ fn each_limit_is_named(bench: &Bench) {
     }
     let opener =
         r#"int main() { for (int i = 0; i < 99; i++) if (dup(0) < 0) return perror(""), 1; }"#;
-    assert_eq!(bench.run_c(opener, tight).strained, Some(Limit::OpenFiles));
+    assert_eq!(bench.run_c(opener, tight).limit_hit, Some(Limit::OpenFiles));
     let frugal = r#"int main() {
         mmap(0, 1L << 36, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         memset(malloc(16 << 20), 1, 16 << 20); fork(); fork(); usleep(50000); while (wait(0) > 0);

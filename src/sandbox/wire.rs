@@ -324,7 +324,7 @@ impl Put for Report<'_> {
                 put_list(&outcome.files, out);
                 put_list(&outcome.written, out);
                 (outcome.time, outcome.peak_memory).put(out);
-                put_list(outcome.strained.as_slice(), out);
+                put_list(outcome.limit_hit.as_slice(), out);
             }
         }
     }
@@ -344,7 +344,7 @@ impl<'a> Take<'a> for Report<'a> {
                 written: take_list(input)?,
                 time: take(input)?,
                 peak_memory: take(input)?,
-                strained: take_list(input)?.pop(),
+                limit_hit: take_list(input)?.pop(),
                 steps_done: 0,
             }),
         })

@@ -55,7 +55,7 @@ impl Workshop<'_> {
         self.experiments.commands.get(digest::of(&(script, arguments)), || {
             let words =
                 ["/bin/sh", "-c", script, "sh"].into_iter().chain(arguments.iter().copied());
-            let outcome = self.sandbox.ask(&words.map(Into::into).collect::<Vec<_>>())?;
+            let outcome = self.sandbox.run_plain(&words.map(Into::into).collect::<Vec<_>>())?;
             Ok(outcome.ending == Ending::Exited(0))
         })
     }

@@ -118,7 +118,7 @@ impl Workshop<'_> {
         let argv: Vec<OsString> = words.into_iter().map(Into::into).collect();
         let mut outcome = self.run_compiler(&build, &argv, &[], &[OBJECT.into()])?;
         Ok(take_product(&mut outcome).ok_or_else(|| {
-            let is_refused = outcome.ending == Ending::Exited(1) && outcome.strained.is_none();
+            let is_refused = outcome.ending == Ending::Exited(1) && outcome.limit_hit.is_none();
             (*self.build_failure(&build, &outcome, ""), is_refused)
         }))
     }

@@ -96,10 +96,10 @@ impl<'a> Worker<'a> {
             Some(outcome) => outcome,
             None => self.start(job, channel).inspect(|outcome| self.repeats.learn(outcome))?,
         };
-        outcome.strained = match outcome.ending {
+        outcome.limit_hit = match outcome.ending {
             Ending::Exceeded(_) => None,
-            Ending::Exited(0) => outcome.strained,
-            _ => outcome.strained.or_else(|| symptom(&outcome.stderr)),
+            Ending::Exited(0) => outcome.limit_hit,
+            _ => outcome.limit_hit.or_else(|| symptom(&outcome.stderr)),
         };
         Ok(outcome)
     }

@@ -40,7 +40,7 @@ pub(super) struct Watch<'a> {
     /// The leader's wait status.
     status: Option<i32>,
     peak_memory: u64,
-    strained: Option<Limit>,
+    limit_hit: Option<Limit>,
 }
 
 impl<'a> Watch<'a> {
@@ -65,7 +65,7 @@ impl<'a> Watch<'a> {
             samples: 0,
             status: None,
             peak_memory: 0,
-            strained: None,
+            limit_hit: None,
         };
         watch.plan_sample(0);
         watch
@@ -98,7 +98,7 @@ impl<'a> Watch<'a> {
             written: Vec::new(),
             time: self.meter.cpu.max(self.meter.wall),
             peak_memory: self.peak_memory,
-            strained: self.strained,
+            limit_hit: self.limit_hit,
             steps_done: 0,
         })
     }
@@ -148,7 +148,7 @@ impl<'a> Watch<'a> {
         }
         self.peak_memory = self.peak_memory.max(sample.memory);
         if sample.open_files >= self.limits.open_files {
-            self.strained = Some(Limit::OpenFiles);
+            self.limit_hit = Some(Limit::OpenFiles);
         }
         let (threads, room) = (sample.threads, self.size_limit.checked_sub(sample.nameless_bytes));
         self.meter.advance(interval, sample);
