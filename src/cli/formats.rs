@@ -7,11 +7,11 @@ use super::{console, old_reports};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::files;
 use crate::intake::autograder::Metadata;
-use crate::report::entry::colourless;
+use crate::report::ci::colourless;
 use crate::report::gradescope::{self, Visibility};
-use crate::report::submission::{self, View};
+use crate::report::submission::{self, ReportOptions};
 use crate::report::{classroom50, github, junit, markdown, tap};
-use crate::results::SubmissionResult;
+use crate::results::StudentView;
 use crate::spec::Lab;
 
 #[derive(Default, clap::Args)]
@@ -91,40 +91,36 @@ impl Output {
             .with_hint("`-o` names the report to write: give it a new name"))
     }
 
-    /// `shown` is the student's view of `whole`.
     pub fn report(
         &self,
-        whole: &SubmissionResult,
-        shown: &SubmissionResult,
-        view: &View,
+        result: &StudentView,
+        options: &ReportOptions,
         place: &Place,
     ) -> Result<()> {
         self.deliver(&match self.format {
-            Format::Text => submission::render(shown, view),
-            Format::Json => console::json(shown),
-            Format::Junit => junit::render(shown, view),
-            Format::Tap => tap::render(shown, view),
-            Format::Github => github::render(shown, view, &|file| place.in_repository(file)),
+            Format::Text => submission::render(result, options),
+            Format::Json => console::json(result),
+            Format::Junit => junit::render(result, options),
+            Format::Tap => tap::render(result, options),
+            Format::Github => github::render(result, options, &|file| place.in_repository(file)),
             Format::Gradescope => console::json(&gradescope::render(
-                whole,
-                view,
+                result,
+                options,
                 self.hidden_visibility.unwrap_or_default(),
             )),
-            Format::Classroom50 => console::json(&classroom50::render(shown, view, &setting)),
-            Format::Markdown => markdown::render(shown, view),
+            Format::Classroom50 => console::json(&classroom50::render(result, options, &env_var)),
+            Format::Markdown => markdown::render(result, options),
         })?;
         if self.destination().is_some() {
-            console::print(&submission::render(shown, view))?;
+            console::print(&submission::render(result, options))?;
         }
-        if self.format == Format::Gradescope {
-            // Only staff see its log.
-            whole.attention.iter().for_each(|line| console::inform(&format!("look at: {line}")));
-        }
-        let summary = setting("GITHUB_STEP_SUMMARY").filter(|_| self.format == Format::Github);
-        if let Some(Err(error)) = summary
-            .map(|path| files::append(path.as_ref(), markdown::render(shown, view).as_bytes()))
+        if self.format == Format::Github
+            && let Some(path) = env_var("GITHUB_STEP_SUMMARY")
         {
-            console::warn(&format!("there is no step summary: {error}"));
+            let summary = markdown::render(result, options);
+            if let Err(error) = files::append(path.as_ref(), summary.as_bytes()) {
+                console::warn(&format!("there is no step summary: {error}"));
+            }
         }
         Ok(())
     }
@@ -151,6 +147,6 @@ impl Output {
     }
 }
 
-fn setting(name: &str) -> Option<String> {
+fn env_var(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())
 }

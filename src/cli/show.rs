@@ -9,10 +9,10 @@ use crate::base::{files, text};
 use crate::grade::{self, finish, store};
 use crate::report::escape::Size;
 use crate::report::page::{Page, STRONG};
-use crate::report::submission::{self, View};
+use crate::report::submission::{self, ReportOptions};
 use crate::report::{self, words};
 use crate::results::score;
-use crate::results::{Failure, Results, SubmissionResult, TestResult};
+use crate::results::{Failure, Results, StudentView, SubmissionResult, TestResult};
 
 /// Show a class, one submission or one case from stored results
 #[derive(clap::Args)]
@@ -49,8 +49,11 @@ impl Args {
             return self.list_history().map(|()| Status::Done);
         }
         let current = finish::current(&self.results)?;
-        let status = self.show(&current.results)?;
-        current.problem.map_or(Ok(status), Err)
+        self.show(&current.results)?;
+        match current.problem {
+            Some(problem) => Err(problem),
+            None => Ok(Status::Done),
+        }
     }
 
     fn list_history(&self) -> Result<()> {
@@ -72,40 +75,68 @@ impl Args {
         console::print(&page.finish())
     }
 
-    fn show(&self, results: &Results) -> Result<Status> {
+    fn show(&self, results: &Results) -> Result<()> {
         let Some(wanted) = &self.submission else {
             console::print(&report::class::render(results, Size::Full))?;
             results.warnings.iter().for_each(|warning| console::warn(warning));
-            return Ok(Status::Done);
+            return Ok(());
         };
-        let folder = store::folder_of(&self.results);
         let stored = results.find(wanted).map_err(|error| error.in_file(&self.results))?;
-        let mut result = store::in_full(&folder, stored);
+        let result = store::in_full(&store::folder_of(&self.results), stored);
         if self.as_student {
-            result = score::student_view(&result, false);
+            self.show_to_student(&results.lab, &score::student_view(&result, false), stored)
+        } else {
+            self.show_to_staff(&results.lab, &result, stored)
         }
-        if self.test.is_none() && self.write.is_none() {
-            let command_for = |test: &TestResult| {
-                let (id, name) = (shell_words::quote(&result.id), result.selector_of(test));
-                let command = format!(
-                    "labgrade show {} {id} --test {}",
-                    word(&self.results),
-                    shell_words::quote(&name)
-                );
-                Some(command).filter(|_| !self.as_student)
-            };
-            let view = View {
-                lab: &results.lab,
-                size: Size::Full,
-                is_partial: false,
-                command_for: &command_for,
-            };
-            return console::print(&submission::render(&result, &view)).map(|()| Status::Done);
+    }
+
+    fn show_to_student(
+        &self,
+        lab: &str,
+        view: &StudentView,
+        stored: &SubmissionResult,
+    ) -> Result<()> {
+        if self.wants_one_test() {
+            return self.show_test(view, stored);
         }
-        let index = self.chosen_test(&result)?;
+        let options =
+            ReportOptions { lab, size: Size::Full, is_partial: false, command_for: &|_| None };
+        console::print(&submission::render(view, &options))
+    }
+
+    fn show_to_staff(
+        &self,
+        lab: &str,
+        result: &SubmissionResult,
+        stored: &SubmissionResult,
+    ) -> Result<()> {
+        if self.wants_one_test() {
+            return self.show_test(result, stored);
+        }
+        let command_for = |test: &TestResult| {
+            let (id, name) = (shell_words::quote(&result.id), result.selector_of(test));
+            Some(format!(
+                "labgrade show {} {id} --test {}",
+                word(&self.results),
+                shell_words::quote(&name)
+            ))
+        };
+        let options =
+            ReportOptions { lab, size: Size::Full, is_partial: false, command_for: &command_for };
+        console::print(&submission::render_for_staff(result, &options))
+    }
+
+    fn wants_one_test(&self) -> bool {
+        self.test.is_some() || self.write.is_some()
+    }
+
+    /// `stored` is the same submission as the results folder has it, which leads to its other cases.
+    fn show_test(&self, result: &SubmissionResult, stored: &SubmissionResult) -> Result<()> {
+        let index = self.chosen_test(result)?;
+        let folder = store::folder_of(&self.results);
         let assessment =
             store::assessments(&folder, stored).unwrap_or_default().into_iter().nth(index);
-        self.show_case(&result.tests[index], assessment.unwrap_or_default()).map(|()| Status::Done)
+        self.show_case(&result.tests[index], assessment.unwrap_or_default())
     }
 
     /// The named test, or else the first that failed.
@@ -148,7 +179,10 @@ impl Args {
             );
             return console::print(&page.finish());
         };
-        failure.staff_note = failure.staff_note.filter(|_| !self.as_student);
+        if self.as_student {
+            // A case chosen with `--case` comes from the store, not from the student's view.
+            score::redact_failure(&mut failure);
+        }
         report::failure::write(&mut page, &failure, Size::Full);
         if let Some(repeat) = &failure.repeat {
             page.section("to repeat it", repeat.lines().map(report::page::safe));

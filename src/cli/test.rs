@@ -13,7 +13,7 @@ use crate::base::text::quoted_list;
 use crate::grade::{Grader, Scope};
 use crate::handout;
 use crate::report::escape::Size;
-use crate::report::submission::View;
+use crate::report::submission::ReportOptions;
 use crate::results::score;
 use crate::results::{SubmissionResult, TestResult};
 use crate::spec::Lab;
@@ -96,17 +96,28 @@ impl Session {
         let lab = Lab::load(&place.lab);
         self.output.check(place, lab.as_ref().ok())?;
         let graded = lab.and_then(|lab| Ok((self.grade(&lab, place, flags)?, lab)));
-        let (whole, lab) = graded.inspect_err(|error| self.output.report_error(error, place))?;
-        let result = score::student_view(&whole, self.runs_hidden());
+        let (unredacted, lab) =
+            graded.inspect_err(|error| self.output.report_error(error, place))?;
+        let result = score::student_view(&unredacted, self.runs_hidden());
         let command_for = |test: &TestResult| {
-            Some(self.command_for(test, &result, place)).filter(|_| !self.is_for_gradescope())
+            if self.is_for_gradescope() {
+                None
+            } else {
+                Some(self.command_for(test, &result, place))
+            }
         };
         let is_partial = !self.only.is_empty() || self.case.is_some();
         let is_one_test =
             is_partial && result.tests.iter().filter(|test| test.was_run()).count() == 1;
         let size = if self.full || is_one_test { Size::Full } else { Size::Brief };
-        let view = View { lab: &lab.name, size, is_partial, command_for: &command_for };
-        self.output.report(&whole, &result, &view, place)?;
+        let options = ReportOptions { lab: &lab.name, size, is_partial, command_for: &command_for };
+        self.output.report(&result, &options, place)?;
+        if self.is_for_gradescope() {
+            // Only staff see its log.
+            for line in &unredacted.attention {
+                console::inform(&format!("look at: {line}"));
+            }
+        }
         Ok(self.status(&result))
     }
 

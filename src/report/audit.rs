@@ -2,7 +2,7 @@
 
 use super::escape::Size;
 use super::page::{BAD, FAINT, GOOD, PLAIN, Page, STRONG, paint, safe};
-use super::submission::{self, View};
+use super::submission::{self, ReportOptions};
 use crate::base::text::{count, quoted_list};
 use crate::grade::audit::{Audit, FILE_NAME, Ground, Mutation, Survivor};
 
@@ -11,9 +11,13 @@ pub(crate) fn render(audit: &Audit) -> String {
     if !audit.solution_passes() {
         page.sentence(BAD, "✗ ", "The solution does not pass every test, so no mutants were made. Either it or the spec is wrong.");
         page.gap();
-        let view =
-            View { lab: &audit.lab, size: Size::Brief, is_partial: false, command_for: &|_| None };
-        return page.finish() + &submission::render(&audit.solution, &view);
+        let options = ReportOptions {
+            lab: &audit.lab,
+            size: Size::Brief,
+            is_partial: false,
+            command_for: &|_| None,
+        };
+        return page.finish() + &submission::render_for_staff(&audit.solution, &options);
     }
     let open: Vec<&Survivor> =
         audit.survivors.iter().filter(|survivor| survivor.accepted.is_none()).collect();

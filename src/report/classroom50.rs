@@ -2,16 +2,16 @@
 
 use serde_json::{Value, json};
 
-use super::entry::{Standing, entries};
-use super::submission::View;
+use super::ci::{CiStatus, entries};
+use super::submission::ReportOptions;
 use super::words;
 use crate::base::points::Points;
-use crate::results::{SubmissionResult, Submitted};
+use crate::results::{StudentView, Submitted};
 
 /// `setting` reads a variable that Classroom 50's runner sets. The runner adds the owner itself.
 pub(crate) fn render(
-    result: &SubmissionResult,
-    view: &View,
+    result: &StudentView,
+    options: &ReportOptions,
     setting: &dyn Fn(&str) -> Option<String>,
 ) -> Value {
     let or = |name: &str, default: &str| setting(name).unwrap_or(default.into());
@@ -26,7 +26,7 @@ pub(crate) fn render(
     json!({
         "schema": "classroom50/result/v1",
         "classroom": or("CLASSROOM", "local"),
-        "assignment": or("ASSIGNMENT", view.lab),
+        "assignment": or("ASSIGNMENT", options.lab),
         "submission": or("SUBMISSION_TAG", "submit/local"),
         "commit": commit,
         "release": or("RELEASE_URL", &commit),
@@ -34,13 +34,13 @@ pub(crate) fn render(
         "datetime": time.strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
         "score": whole(result.score.as_ref(), &judged, max),
         "max-score": max,
-        "tests": tests(result, view),
+        "tests": tests(result, options),
     })
 }
 
-fn tests(result: &SubmissionResult, view: &View) -> Vec<Value> {
+fn tests(result: &StudentView, options: &ReportOptions) -> Vec<Value> {
     let mut so_far = Points::zero();
-    let entries = entries(result, view);
+    let entries = entries(result, options);
     let rows = entries.iter().filter_map(|entry| {
         let test = entry.test.filter(|test| test.was_run())?;
         // Rounding the running total keeps the sum: thirds of 10 become 3, 4 and 3.
@@ -51,10 +51,10 @@ fn tests(result: &SubmissionResult, view: &View) -> Vec<Value> {
         let max = nearest(&so_far) - before;
         Some(json!({
             "test-name": entry.title(),
-            "passed": entry.standing == Standing::Passed,
+            "passed": entry.status == CiStatus::Passed,
             "score": whole(test.score.as_ref(), &test.max, max),
             "max-score": max,
-            "output": entry.explanation(view).unwrap_or_else(|| entry.outcome()),
+            "output": entry.explanation(options).unwrap_or_else(|| entry.outcome()),
         }))
     });
     rows.collect()

@@ -4,10 +4,10 @@ use std::hash::{BuildHasher, RandomState};
 
 use indexmap::IndexSet;
 
-use super::entry::{Entry, Standing, conclusion, entries, shortened};
+use super::ci::{CiEntry, CiStatus, conclusion, entries, shortened};
 use super::page::safe;
-use super::submission::{self, View};
-use crate::results::SubmissionResult;
+use super::submission::{self, ReportOptions};
+use crate::results::StudentView;
 
 /// A step shows this many annotations of each kind, and 4096 characters of each.
 const MOST_OF_A_KIND: usize = 10;
@@ -24,18 +24,18 @@ struct Annotation {
     message: String,
 }
 
-pub(crate) fn render(result: &SubmissionResult, view: &View, locate: Locate) -> String {
+pub(crate) fn render(result: &StudentView, options: &ReportOptions, locate: Locate) -> String {
     // The report escapes commands already. The pause is a second guard.
     let token = format!("labgrade-{:016x}", RandomState::new().hash_one(()));
-    let report = submission::render(result, view);
+    let report = submission::render(result, options);
     let mut log = format!("::stop-commands::{token}\n{report}::{token}::\n");
-    let entries = entries(result, view);
+    let entries = entries(result, options);
     let kinds =
-        [("error", &[Standing::Failed, Standing::Fault][..]), ("warning", &[Standing::Advice])];
-    for (kind, standings) in kinds {
+        [("error", &[CiStatus::Failed, CiStatus::Fault][..]), ("warning", &[CiStatus::Advice])];
+    for (kind, statuses) in kinds {
         let mut all = Vec::new();
-        for entry in entries.iter().filter(|entry| standings.contains(&entry.standing)) {
-            let ranked = annotations(entry, result, view, locate).into_iter().enumerate();
+        for entry in entries.iter().filter(|entry| statuses.contains(&entry.status)) {
+            let ranked = annotations(entry, result, options, locate).into_iter().enumerate();
             all.extend(ranked.map(|(rank, annotation)| (rank, entry, annotation)));
         }
         // Every test gets its first annotation before any gets its second.
@@ -47,14 +47,14 @@ pub(crate) fn render(result: &SubmissionResult, view: &View, locate: Locate) -> 
                 &format!("::{kind} {place}title={}::{}\n", property(&entry.title()), data(message));
         }
     }
-    let total = data(&conclusion(result, view).join("\n"));
-    log + &format!("::notice title={}::{total}\n", property(view.lab))
+    let total = data(&conclusion(result, options).join("\n"));
+    log + &format!("::notice title={}::{total}\n", property(options.lab))
 }
 
 fn annotations(
-    entry: &Entry,
-    result: &SubmissionResult,
-    view: &View,
+    entry: &CiEntry,
+    result: &StudentView,
+    options: &ReportOptions,
     locate: Locate,
 ) -> Vec<Annotation> {
     let Some(failure) = entry.test.and_then(|test| test.failure.as_ref()) else {
@@ -72,7 +72,10 @@ fn annotations(
     if !placed.is_empty() {
         return placed;
     }
-    vec![Annotation { place: String::new(), message: entry.explanation(view).unwrap_or_default() }]
+    vec![Annotation {
+        place: String::new(),
+        message: entry.explanation(options).unwrap_or_default(),
+    }]
 }
 
 fn data(text: &str) -> String {

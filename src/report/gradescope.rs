@@ -1,14 +1,14 @@
-//! Gradescope's `results.json`. Whatever is visible at once comes from the student's view; only
-//! the total and the entries that Gradescope withholds know of the hidden tests.
+//! Gradescope's `results.json`. Only the total and the entries that Gradescope withholds know of
+//! the hidden tests.
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::entry::{Entry, Standing, conclusion, entries};
+use super::ci::{CiEntry, CiStatus, conclusion, entries};
 use super::page::safe;
-use super::submission::View;
+use super::submission::ReportOptions;
 use crate::base::points::Points;
-use crate::results::SubmissionResult;
+use crate::results::StudentView;
 use crate::results::score;
 
 /// When students see a test. While any test is withheld, so is the total.
@@ -29,30 +29,30 @@ pub(crate) enum Visibility {
 const FAULT: &str = "The autograder itself failed, so this submission has NOT been graded. The \
                      score of 0 only holds the place of a grade. Please tell the course staff.";
 
-/// `result` is the instructor's, with the hidden tests run.
-pub(crate) fn render(result: &SubmissionResult, view: &View, hidden: Visibility) -> Value {
-    let whole = score::student_view(result, true);
-    let public = score::student_view(result, hidden == Visibility::Visible);
+/// `whole` is the view with the hidden tests released.
+pub(crate) fn render(whole: &StudentView, options: &ReportOptions, hidden: Visibility) -> Value {
+    let public = score::student_view(whole, hidden == Visibility::Visible);
     let Some(total) = &whole.score else { return grader_fault() };
-    let was_run = |entry: &Entry| entry.test.is_some_and(|test| test.was_run());
-    let shown: Vec<Entry> = entries(&public, view).into_iter().filter(was_run).collect();
-    let mut withheld = entries(&whole, view);
+    let was_run = |entry: &CiEntry| entry.test.is_some_and(|test| test.was_run());
+    let shown: Vec<CiEntry> = entries(&public, options).into_iter().filter(was_run).collect();
+    let mut withheld = entries(whole, options);
     withheld.retain(|entry| {
         was_run(entry)
             && hidden != Visibility::Visible
             && entry.test.is_some_and(|t| t.terms.hidden)
     });
-    let mut tests: Vec<Value> = shown.iter().map(|it| row(it, view, Visibility::Visible)).collect();
-    tests.extend(withheld.iter().map(|entry| row(entry, view, hidden)));
+    let mut tests: Vec<Value> =
+        shown.iter().map(|it| row(it, options, Visibility::Visible)).collect();
+    tests.extend(withheld.iter().map(|entry| row(entry, options, hidden)));
     let scores = shown.iter().chain(&withheld).filter_map(|entry| entry.test?.score.clone());
     let change = total - &scores.sum();
     if !change.is_zero() {
         let visibility = if withheld.is_empty() { Visibility::Visible } else { hidden };
-        tests.push(adjustment(&change, &whole, view, visibility));
+        tests.push(adjustment(&change, whole, options, visibility));
     }
     json!({
         "score": total.rounded_below(&(&whole.max - &whole.pending_points)),
-        "output": summary(&public, view),
+        "output": summary(&public, options),
         "output_format": "text",
         "visibility": Visibility::Visible,
         "stdout_visibility": Visibility::Hidden,
@@ -61,16 +61,17 @@ pub(crate) fn render(result: &SubmissionResult, view: &View, hidden: Visibility)
     })
 }
 
-fn row(entry: &Entry, view: &View, visibility: Visibility) -> Value {
+fn row(entry: &CiEntry, options: &ReportOptions, visibility: Visibility) -> Value {
     let test = entry.test.expect("only tests are run");
     let max =
         if entry.item.terms.extra { Points::zero() } else { test.max.rounded_below(&test.max) };
-    let explanation = entry.explanation(view).map(|text| format!("\n\n{text}")).unwrap_or_default();
+    let explanation =
+        entry.explanation(options).map(|text| format!("\n\n{text}")).unwrap_or_default();
     json!({
         "name": entry.title(),
         "score": test.score.clone().unwrap_or_default().rounded_below(&test.max),
         "max_score": max,
-        "status": if entry.standing == Standing::Passed { "passed" } else { "failed" },
+        "status": if entry.status == CiStatus::Passed { "passed" } else { "failed" },
         "output": entry.outcome() + &explanation,
         "output_format": "text",
         "visibility": visibility,
@@ -78,7 +79,12 @@ fn row(entry: &Entry, view: &View, visibility: Visibility) -> Value {
 }
 
 /// What lateness, gates and hidden prerequisites do to the sum of the tests.
-fn adjustment(change: &Points, whole: &SubmissionResult, view: &View, when: Visibility) -> Value {
+fn adjustment(
+    change: &Points,
+    whole: &StudentView,
+    options: &ReportOptions,
+    when: Visibility,
+) -> Value {
     json!({
         "name": "Adjustment",
         "score": change.rounded_below(change),
@@ -86,15 +92,15 @@ fn adjustment(change: &Points, whole: &SubmissionResult, view: &View, when: Visi
         "status": if change.is_negative() { "failed" } else { "passed" },
         "output": format!(
             "For lateness, or for points that depend on other tests.\n\n{}",
-            conclusion(whole, view).join("\n")
+            conclusion(whole, options).join("\n")
         ),
         "output_format": "text",
         "visibility": when,
     })
 }
 
-fn summary(public: &SubmissionResult, view: &View) -> String {
-    let mut lines = conclusion(public, view);
+fn summary(public: &StudentView, options: &ReportOptions) -> String {
+    let mut lines = conclusion(public, options);
     let pending = public.rubric.iter().filter(|item| item.pending);
     lines.extend(pending.map(|item| {
         safe(&format!("Left to Gradescope's own rubric: {} ({}).", item.label(), item.max))

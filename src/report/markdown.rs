@@ -1,28 +1,28 @@
 //! Markdown, for a step summary or a comment. Whatever a student chose stands in code blocks.
 
-use super::entry::{Entry, conclusion, entries};
+use super::ci::{CiEntry, conclusion, entries};
 use super::page::safe;
-use super::submission::{self, View};
+use super::submission::{self, ReportOptions};
 use super::words;
 use crate::base::text::count;
-use crate::results::{SubmissionResult, TestResult};
+use crate::results::{StudentView, TestResult};
 
 /// GitHub drops a step summary of more than 1 MiB.
 const FAILURES_BYTES: usize = 512 << 10;
 
-pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
-    let mut text = format!("## {}\n\n", escaped(view.lab));
-    for (index, line) in conclusion(result, view).iter().enumerate() {
+pub(crate) fn render(result: &StudentView, options: &ReportOptions) -> String {
+    let mut text = format!("## {}\n\n", escaped(options.lab));
+    for (index, line) in conclusion(result, options).iter().enumerate() {
         let stress = if index == 0 { "**" } else { "" };
         text += &format!("{stress}{}{stress}\n\n", escaped(line));
     }
     text += "| | Item | Points |\n|---|---|---|\n";
     for item in &result.rubric {
-        if view.is_partial && !result.tests_of(&item.id).any(TestResult::was_run) {
+        if options.is_partial && !result.tests_of(&item.id).any(TestResult::was_run) {
             continue;
         }
         let mut score =
-            if view.is_partial { String::new() } else { words::item_score(item, result) };
+            if options.is_partial { String::new() } else { words::item_score(item, result) };
         if !item.blocked_by.is_empty() {
             score += &format!(" ({})", words::blocked(item));
         }
@@ -33,13 +33,13 @@ pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
         let notes: String = result.notes.iter().map(|note| safe(note) + "\n").collect();
         text += &format!("\n### Notes\n\n{}", fenced(&notes));
     }
-    text + &failures(&entries(result, view), view)
+    text + &failures(&entries(result, options), options)
 }
 
-fn failures(entries: &[Entry], view: &View) -> String {
+fn failures(entries: &[CiEntry], options: &ReportOptions) -> String {
     let (mut text, mut left_out) = (String::new(), 0);
     for entry in entries {
-        let Some(explanation) = entry.explanation(view) else { continue };
+        let Some(explanation) = entry.explanation(options) else { continue };
         let heading = escaped(&format!("{}: {}", entry.title(), entry.outcome()));
         let section = format!("\n### {heading}\n\n{}", fenced(&explanation));
         if text.len() + section.len() <= FAILURES_BYTES {

@@ -2,10 +2,10 @@
 
 pub(crate) mod audit;
 pub(crate) mod changes;
+pub(crate) mod ci;
 pub(crate) mod class;
 pub(crate) mod classroom50;
 pub(crate) mod diff;
-pub(crate) mod entry;
 pub(crate) mod escape;
 pub(crate) mod export;
 pub(crate) mod failure;

@@ -5,12 +5,13 @@ use unicode_width::UnicodeWidthStr;
 use super::escape::Size;
 use super::page::{BAD, FAINT, GOOD, NOTICE, PLAIN, Page, STRONG, padded, paint, safe};
 use super::{failure, words};
-use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict};
+use crate::results::{Failure, ItemResult, StudentView, SubmissionResult, TestResult, Verdict};
 
 /// More failures than this at once help nobody.
 const EXPLAINED_IN_BRIEF: usize = 5;
 
-pub(crate) struct View<'a> {
+/// What a report on one submission needs besides the result.
+pub(crate) struct ReportOptions<'a> {
     pub lab: &'a str,
     pub size: Size,
     /// Only some tests were chosen, so there is no score.
@@ -19,31 +20,38 @@ pub(crate) struct View<'a> {
     pub command_for: &'a dyn Fn(&TestResult) -> Option<String>,
 }
 
-pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
+pub(crate) fn render(result: &StudentView, options: &ReportOptions) -> String {
+    render_for_staff(result, options)
+}
+
+/// Shows all that `result` holds, including hidden tests and notes for staff.
+pub(crate) fn render_for_staff(result: &SubmissionResult, options: &ReportOptions) -> String {
     let mut page = Page::default();
-    page.sentence(STRONG, "", &format!("{}: {}", view.lab, result.id));
+    page.sentence(STRONG, "", &format!("{}: {}", options.lab, result.id));
     for note in &result.notes {
         page.sentence(NOTICE, "note: ", note);
     }
     page.gap();
-    let is_shown =
-        |item: &&ItemResult| !view.is_partial || result.tests_of(&item.id).any(TestResult::was_run);
+    let is_shown = |item: &&ItemResult| {
+        !options.is_partial || result.tests_of(&item.id).any(TestResult::was_run)
+    };
     let width =
         result.rubric.iter().map(|item| safe(item.label()).width()).max().unwrap_or(0).min(64);
     let mut explained = Vec::new();
     for item in result.rubric.iter().filter(is_shown) {
         let (mark, style) = mark(item, result);
-        let score = if view.is_partial { String::new() } else { words::item_score(item, result) };
+        let score =
+            if options.is_partial { String::new() } else { words::item_score(item, result) };
         page.line(format!(
             "{} {}  {}",
             paint(style, mark),
             padded(&safe(item.label()), width),
             paint(style, &score)
         ));
-        page.indented(4, |page| tests(page, item, result, view, &mut explained));
+        page.indented(4, |page| tests(page, item, result, options, &mut explained));
     }
     page.gap();
-    if view.is_partial {
+    if options.is_partial {
         page.sentence(STRONG, "", &tally(result));
     } else {
         for (index, line) in words::total(result).iter().enumerate() {
@@ -82,7 +90,7 @@ fn tests<'r>(
     page: &mut Page,
     item: &'r ItemResult,
     result: &'r SubmissionResult,
-    view: &View,
+    options: &ReportOptions,
     explained: &mut Vec<&'r TestResult>,
 ) {
     if !item.blocked_by.is_empty() {
@@ -91,24 +99,24 @@ fn tests<'r>(
     for test in result.tests_of(&item.id).filter(|test| test.was_run()) {
         let heading = format!("{}: {}", test.name, words::test_outcome(test));
         let Some(failure) = &test.failure else {
-            if view.size == Size::Full {
+            if options.size == Size::Full {
                 page.sentence(GOOD, "✓ ", &heading);
             }
             continue;
         };
         let is_like = |other: &&&TestResult| {
-            other.failure.as_ref().is_some_and(|shown| is_repeat(failure, shown, view.size))
+            other.failure.as_ref().is_some_and(|shown| is_repeat(failure, shown, options.size))
         };
         let (lead, style) = if test.terms.flag { ("! ", NOTICE) } else { ("✗ ", BAD) };
         if let Some(first) = explained.iter().find(is_like) {
             page.sentence(style, lead, &format!("{heading}, as in \"{}\" above", first.name));
-        } else if view.size == Size::Brief && explained.len() >= EXPLAINED_IN_BRIEF {
+        } else if options.size == Size::Brief && explained.len() >= EXPLAINED_IN_BRIEF {
             page.sentence(style, lead, &heading);
             page.sentence(PLAIN, "  ", &words::capitalised(&failure.cause));
-            page.indented(2, |page| commands(page, "to see it", [(view.command_for)(test)]));
+            page.indented(2, |page| commands(page, "to see it", [(options.command_for)(test)]));
         } else {
             page.sentence(style, lead, &heading);
-            page.indented(2, |page| explain(page, test, failure, view));
+            page.indented(2, |page| explain(page, test, failure, options));
             page.gap();
             explained.push(test);
         }
@@ -120,15 +128,20 @@ fn tests<'r>(
     }
 }
 
-pub(super) fn explain(page: &mut Page, test: &TestResult, failure: &Failure, view: &View) {
-    failure::write(page, failure, view.size);
+pub(super) fn explain(
+    page: &mut Page,
+    test: &TestResult,
+    failure: &Failure,
+    options: &ReportOptions,
+) {
+    failure::write(page, failure, options.size);
     if let Some(hint) = &test.hint {
         page.sentence(NOTICE, "hint: ", hint);
     }
     if test.terms.all_or_nothing && test.passed > 0 {
         page.sentence(FAINT, "", "This test earns its points only when every case passes.");
     }
-    commands(page, "to repeat it", [failure.repeat.clone(), (view.command_for)(test)]);
+    commands(page, "to repeat it", [failure.repeat.clone(), (options.command_for)(test)]);
 }
 
 fn commands<const N: usize>(page: &mut Page, heading: &str, commands: [Option<String>; N]) {

@@ -1,25 +1,25 @@
 //! The Test Anything Protocol, version 14.
 
-use super::entry::{Entry, Standing, conclusion, entries};
-use super::submission::View;
-use crate::results::SubmissionResult;
+use super::ci::{CiEntry, CiStatus, conclusion, entries};
+use super::submission::ReportOptions;
+use crate::results::StudentView;
 
-pub(crate) fn render(result: &SubmissionResult, view: &View) -> String {
-    let entries = entries(result, view);
+pub(crate) fn render(result: &StudentView, options: &ReportOptions) -> String {
+    let entries = entries(result, options);
     let mut tap = format!("TAP version 14\n1..{}\n", entries.len());
     for (number, entry) in (1..).zip(&entries) {
-        let (status, directive) = match entry.standing {
-            Standing::Passed => ("ok", None),
-            Standing::Skipped => ("ok", Some("SKIP")),
-            Standing::Advice => ("not ok", Some("TODO")),
-            Standing::Failed | Standing::Fault => ("not ok", None),
+        let (status, directive) = match entry.status {
+            CiStatus::Passed => ("ok", None),
+            CiStatus::Skipped => ("ok", Some("SKIP")),
+            CiStatus::Advice => ("not ok", Some("TODO")),
+            CiStatus::Failed | CiStatus::Fault => ("not ok", None),
         };
         tap += &format!("{status} {number} - {}", escaped(&entry.title()));
         tap.extend(directive.map(|word| format!(" # {word} {}", escaped(&entry.outcome()))));
         tap.push('\n');
-        tap.extend(diagnostics(entry, view));
+        tap.extend(diagnostics(entry, options));
     }
-    tap.extend(conclusion(result, view).iter().map(|line| format!("# {line}\n")));
+    tap.extend(conclusion(result, options).iter().map(|line| format!("# {line}\n")));
     tap
 }
 
@@ -28,8 +28,8 @@ fn escaped(text: &str) -> String {
 }
 
 /// A YAML block. The report's lines are quoted, so that none of them can end it.
-fn diagnostics(entry: &Entry, view: &View) -> Option<String> {
-    let (test, explanation) = (entry.test?, entry.explanation(view)?);
+fn diagnostics(entry: &CiEntry, options: &ReportOptions) -> Option<String> {
+    let (test, explanation) = (entry.test?, entry.explanation(options)?);
     let mut yaml = format!("  ---\n  message: {}\n", quoted(&entry.outcome()));
     yaml += &format!("  verdict: {}\n", serde_json::json!(test.verdict));
     yaml += &format!("  cases: {}\n  passed: {}\n  report:\n", test.cases, test.passed);

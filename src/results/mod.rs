@@ -17,6 +17,7 @@ pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
 pub(crate) use finality::{Unfinished, unfinished};
 pub use protections::Protections;
+pub(crate) use score::StudentView;
 pub(crate) use shard::{MOST_SHARDS, Partial, Shard};
 pub(crate) use student::{Ignored, Student, Submitted};
 pub use submission::{ItemResult, SubmissionResult, TestResult};

@@ -133,7 +133,7 @@ pub(crate) fn audit(
     let mut audit = Audit {
         format: FORMAT,
         lab: lab.name.clone(),
-        solution: score::student_view(&grader.grade_path(solution, &|_| {})?, true),
+        solution: score::student_view(&grader.grade_path(solution, &|_| {})?, true).into_result(),
         warnings: grader.expected.warnings.clone(),
         ..Audit::default()
     };

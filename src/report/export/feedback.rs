@@ -8,7 +8,7 @@ use super::people::{Person, people};
 use crate::base::digest;
 use crate::grade::store;
 use crate::report::escape::Size;
-use crate::report::submission::{self, View};
+use crate::report::submission::{self, ReportOptions};
 use crate::results::score;
 
 /// Each file's name and text; a student who is skipped has no text. `folder` holds the results.
@@ -24,19 +24,19 @@ pub(crate) fn feedback<'a>(
         if grades.is_skipped(person.submission) {
             return (name, None);
         }
-        let mut view =
-            score::student_view(&store::in_full(folder, person.submission), release_hidden);
-        if !view.names().is_empty() {
-            view.id = view.names();
+        let mut result = store::in_full(folder, person.submission);
+        if !result.names().is_empty() {
+            result.id = result.names();
         }
+        let mut view = score::student_view(&result, release_hidden);
         if view.unreadable.is_some() {
             // No test was run, and the total says why.
-            view.rubric.retain(|item| item.terms.manual);
-            view.tests.clear();
+            view.remove_tests();
         }
         let lab = results.title.as_ref().unwrap_or(&results.lab);
-        let how = View { lab, size: Size::Full, is_partial: false, command_for: &|_| None };
-        let text = anstream::adapter::strip_str(&submission::render(&view, &how)).to_string();
+        let options =
+            ReportOptions { lab, size: Size::Full, is_partial: false, command_for: &|_| None };
+        let text = anstream::adapter::strip_str(&submission::render(&view, &options)).to_string();
         (name, Some(text))
     })
 }

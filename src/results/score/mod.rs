@@ -8,7 +8,7 @@ mod view;
 use super::{Lateness, SubmissionResult};
 use crate::base::points::Points;
 use items::Standing;
-pub(crate) use view::student_view;
+pub(crate) use view::{StudentView, redact_failure, student_view};
 
 /// Fills in every score of `result` from its tests and terms. Doing it again changes nothing.
 pub(crate) fn score(result: &mut SubmissionResult) {

@@ -2,19 +2,19 @@
 
 use super::escape::Size;
 use super::page::{Page, safe};
-use super::submission::{self, View};
+use super::submission::{self, ReportOptions};
 use super::words;
-use crate::results::{ItemResult, SubmissionResult, TestResult, Verdict};
+use crate::results::{ItemResult, StudentView, SubmissionResult, TestResult, Verdict};
 
 /// A test, a rule, or an item that a person marks.
-pub(super) struct Entry<'a> {
+pub(super) struct CiEntry<'a> {
     pub item: &'a ItemResult,
     pub test: Option<&'a TestResult>,
-    pub standing: Standing,
+    pub status: CiStatus,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standing {
+pub(super) enum CiStatus {
     Passed,
     Failed,
     /// It failed, and nothing is lost by that: extra credit, or a rule that only flags.
@@ -26,30 +26,30 @@ pub(super) enum Standing {
 }
 
 /// In the order of the rubric. Of a partial run, only the chosen tests.
-pub(super) fn entries<'a>(result: &'a SubmissionResult, view: &View) -> Vec<Entry<'a>> {
+pub(super) fn entries<'a>(result: &'a StudentView, options: &ReportOptions) -> Vec<CiEntry<'a>> {
     let mut entries = Vec::new();
     for item in &result.rubric {
-        if item.pending && !view.is_partial {
-            entries.push(Entry { item, test: None, standing: Standing::Skipped });
+        if item.pending && !options.is_partial {
+            entries.push(CiEntry { item, test: None, status: CiStatus::Skipped });
         }
-        let tests = result.tests_of(&item.id).filter(|test| test.was_run() || !view.is_partial);
-        let entry = |test| Entry { item, test: Some(test), standing: standing(item, test) };
+        let tests = result.tests_of(&item.id).filter(|test| test.was_run() || !options.is_partial);
+        let entry = |test| CiEntry { item, test: Some(test), status: status(item, test) };
         entries.extend(tests.map(entry));
     }
     entries
 }
 
-fn standing(item: &ItemResult, test: &TestResult) -> Standing {
+fn status(item: &ItemResult, test: &TestResult) -> CiStatus {
     match test.verdict {
-        Verdict::Passed => Standing::Passed,
-        Verdict::Skipped => Standing::Skipped,
-        Verdict::GraderError => Standing::Fault,
-        _ if test.terms.flag || (item.terms.extra && !item.terms.gate) => Standing::Advice,
-        _ => Standing::Failed,
+        Verdict::Passed => CiStatus::Passed,
+        Verdict::Skipped => CiStatus::Skipped,
+        Verdict::GraderError => CiStatus::Fault,
+        _ if test.terms.flag || (item.terms.extra && !item.terms.gate) => CiStatus::Advice,
+        _ => CiStatus::Failed,
     }
 }
 
-impl Entry<'_> {
+impl CiEntry<'_> {
     pub fn name(&self) -> String {
         safe(self.test.map_or(self.item.label(), |test| &test.name))
     }
@@ -67,7 +67,7 @@ impl Entry<'_> {
         safe(&match self.test {
             None => words::item_score(self.item, &SubmissionResult::default()),
             Some(test) if !test.was_run() => "hidden".into(),
-            Some(_) if self.standing == Standing::Skipped => words::blocked(self.item),
+            Some(_) if self.status == CiStatus::Skipped => words::blocked(self.item),
             Some(test) if self.item.terms.extra => {
                 format!("{} (extra credit)", words::test_outcome(test))
             }
@@ -76,19 +76,19 @@ impl Entry<'_> {
     }
 
     /// Its failure as the terminal shows it, without colour.
-    pub fn explanation(&self, view: &View) -> Option<String> {
+    pub fn explanation(&self, options: &ReportOptions) -> Option<String> {
         let test = self.test.filter(|test| test.has_failed())?;
         let mut page = Page::default();
-        submission::explain(&mut page, test, test.failure.as_ref()?, view);
-        let most = if view.size == Size::Full { 256 << 10 } else { 16 << 10 };
+        submission::explain(&mut page, test, test.failure.as_ref()?, options);
+        let most = if options.size == Size::Full { 256 << 10 } else { 16 << 10 };
         Some(shortened(&colourless(&page.finish()), most))
     }
 }
 
 /// The total and what qualifies it, or the count of a partial run.
-pub(super) fn conclusion(result: &SubmissionResult, view: &View) -> Vec<String> {
+pub(super) fn conclusion(result: &StudentView, options: &ReportOptions) -> Vec<String> {
     let lines =
-        if view.is_partial { vec![submission::tally(result)] } else { words::total(result) };
+        if options.is_partial { vec![submission::tally(result)] } else { words::total(result) };
     lines.iter().map(|line| safe(line)).collect()
 }
 
