@@ -16,23 +16,21 @@ mod base;
 
 mod results;
 
-mod c;
+mod sandbox;
 
-mod spec;
+mod compare;
 
 mod cases;
 
 mod intake;
 
-mod sandbox;
-
-mod compare;
-
 mod build;
 
-mod run;
+mod lang;
 
-mod check;
+mod kinds;
+
+mod spec;
 
 mod record;
 

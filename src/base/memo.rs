@@ -1,5 +1,6 @@
 //! Work that several threads may ask for and that is done once.
 
+use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -30,5 +31,17 @@ impl<Key: Eq + Hash, Value: Clone> Memo<Key, Value> {
 impl<Key, Value> Default for Memo<Key, Value> {
     fn default() -> Self {
         Self(Mutex::default())
+    }
+}
+
+/// One value of each type, made when it is first asked for. A module keeps its caches here, so
+/// that their owner need not know that module.
+#[derive(Default)]
+pub(crate) struct Caches(Memo<TypeId, Arc<dyn Any + Send + Sync>>);
+
+impl Caches {
+    pub fn of<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
+        let cache = self.0.get(TypeId::of::<T>(), || Arc::new(T::default()));
+        cache.downcast().expect("each cache is stored under its own type")
     }
 }

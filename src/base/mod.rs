@@ -4,9 +4,12 @@ pub(crate) mod blob;
 pub(crate) mod digest;
 pub(crate) mod error;
 pub(crate) mod files;
+pub(crate) mod keys;
 pub(crate) mod memo;
 pub(crate) mod pattern;
 pub(crate) mod points;
+#[cfg(test)]
+pub(crate) mod testing;
 pub(crate) mod text;
 pub(crate) mod tree;
 

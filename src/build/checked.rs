@@ -7,22 +7,22 @@ use std::path::{Path, PathBuf};
 use object::Object;
 
 use super::listing::{Listing, calls_in, has_ending, is_script};
-use super::{Build, Built, Executable, Missing, Variant, Workshop};
+use super::program::Program;
+use super::{Build, BuildContext, Built, Executable, Missing, Variant};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
 use crate::results::{Failure, Verdict};
-use crate::spec::program::Program;
 
 /// The script that runs its arguments under the checker. Each run finds it in its working folder.
 pub(crate) const CHECKER_SCRIPT: &str = ".labgrade-memcheck/start";
 /// Added to the name of a program whose place a launcher has taken.
 const MOVED: &str = ".labgrade";
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// Where `run` starts no compiled program itself, each one is replaced by a launcher that hands
     /// it to the [`CHECKER_SCRIPT`]. So the shell and its tools are not checked, and no redirection
     /// or change of the environment loses a report.
-    pub(super) fn prepare_for_check(
+    pub(crate) fn prepare_for_check(
         &self,
         build: &Build,
         program: &Program,

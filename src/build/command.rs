@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::compilations::{self, Compilations};
-use super::{Build, Built, Missing, Variant, Workshop};
+use super::diagnostics::{self, Severity};
+use super::limits::{Size, Time};
+use super::program::Recipe;
+use super::shell::Command;
+use super::{Build, BuildContext, Built, Missing, Variant};
 use crate::base::blob::Blob;
 use crate::base::error::Result;
 use crate::base::files;
 use crate::base::tree::Tree;
-use crate::c::diagnostics::{self, Severity};
 use crate::results::{Failure, Verdict};
-use crate::sandbox::{Ending, Folder, Limit, Outcome, Request};
-use crate::spec::command::Command;
-use crate::spec::limits::{Size, Time};
-use crate::spec::program::Recipe;
+use crate::sandbox::{Collected, Ending, Folder, Limit, Outcome, Request};
 
 const MESSAGES_KEPT: usize = 256 << 10;
 const MESSAGES_SHOWN: usize = 8 << 10;
@@ -23,7 +23,7 @@ const LOG_LIMIT: u64 = 4 << 20;
 const ERRORS_SHOWN: usize = 5;
 
 /// What a build command left.
-pub(super) struct Made {
+pub(crate) struct Made {
     pub folder: PathBuf,
     pub messages: String,
     /// Empty unless a rule needs them.
@@ -42,9 +42,9 @@ impl Made {
     }
 }
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// Programs with one command share one build.
-    pub(super) fn build_by_command(
+    pub(crate) fn build_by_command(
         &self,
         build: &Build,
         command: &Command,
@@ -52,7 +52,7 @@ impl Workshop<'_> {
     ) -> Built<Arc<Made>> {
         build.commands.get((command.0.clone(), variant), || {
             let folder = build.folder_of(&self.prepared(build))?;
-            let is_wrapped = variant != Variant::Plain || self.lab.has_rules_on_code();
+            let is_wrapped = variant != Variant::Plain || self.lab.logs_compilations;
             let outcome =
                 self.run_build_command(command, &folder, is_wrapped.then_some(variant))?;
             let messages = messages_of(&outcome);
@@ -80,7 +80,7 @@ impl Workshop<'_> {
     }
 
     /// The tool that a build command called and that the sandbox lacks, if there is one.
-    pub(super) fn missing_at_build(
+    pub(crate) fn missing_at_build(
         &self,
         build: &Build,
         command: &Command,
@@ -101,7 +101,7 @@ impl Workshop<'_> {
         self.missing_tool(&request, &folder, &messages_of(outcome), has_failed)
     }
 
-    pub(super) fn run_build_command(
+    pub(crate) fn run_build_command(
         &self,
         command: &Command,
         folder: &Path,
@@ -122,7 +122,7 @@ impl Workshop<'_> {
 
     /// The files to start from. What a program's `run` names is made executable, since archives
     /// lose that bit; but if a build is to produce it, a copy that was handed in is not trusted.
-    pub(super) fn prepared(&self, build: &Build) -> Tree {
+    pub(crate) fn prepared(&self, build: &Build) -> Tree {
         let mut files = build.files.clone();
         for program in self.lab.programs.values() {
             let start = program.run.argv().swap_remove(0);
@@ -140,7 +140,7 @@ impl Workshop<'_> {
         files
     }
 
-    pub(super) fn build_failure(
+    pub(crate) fn build_failure(
         &self,
         build: &Build,
         outcome: &Outcome,
@@ -194,9 +194,19 @@ impl Workshop<'_> {
     }
 }
 
-pub(super) fn messages_of(outcome: &Outcome) -> String {
+pub(crate) fn messages_of(outcome: &Outcome) -> String {
     let start = |stream: &[u8]| {
         String::from_utf8_lossy(&stream[..stream.len().min(MESSAGES_KEPT)]).into_owned()
     };
     start(&outcome.stdout) + &start(&outcome.stderr)
+}
+
+/// The first collected file of a step that succeeded.
+pub(crate) fn take_product(outcome: &mut Outcome) -> Option<Vec<u8>> {
+    match outcome.files.first_mut() {
+        Some(Collected::File { content, .. }) if outcome.ending == Ending::Exited(0) => {
+            Some(std::mem::take(content))
+        }
+        _ => None,
+    }
 }

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 /// In the top folder of the build, which `LABGRADE_TOP` names.
-pub(super) const LOG: &str = ".labgrade-compilations";
+pub(crate) const LOG: &str = ".labgrade-compilations";
 /// Adds that folder, the current one, each argument and an empty field, all ended by NUL.
-pub(super) const ADD_TO_LOG: &str =
+pub(crate) const ADD_TO_LOG: &str =
     r#"printf '%s\0' "$LABGRADE_TOP" "$PWD" "$@" '' >>"$LABGRADE_TOP/.labgrade-compilations""#;
 
 /// The flags of each C file that change what its source means, with paths as seen from the top.
-pub(super) type Compilations = BTreeMap<PathBuf, Vec<String>>;
+pub(crate) type Compilations = BTreeMap<PathBuf, Vec<String>>;
 
-pub(super) fn read(log: &[u8]) -> Compilations {
+pub(crate) fn read(log: &[u8]) -> Compilations {
     let log = String::from_utf8_lossy(log);
     let mut compilations = Compilations::new();
     for call in log.split("\0\0") {
@@ -33,7 +33,7 @@ pub(super) fn read(log: &[u8]) -> Compilations {
 
 /// Those of a compiler's arguments that change what the source means, and `-w`. `place` gives a path
 /// as seen from the top.
-pub(super) fn telling_flags(words: &[&str], place: &dyn Fn(&str) -> PathBuf) -> Vec<String> {
+pub(crate) fn telling_flags(words: &[&str], place: &dyn Fn(&str) -> PathBuf) -> Vec<String> {
     let (mut flags, mut words) = (Vec::new(), words.iter());
     while let Some(word) = words.next() {
         let mut valued = ["-D", "-U", "-I", "-iquote", "-isystem", "-include"].into_iter();

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::spec::command::{Calls, is_among, is_shell};
+use super::shell::{Calls, is_among, is_shell};
 
 const MOST_FILES: usize = 20_000;
 const MOST_SCRIPTS: usize = 64;
@@ -67,11 +67,11 @@ pub(crate) fn has_ending(path: &Path, endings: &str) -> bool {
 }
 
 /// Whether it is machine code, in Linux's format or in that of macOS.
-pub(super) fn is_native(path: &Path) -> bool {
+pub(crate) fn is_native(path: &Path) -> bool {
     matches!(&start_of(path, 4)[..], b"\x7fELF" | b"\xcf\xfa\xed\xfe")
 }
 
-pub(super) fn interpreter_of(script: &Path) -> Option<String> {
+pub(crate) fn interpreter_of(script: &Path) -> Option<String> {
     interpreter(&start_of(script, 256))
 }
 
@@ -96,7 +96,7 @@ fn is_makefile(path: &Path) -> bool {
 }
 
 /// Whether it is a file that can name tools.
-pub(super) fn is_script(path: &Path, content: &[u8]) -> bool {
+pub(crate) fn is_script(path: &Path, content: &[u8]) -> bool {
     content.starts_with(b"#!") || is_makefile(path) || has_ending(path, "sh bash py pl cmake")
 }
 

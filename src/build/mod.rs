@@ -1,20 +1,19 @@
 //! Builds programs, always in a copy, and each at most once.
 
-mod binding;
 mod blame;
+pub(crate) mod checkable;
 mod checked;
-mod command;
-mod compilations;
-mod compile;
-pub(crate) mod driver;
-mod library;
-mod link;
+pub(crate) mod command;
+pub(crate) mod compilations;
+pub(crate) mod context;
+pub(crate) mod diagnostics;
+pub(crate) mod limits;
 mod listing;
+pub(crate) mod program;
+pub(crate) mod project;
 mod reference;
-mod select;
-mod units;
-mod variant;
-mod workshop;
+pub(crate) mod shell;
+pub(crate) mod variant;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -23,20 +22,18 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use crate::base::error::Result;
-use crate::base::memo::Memo;
+use crate::base::memo::{Caches, Memo};
 use crate::base::text;
 use crate::base::tree::{File, Tree};
 use crate::results::{Failure, Finding, Verdict};
-use crate::spec::command::Command;
-use crate::spec::program::{Program, Recipe};
 pub(crate) use blame::{Mishap, Missing, Stop};
 pub(crate) use checked::{CHECKER_SCRIPT, is_dynamic};
+pub(crate) use context::{BuildContext, Isolation, sandbox_limits};
 pub(crate) use listing::{Listing, calls_in, has_ending};
-#[cfg(test)]
-pub(crate) use units::UNIT_FLAGS;
-pub(crate) use units::Unit;
+use program::{Program, Recipe};
+pub(crate) use project::Project;
+use shell::Command;
 pub(crate) use variant::Variant;
-pub(crate) use workshop::{Isolation, Workshop, sandbox_limits};
 
 /// A failure here is the student's, unless its verdict says that it is the grader's.
 pub(crate) type Built<T> = std::result::Result<T, Box<Failure>>;
@@ -66,19 +63,14 @@ pub(crate) struct Build {
     /// Required files that are not there, each with a message.
     missing: BTreeMap<String, String>,
     /// It is the reference, whose own commands apply.
-    is_reference: bool,
+    pub is_reference: bool,
     root: PathBuf,
     folders_made: AtomicUsize,
     source_folder: OnceLock<Result<PathBuf>>,
     commands: Memo<(String, Variant), Built<Arc<command::Made>>>,
-    objects: Memo<String, Built<Arc<compile::Object>>>,
-    executables: Memo<(Product, Variant), Built<Arc<Executable>>>,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Product {
-    Program(String),
-    Driver(driver::Id),
+    executables: Memo<(String, Variant), Built<Arc<Executable>>>,
+    /// What languages have made from these files.
+    pub caches: Caches,
 }
 
 impl Build {
@@ -98,11 +90,11 @@ impl Build {
     }
 
     /// The files as they are, for commands that only read them.
-    fn source_folder(&self) -> Result<PathBuf> {
+    pub fn source_folder(&self) -> Result<PathBuf> {
         self.source_folder.get_or_init(|| self.folder_of(&self.files)).clone()
     }
 
-    fn folder_with(&self, name: &str, executable: Vec<u8>) -> Result<PathBuf> {
+    pub fn folder_with(&self, name: &str, executable: Vec<u8>) -> Result<PathBuf> {
         let file = File { content: executable.into(), executable: true };
         self.folder_of(&self.files.under(&Tree([(name.into(), file)].into())))
     }
@@ -140,18 +132,18 @@ impl Drop for Build {
     }
 }
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// The program `name` of `build`, or the instructor's own if the lab provides it.
     pub fn program(&self, build: &Build, name: &str, variant: Variant) -> Built<Arc<Executable>> {
         let program = self.lab.programs.get(name);
         if let Some(program @ Program { dir: Some(dir), .. }) = program {
             let build = &self.instructors[dir];
-            let key = (Product::Program(name.into()), Variant::Plain);
+            let key = (name.to_owned(), Variant::Plain);
             let built =
                 build.executables.get(key, || self.make(build, name, program, Variant::Plain));
             return built.map_err(|failure| as_fault(&format!("the lab's own `{name}`"), *failure));
         }
-        build.executables.get((Product::Program(name.into()), variant), || {
+        build.executables.get((name.to_owned(), variant), || {
             if let Some(own) = self.reference_program(build, name) {
                 return own;
             }
@@ -185,7 +177,8 @@ impl Workshop<'_> {
                 }
             }
             Recipe::Sources(sources) => {
-                let (executable, messages) = self.build_sources(build, sources, variant)?;
+                let (executable, messages) =
+                    (self.lab.compile_sources)(self, build, sources, variant)?;
                 let folder = build.folder_with(name, executable)?;
                 Executable { messages, ..Executable::new(folder, &program.run) }
             }
@@ -208,13 +201,13 @@ impl Executable {
     }
 
     /// The compiled program `name` in `folder`.
-    fn native(folder: PathBuf, name: &str) -> Self {
+    pub fn native(folder: PathBuf, name: &str) -> Self {
         Self { folder, argv: vec![format!("./{name}").into()], is_native: true, ..Self::default() }
     }
 }
 
 /// Something of the instructor's failed, which no student may pay for.
-fn as_fault(what: &str, failure: Failure) -> Box<Failure> {
+pub(crate) fn as_fault(what: &str, failure: Failure) -> Box<Failure> {
     let cause = format!("{what} failed: {}", failure.cause);
     Failure { stderr: failure.stderr, ..Failure::new(Verdict::GraderError, cause) }.into()
 }

@@ -7,17 +7,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::command::{Made, messages_of};
-use super::{Build, Built, Executable, Variant, Workshop};
+use super::program::Reference;
+use super::shell::Command;
+use super::{Build, BuildContext, Built, Executable, Variant};
 use crate::base::error::{Error, Result};
 use crate::base::{digest, pattern};
 use crate::intake;
 use crate::sandbox::Ending;
-use crate::spec::command::Command;
-use crate::spec::program::Reference;
 
 const BUILDS_KEPT: usize = 8;
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// The reference's files, ready to build.
     pub fn reference(&self) -> Result<&Build> {
         let load = || {
@@ -43,7 +43,7 @@ impl Workshop<'_> {
 
     /// Whether a file of the reference's was most likely left by running it by hand.
     fn is_leftover(&self, path: &Path) -> bool {
-        self.lab.outputs().any(|name| pattern::matches(name, path))
+        self.lab.outputs.iter().any(|name| pattern::matches(name, path))
             && !self.lab.requires(path)
             && !intake::is_source(path)
             && !intake::is_build_file(path)
@@ -55,7 +55,7 @@ impl Workshop<'_> {
     }
 
     /// `None` where the program is built and run as a submission's is.
-    pub(super) fn reference_program(
+    pub(crate) fn reference_program(
         &self,
         build: &Build,
         name: &str,
@@ -69,7 +69,7 @@ impl Workshop<'_> {
         }))
     }
 
-    pub(super) fn reference_folder(&self, build: &Build, reference: &Reference) -> Built<PathBuf> {
+    pub(crate) fn reference_folder(&self, build: &Build, reference: &Reference) -> Built<PathBuf> {
         let Some(command) = &reference.build else { return Ok(build.source_folder()?) };
         let built = build.commands.get((command.0.clone(), Variant::Plain), || {
             self.require_tools(&command.required_tools())?;

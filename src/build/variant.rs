@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::Workshop;
+use super::BuildContext;
 use super::compilations::ADD_TO_LOG;
 use crate::base::error::Result;
 use crate::base::tree::{File, Tree};
 
 /// The name and text of a header that each file of a sanitized build starts with.
-pub(super) const EXIT_HEADER: (&str, &[u8]) = ("labgrade-exit.h", include_bytes!("exit.h"));
+pub(crate) const EXIT_HEADER: (&str, &[u8]) = ("labgrade-exit.h", include_bytes!("exit.h"));
 /// Where addresses are very random, as in Docker on a recent kernel, a position-independent
 /// program can land on the memory that older sanitizers reserve, and crash at start.
-pub(super) const FIXED_ADDRESS: &str = "-no-pie";
+pub(crate) const FIXED_ADDRESS: &str = "-no-pie";
 const UNLESS_SHARED: &str = r#"case " $* " in *" -shared "*) fixed= ;; *) fixed=-no-pie ;; esac"#;
 /// Drops the flags that cannot be had together with a memory check.
 const WITHOUT_RIVALS: &str = r#"for word; do shift; case $word in -static|-fsanitize=*) ;; *) set -- "$@" "$word" ;; esac; done"#;
@@ -26,7 +26,7 @@ pub(crate) enum Variant {
 }
 
 /// Whether it is a C or C++ compiler, of any version.
-pub(super) fn is_compiler(tool: &str) -> bool {
+pub(crate) fn is_compiler(tool: &str) -> bool {
     let is_version = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
     let name = tool.split_once('-').filter(|(_, rest)| is_version(rest)).map_or(tool, |it| it.0);
     COMPILERS.contains(&name)
@@ -34,7 +34,7 @@ pub(super) fn is_compiler(tool: &str) -> bool {
 
 impl Variant {
     /// They come after the lab's own flags, so that they win. Optimising would hide errors.
-    pub(super) fn flags(self) -> &'static [&'static str] {
+    pub(crate) fn flags(self) -> &'static [&'static str] {
         match self {
             Self::Plain => &[],
             Self::Sanitized => &[
@@ -51,10 +51,10 @@ impl Variant {
     }
 }
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// A folder of scripts that stand in for the compilers and add the variant's flags, or note
     /// what is compiled. First on `PATH`, it instruments any build command, a Makefile included.
-    pub(super) fn wrappers(&self, variant: Variant) -> Result<PathBuf> {
+    pub(crate) fn wrappers(&self, variant: Variant) -> Result<PathBuf> {
         self.wrappers.get(variant, || {
             let names = self.lab.tools().into_iter().filter(|tool| is_compiler(tool));
             let folder = self.scratch().join(format!("compilers-{variant:?}"));

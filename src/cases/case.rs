@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::value::{self, Vars};
 use crate::base::blob::Blob;
-use crate::results::{CaseFile, is_default};
-use crate::spec::value::{self, Vars};
+use crate::results::CaseFile;
+use crate::results::is_default;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Example {
@@ -76,6 +77,22 @@ pub(crate) struct OutputFile {
 }
 
 impl Case {
+    /// `None` unless it is stored as variables.
+    pub fn vars(&self) -> Option<&Vars> {
+        match self {
+            Self::Call(vars) => Some(vars),
+            Self::Run(_) => None,
+        }
+    }
+
+    /// `None` unless it is stored as a program's input.
+    pub fn input(&self) -> Option<&Input> {
+        match self {
+            Self::Run(input) => Some(input),
+            Self::Call(_) => None,
+        }
+    }
+
     /// Orders cases from the easiest to read to the hardest.
     pub fn size(&self) -> (usize, u128) {
         match self {

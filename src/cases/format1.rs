@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use super::dice::Dice;
 use super::pick::{Fitted, Pick, Unfit};
 use super::space::{Scalar, ScalarKind, Space};
-use crate::spec::value::Bindings;
+use super::value::Bindings;
 
 const MOST_EDGES: usize = 256;
 const ONLY_ITS_KINDS: &str = "a spec of format 1 has no other kinds of variable";

@@ -2,18 +2,21 @@
 
 use std::cell::Cell;
 
+use indexmap::IndexMap;
+
 use super::case::{Case, Input};
 use super::format1;
 use super::format2::{Attempt, CaseId};
 use super::pick::{Fitted, Pick, Unfit};
-use super::render::{self, input_of_call, render_stages};
+use super::pipeline::StageTemplate;
+use super::render::render_stages;
 use super::space::{self, Space};
-use crate::spec::behaviour::{Action, Behaviour, Feed, MOST_CASES, Run};
-use crate::spec::command::StageTemplate;
-use crate::spec::template::Template;
-use crate::spec::value::{Bindings, Value, Vars};
-use crate::spec::var::{Domain, Drawing, Var};
+use super::template::Template;
+use super::value::{Bindings, Value, Vars};
+use super::var::{Condition, Domain, Drawing, Var};
 
+/// The most cases that one test may have.
+pub(crate) const MOST_CASES: usize = 100_000;
 /// The budget for finding one case that meets its conditions.
 const MOST_TRIES: u64 = 100_000;
 const TRIES_IN_A_RUN_OF_THE_REFERENCE: u64 = 100;
@@ -23,8 +26,27 @@ const MOST_CANDIDATES: i128 = 1_000_000;
 /// Runs the reference for a derived variable and gives what it printed.
 pub(crate) type Derive<'a> = &'a dyn Fn(&Input) -> Result<Vec<u8>, String>;
 
+/// All that a test's cases are made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Blueprint<'a> {
+    pub vars: &'a IndexMap<String, Var>,
+    pub conditions: &'a IndexMap<String, Condition>,
+    pub drawing: Drawing,
+    pub draws: usize,
+    pub seed: &'a [String; 3],
+    pub render: &'a dyn Render,
+}
+
+/// How a kind of test makes a case from the values of its variables.
+pub(crate) trait Render: Sync {
+    /// The number of its cases, if they are listed and not generated.
+    fn listed_count(&self) -> Option<usize>;
+
+    fn case(&self, index: usize, vars: &Vars) -> Result<Case, String>;
+}
+
 pub(crate) struct Generator<'a> {
-    behaviour: &'a Behaviour,
+    blueprint: Blueprint<'a>,
     /// The picks of the exhaustive variables, for each combination of them.
     combinations: Vec<Vec<i128>>,
     fresh_seed: Option<u64>,
@@ -39,8 +61,8 @@ pub(crate) struct Generated {
 
 impl<'a> Generator<'a> {
     /// `fresh_seed` draws other cases than the recorded ones.
-    pub fn new(behaviour: &'a Behaviour, fresh_seed: Option<u64>) -> Result<Self, String> {
-        let generator = Self { behaviour, combinations: combinations(behaviour)?, fresh_seed };
+    pub fn new(blueprint: Blueprint<'a>, fresh_seed: Option<u64>) -> Result<Self, String> {
+        let generator = Self { blueprint, combinations: combinations(blueprint)?, fresh_seed };
         match generator.len() {
             0 => Err("its `each` variables have no values, so it has no cases".into()),
             _ => Ok(generator),
@@ -48,28 +70,28 @@ impl<'a> Generator<'a> {
     }
 
     pub fn len(&self) -> usize {
-        match &self.behaviour.action {
-            Action::Run(Run { feed: Feed::Folder(cases), .. }) => cases.len(),
-            _ => self.combinations.len() * self.behaviour.draws,
-        }
+        self.blueprint
+            .render
+            .listed_count()
+            .unwrap_or(self.combinations.len() * self.blueprint.draws)
     }
 
     pub fn case(&self, index: usize, derive: Derive) -> Result<Generated, String> {
-        match self.behaviour.drawing {
+        match self.blueprint.drawing {
             Drawing::Format1 => self.case_of_format_1(index, derive).map_err(Unfit::into_cause),
             Drawing::Format2 => self.case_of_format_2(index, derive),
         }
     }
 
     fn case_of_format_1(&self, index: usize, derive: Derive) -> Result<Generated, Unfit> {
-        let behaviour = self.behaviour;
-        let drawn = behaviour.vars.values().filter_map(Var::domain).count();
-        let names: Vec<&String> = behaviour.vars.keys().collect();
+        let blueprint = self.blueprint;
+        let drawn = blueprint.vars.values().filter_map(Var::domain).count();
+        let names: Vec<&String> = blueprint.vars.keys().collect();
         let mut positions = (0..drawn).filter(|_| drawn > 1);
         let [number, fresh] = [Some(index as u64), self.fresh_seed].map(|n| format!("{n:?}"));
         self.with_drawn(index, derive, |position, space, vars| {
             let name = names[position].as_str();
-            let key = behaviour.seed.iter().map(String::as_str).chain([name, &number, &fresh]);
+            let key = blueprint.seed.iter().map(String::as_str).chain([name, &number, &fresh]);
             format1::Drawer::new(key, vars).value(space, index, self.len(), positions.next())
         })
     }
@@ -84,7 +106,7 @@ impl<'a> Generator<'a> {
         };
         let mut number = 0;
         loop {
-            let mut attempt = Attempt::new(self.behaviour, case, number);
+            let mut attempt = Attempt::new(self.blueprint, case, number);
             let draw =
                 |position, space: &Space, vars: &Bindings| attempt.draw(position, space, vars);
             let cause = match self.with_drawn(index, &derive, draw) {
@@ -112,7 +134,7 @@ impl<'a> Generator<'a> {
     ) -> Result<Generated, Unfit> {
         let mut exhaustive = self.combinations[index % self.combinations.len()].iter();
         self.evaluate(index, derive, |position, space, vars| {
-            if self.behaviour.vars[position].is_exhaustive() {
+            if self.blueprint.vars[position].is_exhaustive() {
                 return space.fit(&Pick::One(exhaustive.next().copied().unwrap_or_default()), vars);
             }
             draw(position, space, vars)
@@ -136,7 +158,7 @@ impl<'a> Generator<'a> {
         mut choose: impl FnMut(usize, &Space, &Bindings) -> Result<Fitted, Unfit>,
     ) -> Result<Generated, Unfit> {
         let (mut picks, mut vars) = (Vec::new(), Vars::new());
-        for (position, (name, var)) in self.behaviour.vars.iter().enumerate() {
+        for (position, (name, var)) in self.blueprint.vars.iter().enumerate() {
             let earlier = Bindings::new(&vars);
             let mut chosen = |domain: &Domain| {
                 let Fitted { pick, value } =
@@ -155,30 +177,27 @@ impl<'a> Generator<'a> {
             };
             let in_variable = |unfit: Unfit| unfit.within("variable", name);
             let value = value.map_err(in_variable)?;
-            if let Some(condition) = self.behaviour.conditions.get(name) {
+            if let Some(condition) = self.blueprint.conditions.get(name) {
                 space::require(condition, &value, &earlier).map_err(in_variable)?;
             }
             vars.insert(name.clone(), value);
         }
-        let case = match &self.behaviour.action {
-            Action::Call(call) => input_of_call(call, &vars).map(|_| Case::Call(vars.clone()))?,
-            Action::Run(run) => Case::Run(render::input(run, index, &vars)?),
-        };
+        let case = self.blueprint.render.case(index, &vars)?;
         Ok(Generated { picks, vars, case })
     }
 }
 
-fn combinations(behaviour: &Behaviour) -> Result<Vec<Vec<i128>>, String> {
+fn combinations(blueprint: Blueprint) -> Result<Vec<Vec<i128>>, String> {
     let value = |var: &Var, pick: i128| match var {
         Var::EachOf(options) => options[pick as usize].clone(),
         _ => Value::Int(pick),
     };
     let too_many = || format!("it has more than the limit of {MOST_CASES} cases");
-    let most = MOST_CASES / behaviour.draws;
-    let exhaustive: Vec<_> = behaviour.vars.iter().filter(|(_, var)| var.is_exhaustive()).collect();
+    let most = MOST_CASES / blueprint.draws;
+    let exhaustive: Vec<_> = blueprint.vars.iter().filter(|(_, var)| var.is_exhaustive()).collect();
     let mut combinations = vec![Vec::new()];
     for (name, var) in &exhaustive {
-        let condition = behaviour.conditions.get(*name);
+        let condition = blueprint.conditions.get(*name);
         let (mut longer, mut candidates) = (Vec::new(), 0);
         for earlier in &combinations {
             let vars = exhaustive.iter().zip(earlier);

@@ -1,6 +1,6 @@
 //! Which variables are alike, so that a program is likely to compare them with each other.
 
-use crate::spec::var::{Bound, Bounds, Domain};
+use super::var::{Bound, Bounds, Domain};
 
 /// Two or more variables, or fields of a record, that are alike.
 pub(super) struct Group {

@@ -1,22 +1,22 @@
 //! Where the cases of format 1 would let a common mistake pass.
 
 use super::space::Scalar;
+use super::value::{Value, Vars};
+use super::var::{Domain, Drawing};
 use super::{format1, groups};
-use crate::spec::behaviour::Behaviour;
-use crate::spec::value::{Value, Vars};
-use crate::spec::var::{Domain, Drawing};
+use crate::cases::Blueprint;
 
 /// What the test's `count` cases leave untried, each with its remedy. `vars_of` gives a case's values.
 pub(crate) fn holes(
-    behaviour: &Behaviour,
+    blueprint: Blueprint,
     count: usize,
     vars_of: &dyn Fn(usize) -> Option<Vars>,
 ) -> Vec<String> {
-    if behaviour.drawing != Drawing::Format1 {
+    if blueprint.drawing != Drawing::Format1 {
         return Vec::new();
     }
     let domains: Vec<_> =
-        behaviour.vars.iter().map(|(name, var)| (&**name, var.domain())).collect();
+        blueprint.vars.iter().map(|(name, var)| (&**name, var.domain())).collect();
     let mut holes = Vec::new();
     let mut never_random = Vec::new();
     for (name, domain) in &domains {

@@ -1,7 +1,7 @@
 //! The raw choices behind a value. Shrinking changes picks freely, and fitting them into their
 //! space again keeps the input valid.
 
-use crate::spec::value::Value;
+use super::value::Value;
 
 /// Nearer to zero and shorter is simpler.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use super::pick::{Fitted, Pick, Unfit, unless_rejected};
 use super::space::Space;
-use crate::spec::value::{Bindings, Value};
-use crate::spec::var::{Arrangement, Key};
+use super::value::{Bindings, Value};
+use super::var::{Arrangement, Key};
 
 /// The most elements that one variable may have.
 const LONGEST: i128 = 1 << 22;

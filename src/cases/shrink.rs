@@ -203,8 +203,8 @@ mod tests {
 
     use super::*;
     use crate::cases::space::Space;
-    use crate::spec::value::{Bindings, Vars};
-    use crate::spec::var::{Bound, Bounds, Domain};
+    use crate::cases::value::{Bindings, Vars};
+    use crate::cases::var::{Bound, Bounds, Domain};
 
     fn shrink_in(
         domains: &[Domain],

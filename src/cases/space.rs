@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 
 use super::pick::{Fitted, Pick, Unfit};
 use super::sequence::{self, Container, Sequence, Shuffle};
-use crate::spec::value::{Bindings, Value, Vars};
-use crate::spec::var::{Bound, Bounds, Condition, Domain, Field};
+use super::value::{Bindings, Value, Vars};
+use super::var::{Bound, Bounds, Condition, Domain, Field};
 
 pub(super) enum Space<'a> {
     One(Scalar<'a>),

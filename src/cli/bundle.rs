@@ -8,10 +8,11 @@ use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::points::Points;
 use crate::base::text::count;
+use crate::build::project::BUNDLE_FOLDER;
 use crate::handout::{Bundle, Hosting, archive};
 use crate::report::gradescope::Visibility;
+use crate::spec::Lab;
 use crate::spec::archive::Format;
-use crate::spec::{BUNDLE_FOLDER, Lab};
 
 /// Make what gets handed out: to students, to GitHub or to Gradescope
 #[derive(clap::Args)]

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::console::word;
 use crate::base::error::{Error, Result};
-use crate::spec::{self, BUNDLE_FOLDER};
+use crate::build::project::BUNDLE_FOLDER;
+use crate::spec;
 
 #[derive(clap::Args)]
 pub(super) struct PlaceArgs {

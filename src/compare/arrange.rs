@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
+use super::comparison::{Comparison, Ignore, Method};
 use super::token::Token;
 use super::{clean, matching, parts};
 use crate::results::Compared;
-use crate::spec::comparison::{Comparison, Ignore, Method};
 
 /// How many items are searched for the place where two lists agree again.
 const REACH: usize = 40;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::spec::comparison::{Comparison, Ignore};
+use super::comparison::{Comparison, Ignore};
 
 /// Removes all that `how` ignores except case, which [`fold`] removes after patterns have run.
 pub(super) fn clean<'a>(how: &Comparison, bytes: &'a [u8]) -> Cow<'a, [u8]> {

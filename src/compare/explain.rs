@@ -2,11 +2,11 @@
 
 use super::arrange::{self, Arranged};
 use super::clean::{self, clean, is_blank};
+use super::comparison::{Comparison, Ignore, Method, Tolerance};
 use super::notes::{self, quote};
 use super::{first_absent, parts, same};
 use crate::base::text::count;
 use crate::results::Compared;
-use crate::spec::comparison::{Comparison, Ignore, Method, Tolerance};
 
 #[derive(Debug)]
 pub(crate) struct Explanation {

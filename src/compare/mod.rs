@@ -2,6 +2,7 @@
 
 mod arrange;
 mod clean;
+pub(crate) mod comparison;
 mod explain;
 mod matching;
 mod notes;
@@ -16,7 +17,7 @@ pub(crate) use explain::explain;
 pub(crate) use notes::values::value_notes;
 use token::Token;
 
-use crate::spec::comparison::{Comparison, Method};
+use comparison::{Comparison, Method};
 
 /// Whether `actual` is right. A checker is the caller's to run: here it counts as exact.
 pub(crate) fn same(how: &Comparison, expected: &[u8], actual: &[u8]) -> bool {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::spec::comparison::Tolerance;
+use super::comparison::Tolerance;
 
 #[derive(Debug)]
 pub(super) struct Number<'a> {

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use regex::bytes::Captures;
 
 use super::clean;
-use crate::spec::comparison::{Comparison, Ignore};
+use super::comparison::{Comparison, Ignore};
 
 /// A line, or the groups of one match.
 pub(super) type Row<'a> = Vec<&'a [u8]>;

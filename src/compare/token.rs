@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::clean::fold;
+use super::comparison::{Comparison, Tolerance};
 use super::number::{Number, is_word_byte};
 use super::parts::{self, Row};
-use crate::spec::comparison::{Comparison, Tolerance};
 
 #[derive(Debug)]
 pub(super) struct Token<'a> {

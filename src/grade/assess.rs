@@ -8,17 +8,16 @@ use serde::Serialize;
 
 use super::assessment::Assessment;
 use super::grader::Grader;
-use super::patience::{self, Job, Progress, Trial};
+use super::timeouts::{self, Job, Progress, Trial};
 use super::{diagnose, piping, shrinking, variation};
 use crate::base::digest;
 use crate::build::{Build, Built};
 use crate::cases::Example;
-use crate::check::Inspector;
 use crate::intake::Submission;
+use crate::kinds::behaviour::runner::{Mode, Runner};
+use crate::kinds::{Inspector, Method};
 use crate::record::Oracle;
 use crate::results::{Failure, Verdict};
-use crate::run::{Mode, Runner};
-use crate::spec::TestKind;
 
 /// The inputs and outputs of a test's failing cases are stored until they add up to this.
 const BULK_KEPT: usize = 256 << 10;
@@ -35,7 +34,7 @@ impl Grader<'_> {
         tests: &[usize],
         progress: Progress,
     ) -> Vec<Assessment> {
-        let lab = self.shop.lab;
+        let lab = self.lab;
         // A bug of ours that one submission brings out must not stop the class.
         let assessed = catch_unwind(AssertUnwindSafe(|| self.by_test(submission, tests, progress)));
         let mut assessments = assessed.unwrap_or_default();
@@ -61,22 +60,20 @@ impl Grader<'_> {
         tests: &[usize],
         progress: Progress,
     ) -> BTreeMap<usize, Assessment> {
-        let lab = self.shop.lab;
-        let build = self.shop.build_of(&submission.files, &submission.missing);
-        let needs_units = tests
-            .iter()
-            .any(|t| matches!(&lab.tests[*t].kind, TestKind::Rule(rule) if rule.needs_compiling()));
+        let lab = self.lab;
+        let build = self.context.build_of(&submission.files, &submission.missing);
+        let needs_units = tests.iter().any(|t| lab.tests[*t].kind.needs_units());
         let cases: usize = tests.iter().map(|index| self.examples(*index).len()).sum();
-        self.shop
+        self.context
             .sandbox
             .prepare_for(rayon::current_num_threads().min(1 + cases / CASES_PER_WORKER));
-        let compile_driver = |index: &usize| Runner::compile_driver(&self.shop, &lab.tests[*index]);
+        let behaviours = || tests.par_iter().filter_map(|index| lab.tests[*index].behaviour());
         let (prepared, (inspector, ())) = rayon::join(
             || tests.par_iter().map(|index| self.job(&build, *index)).collect::<Vec<_>>(),
             || {
                 rayon::join(
-                    || Inspector::new(&self.shop, &build, needs_units),
-                    || tests.par_iter().for_each(compile_driver),
+                    || Inspector::new(&self.context, &build, needs_units),
+                    || behaviours().for_each(|test| Runner::precompile(&self.context, test)),
                 )
             },
         );
@@ -86,21 +83,23 @@ impl Grader<'_> {
         let mut assessments = BTreeMap::new();
         let (mut jobs, mut places) = (Vec::new(), Vec::new());
         for (&index, job) in tests.iter().zip(prepared) {
-            let outcome = match (job, &lab.tests[index].kind) {
-                (Some(Ok(job)), _) if checks_memory(&job) && hiding.is_err() => hiding.clone(),
-                (Some(Ok(job)), _) => {
+            let outcome = match (lab.tests[index].kind.method(), job) {
+                (Method::Whole(test), _) => test.judge(&inspector),
+                (Method::Cases(_), Some(Ok(job))) if checks_memory(&job) && hiding.is_err() => {
+                    hiding.clone()
+                }
+                (Method::Cases(_), Some(Ok(job))) => {
                     jobs.push(job);
                     places.push(index);
                     continue;
                 }
-                (Some(Err(failure)), _) => Err(failure),
-                (None, TestKind::Rule(rule)) => inspector.check(rule),
-                (None, _) => Ok(()),
+                (Method::Cases(_), Some(Err(failure))) => Err(failure),
+                (Method::Cases(_), None) => unreachable!("a test with cases always has a job"),
             };
             assessments
                 .insert(index, Assessment::whole(self.examples(index).len().max(1), outcome));
         }
-        let mut trials = patience::run_all(&jobs, self.patient, progress);
+        let mut trials = timeouts::run_all(&jobs, self.patient, progress);
         piping::choose_stdin(&mut jobs, &mut trials, self.patient);
         let varies = variation::find(&jobs, &trials);
         // Explaining a hang takes time, and one explanation is enough.
@@ -121,10 +120,10 @@ impl Grader<'_> {
 
     /// Builds what the test needs. `None` for a rule.
     pub(crate) fn job<'s>(&'s self, build: &'s Build, index: usize) -> Option<Built<Job<'s>>> {
-        let test = &self.shop.lab.tests[index];
+        let test = &self.lab.tests[index];
         let behaviour = test.behaviour()?;
         let mode = Mode { memcheck: behaviour.memcheck, ..Mode::default() };
-        let runner = Runner::new(&self.shop, build, test, behaviour, mode);
+        let runner = Runner::new(&self.context, build, behaviour, mode);
         Some(runner.map(|runner| Job { runner, examples: self.examples(index) }))
     }
 
@@ -140,12 +139,8 @@ impl Grader<'_> {
         if behaviour.vars.is_empty() || !self.expected.has_reference || self.scope.case.is_some() {
             return None;
         }
-        let oracle = Oracle::new(
-            &self.shop,
-            &self.shop.lab.tests[index],
-            behaviour,
-            self.expected.fresh_seed,
-        );
+        let oracle =
+            Oracle::new(&self.context, &self.lab.tests[index], behaviour, self.expected.fresh_seed);
         shrinking::shrink(&oracle.ok()?, &self.answers[index], &job.runner, case, trial)
     }
 
@@ -184,7 +179,7 @@ impl Grader<'_> {
             if let Some(smaller) = self.smaller_failure(index, job, place, trial) {
                 (example, failure) = smaller;
             }
-            diagnose::explain(&job.runner, &self.shop.lab.tests[index], &example, &mut failure);
+            diagnose::explain(&job.runner, &example, &mut failure);
         }
         assessment.cut_short = trials.iter().filter(|trial| is_cut(trial)).count();
         if assessment.cut_short > 0 && trial.timed_out && !is_cut(trial) {

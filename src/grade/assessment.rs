@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::digest;
 use crate::build::Built;
-use crate::results::{Failure, Verdict, is_default};
+use crate::results::is_default;
+use crate::results::{Failure, Verdict};
 
 /// What one test found, before scoring.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

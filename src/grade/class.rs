@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::intake::{self, Entry, Submission, Wanted};
 use crate::results::class::FORMAT;
 use crate::results::{Failure, Partial, Results, SubmissionResult, Verdict};
-use crate::spec::{Lab, TestKind};
+use crate::spec::Lab;
 
 pub(crate) enum Event {
     /// Another run is using the results folder.
@@ -66,7 +66,7 @@ pub(crate) fn assess_class(
     options: &Options,
     on_event: &(dyn Fn(Event) + Sync),
 ) -> Result<Assessed> {
-    if lab.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld)) {
+    if lab.tests.iter().any(|test| test.is_withheld) {
         return Err(Error::input(
             "this is a student's copy of the lab, which lacks the hidden tests",
         )
@@ -84,9 +84,9 @@ pub(crate) fn assess_class(
         let wanted = Wanted {
             required: &lab.required,
             exclude: &exclude,
-            starter: grader.shop.starter.as_ref(),
+            starter: grader.context.starter.as_ref(),
         };
-        let mut class = intake::open_class(class, &wanted, grader.shop.scratch())?;
+        let mut class = intake::open_class(class, &wanted, grader.context.scratch())?;
         let (store, previous) = shard::open_store(lab, out, options, || on_event(Event::Waiting))?;
         let partial = shard::narrow(&mut class, &wanted, options);
         let earlier: HashMap<&str, &SubmissionResult> =
@@ -119,7 +119,7 @@ pub(crate) fn assess_class(
             spec: digest::of(&(&lab.source, &grader.expected.digests)),
             shard: partial.map(|partial| Partial { has_fault, ..partial }),
             source: class.source.into(),
-            protections: grader.shop.sandbox.protections(),
+            protections: grader.context.sandbox.protections(),
             lab_warnings: grader.expected.warnings.clone(),
             late: lab.late.clone(),
             ignored: class.ignored,
@@ -139,7 +139,7 @@ impl Grader<'_> {
         earlier: Option<&SubmissionResult>,
     ) -> Result<One> {
         let digest = keys::of_submission(submission);
-        super::sources::keep(&store.folder, &digest, &submission.files, &self.shop.lab.required);
+        super::sources::keep(&store.folder, &digest, &submission.files, &self.lab.required);
         let name = digest::of(&(&digest, &self.keys));
         let earlier_name = earlier
             .filter(|earlier| earlier.digest == digest)
@@ -185,9 +185,9 @@ impl Grader<'_> {
         for test in &mut result.tests {
             test.failure = test.failure.as_ref().map(Failure::clipped);
         }
-        let tests = self.shop.lab.tests.iter().zip(assessments.into_iter().flatten());
+        let tests = self.lab.tests.iter().zip(assessments.into_iter().flatten());
         if !(is_stored && due.is_empty()) {
-            let renamed = |(test, one): (&crate::spec::Test, Assessment)| Assessment {
+            let renamed = |(test, one): (&crate::kinds::Test, Assessment)| Assessment {
                 item: test.item.clone(),
                 name: test.name.clone(),
                 ..one

@@ -8,10 +8,9 @@ use regex::Regex;
 
 use crate::base::pattern::is_pattern;
 use crate::base::tree::Tree;
-use crate::c::signature::signatures;
-use crate::intake;
+use crate::build::program::Recipe;
 use crate::spec::Lab;
-use crate::spec::program::Recipe;
+use crate::{intake, lang};
 
 /// `model` is a submission to empty: the reference, or else the starter. Headers and build files
 /// stay as they are. Sources that the spec names are added.
@@ -33,7 +32,7 @@ pub(super) fn submission(lab: &Lab, model: &Tree, provided: &Tree) -> Tree {
 /// The sources in `required`, `sources` and the commands. `*.c` gives one file.
 fn named_sources(lab: &Lab) -> BTreeSet<PathBuf> {
     let mut names: Vec<&str> = lab.required.iter().map(String::as_str).collect();
-    let mut patterns: Vec<_> = lab.libraries.values().flat_map(|it| &it.sources.files).collect();
+    let mut patterns: Vec<_> = lab.libraries.values().flat_map(|it| &it.files).collect();
     for program in lab.students_programs() {
         names.extend(program.run.0.split_whitespace());
         match &program.build {
@@ -60,10 +59,14 @@ fn emptied(lab: &Lab, path: &Path, text: &str) -> Option<String> {
     let first_line = text.lines().next().filter(|line| line.starts_with("#!"));
     let shebang = first_line.map_or(String::new(), |line| format!("{line}\n"));
     let ending = path.extension().unwrap_or_default().to_string_lossy();
+    if intake::is_build_file(path) || intake::is_header(path) {
+        return None;
+    }
+    if let Some(language) = lang::of_file(path) {
+        return Some(language.doing_nothing(text, &declared_in(lab, path)));
+    }
     Some(match &*ending {
-        _ if intake::is_build_file(path) || intake::is_header(path) => return None,
-        "c" => empty_c(lab, path, text),
-        "cc" | "cpp" | "cxx" => C_MAIN.replace("(void)", "()"),
+        "cc" | "cpp" | "cxx" => "__attribute__((weak)) int main() { return 0; }\n".into(),
         "java" => empty_java(path, text),
         "py" => shebang + &empty_python(text),
         "rs" if path.ends_with("lib.rs") => String::new(),
@@ -74,27 +77,11 @@ fn emptied(lab: &Lab, path: &Path, text: &str) -> Option<String> {
     })
 }
 
-/// Weak, so that any number of files may have it, and a provided `main` wins.
-const C_MAIN: &str = "__attribute__((weak)) int main(void) { return 0; }\n";
-
-/// Each function returns 0. It gets its name by a label, so that no declaration can disagree.
-fn empty_c(lab: &Lab, path: &Path, text: &str) -> String {
-    let mut names: BTreeSet<String> =
-        signatures(text, true).into_iter().map(|it| it.name).collect();
-    for library in lab.libraries.values() {
-        if library.sources.files.iter().any(|pattern| pattern.matches(path)) {
-            names.extend(library.declarations.functions.keys().cloned());
-        }
-    }
-    names.remove("main");
-    let mut source = C_MAIN.to_owned();
-    for (number, name) in names.iter().enumerate() {
-        source += &format!(
-            "long nothing_{number}(void) __asm__(\"{name}\") __attribute__((weak));\n\
-             long nothing_{number}(void) {{ return 0; }}\n"
-        );
-    }
-    source
+/// The functions that a library expects of this file.
+fn declared_in<'a>(lab: &'a Lab, path: &Path) -> Vec<&'a str> {
+    let is_in_library = lab.libraries.values().flat_map(|it| &it.files).any(|it| it.matches(path));
+    let harnesses = lab.harnesses.iter().filter(|_| is_in_library);
+    harnesses.flat_map(|harness| harness.declared_names()).collect()
 }
 
 fn empty_java(path: &Path, text: &str) -> String {

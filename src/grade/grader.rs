@@ -3,18 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use super::assessment::Assessment;
-use super::patience::Progress;
 use super::shrinking::Answers;
+use super::timeouts::Progress;
 use super::{Options, keys};
 use crate::base::error::{Error, Result};
 use crate::base::text;
-use crate::build::Workshop;
+use crate::build::BuildContext;
 use crate::intake::{self, Entry, Submission, Wanted};
+use crate::kinds::Test;
 use crate::record::Expected;
-use crate::results::score;
-use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict};
+use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict, score};
 use crate::sandbox::Layer;
-use crate::spec::{Lab, Test, TestKind};
+use crate::spec::Lab;
 
 /// Which of a lab's tests and cases are run.
 #[derive(Debug, Clone, Default)]
@@ -34,9 +34,7 @@ impl Scope {
 
     /// For each test of the lab, whether it is run.
     fn select(&self, lab: &Lab) -> Result<Vec<bool>> {
-        let is_open = |test: &Test| {
-            (self.hidden || !test.terms.hidden) && !matches!(test.kind, TestKind::Withheld)
-        };
+        let is_open = |test: &Test| (self.hidden || !test.terms.hidden) && !test.is_withheld;
         let mut chosen: Vec<bool> =
             lab.tests.iter().map(|test| self.only.is_empty() && is_open(test)).collect();
         let open = || lab.tests.iter().enumerate().filter(|(_, test)| is_open(test));
@@ -71,7 +69,8 @@ pub(crate) fn choose(tests: Vec<(usize, &str, &str)>, wanted: &str) -> Result<Ve
 }
 
 pub(crate) struct Grader<'a> {
-    pub shop: Workshop<'a>,
+    pub lab: &'a Lab,
+    pub context: BuildContext<'a>,
     pub expected: Expected,
     pub(super) scope: Scope,
     /// For each test of the lab: `None` if it is not run, else a digest of all its result depends on.
@@ -86,11 +85,11 @@ impl<'a> Grader<'a> {
     /// `private` are folders besides the lab's that students' programs must not read.
     pub fn new(lab: &'a Lab, options: &Options, scope: Scope, private: &[&Path]) -> Result<Self> {
         let chosen = scope.select(lab)?;
-        let shop = Workshop::new(lab, &options.isolation(private))?;
+        let context = BuildContext::new(lab, &options.isolation(private))?;
         let is_chosen = |test: &Test| {
             lab.tests.iter().zip(&chosen).any(|(t, yes)| *yes && std::ptr::eq(t, test))
         };
-        let expected = Expected::load(&shop, is_chosen, scope.fresh_seed)?;
+        let expected = Expected::load(lab, &context, is_chosen, scope.fresh_seed)?;
         let counts: Vec<usize> =
             expected.examples.iter().map(Vec::len).filter(|count| *count > 0).collect();
         match (scope.case, &counts[..]) {
@@ -105,30 +104,39 @@ impl<'a> Grader<'a> {
                     .with_hint("name that test with `--only`"));
             }
         }
-        Ok(Self::ready(shop, expected, options, scope, &chosen))
+        Ok(Self::ready(lab, context, expected, options, scope, &chosen))
     }
 
     /// Runs every test against results that `record` has not stored yet.
-    pub(super) fn for_record(shop: Workshop<'a>, expected: Expected, options: &Options) -> Self {
-        let all = vec![true; shop.lab.tests.len()];
-        Self::ready(shop, expected, options, Scope::everything(), &all)
+    pub(super) fn for_record(
+        lab: &'a Lab,
+        context: BuildContext<'a>,
+        expected: Expected,
+        options: &Options,
+    ) -> Self {
+        let all = vec![true; lab.tests.len()];
+        Self::ready(lab, context, expected, options, Scope::everything(), &all)
     }
 
     fn ready(
-        mut shop: Workshop<'a>,
+        lab: &'a Lab,
+        mut context: BuildContext<'a>,
         expected: Expected,
         options: &Options,
         scope: Scope,
         chosen: &[bool],
     ) -> Self {
-        shop.recorded_outputs = expected.output_names();
+        context.recorded_outputs = expected.output_names();
         let key = |(index, yes): (usize, &bool)| {
-            yes.then(|| keys::of_test(&shop, &expected, index, options))
+            yes.then(|| {
+                keys::of_test(&context, &lab.tests[index], &expected.digests[index], options)
+            })
         };
         let keys = chosen.iter().enumerate().map(key).collect();
-        let answers = shop.lab.tests.iter().map(|_| Answers::default()).collect();
+        let answers = lab.tests.iter().map(|_| Answers::default()).collect();
         Self {
-            shop,
+            lab,
+            context,
             expected,
             scope,
             keys,
@@ -140,7 +148,7 @@ impl<'a> Grader<'a> {
 
     /// Other people's code is not run unconfined unless that was asked for.
     pub fn require_isolation(&self, options: &Options) -> Result<()> {
-        if self.shop.sandbox.layer() != Layer::Limits || options.no_sandbox {
+        if self.context.sandbox.layer() != Layer::Limits || options.no_sandbox {
             return Ok(());
         }
         Err(Error::input(
@@ -150,7 +158,7 @@ impl<'a> Grader<'a> {
     }
 
     pub(super) fn excluded(&self) -> Vec<PathBuf> {
-        own_folders(self.shop.lab)
+        own_folders(self.lab)
     }
 
     pub fn load_path(&self, path: &Path) -> Result<(Entry, Submission)> {
@@ -159,9 +167,9 @@ impl<'a> Grader<'a> {
         let exclude: Vec<PathBuf> =
             self.excluded().into_iter().filter(|folder| !is_the_submission(folder)).collect();
         let wanted = Wanted {
-            required: &self.shop.lab.required,
+            required: &self.lab.required,
             exclude: &exclude,
-            starter: self.shop.starter.as_ref(),
+            starter: self.context.starter.as_ref(),
         };
         let entry = intake::open_one(path)?;
         let submission = entry.load(&wanted).map_err(|unreadable| {
@@ -197,7 +205,7 @@ impl<'a> Grader<'a> {
         submission: &Submission,
         assessments: &[Option<Assessment>],
     ) -> SubmissionResult {
-        let lab = self.shop.lab;
+        let lab = self.lab;
         let item = |item: &crate::spec::Item| ItemResult {
             id: item.id.clone(),
             title: item.title.clone(),
@@ -249,7 +257,7 @@ fn test_result(test: &Test, assessment: Option<&Assessment>) -> TestResult {
     let bare = TestResult {
         name: test.name.clone(),
         rubric: test.item.clone(),
-        rule: matches!(test.kind, TestKind::Rule(_)),
+        rule: test.kind.as_rule().is_some(),
         terms: test.terms.clone(),
         ..TestResult::default()
     };

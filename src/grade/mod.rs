@@ -12,7 +12,6 @@ pub(crate) mod finish;
 mod grader;
 mod keys;
 pub(crate) mod merge;
-mod patience;
 mod piping;
 mod proof;
 mod shard;
@@ -20,6 +19,7 @@ pub(crate) mod shrinking;
 pub(crate) mod slurm;
 pub(crate) mod sources;
 pub(crate) mod store;
+pub(crate) mod timeouts;
 mod variation;
 mod work;
 
@@ -33,9 +33,9 @@ use crate::sandbox::Layer;
 use crate::spec::Lab;
 pub(crate) use class::{Assessed, Event, Graded, assess_class, grade_class_with};
 pub(crate) use grader::{Grader, Scope, choose, own_folders};
-pub(crate) use patience::Job;
 pub(crate) use proof::{Proof, record};
 pub(crate) use shard::count_class;
+pub(crate) use timeouts::Job;
 pub(crate) use work::Work;
 
 /// They keep the processors busy while other programs sleep. Waiting for a processor costs a

@@ -6,9 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::patience::{self, Job, Trial};
-use crate::cases::Case;
-use crate::check;
+use super::timeouts::{self, Job, Trial};
+use crate::kinds::behaviour::check;
 use crate::results::{Failure, Verdict};
 
 /// Replaces the jobs that do better with a pipe, and their trials.
@@ -21,7 +20,7 @@ pub(super) fn choose_stdin(jobs: &mut [Job], trials: &mut Vec<Vec<Trial>>, patie
     }
     let retried: Vec<usize> = (0..jobs.len()).filter(|job| !failing[*job].is_empty()).collect();
     let piped: Vec<Job> = retried.iter().map(|job| with_pipe(&jobs[*job])).collect();
-    let piped_trials = patience::run_all(&piped, patient, &|_| {});
+    let piped_trials = timeouts::run_all(&piped, patient, &|_| {});
     let mut ended_a_hang = false;
     for ((index, job), new) in retried.into_iter().zip(piped).zip(piped_trials) {
         if merit(&new) > merit(&trials[index]) {
@@ -32,16 +31,13 @@ pub(super) fn choose_stdin(jobs: &mut [Job], trials: &mut Vec<Vec<Trial>>, patie
     }
     // Hangs that no longer count must not cost other tests their time.
     if ended_a_hang && trials.iter().flatten().any(|it| it.timed_out && !it.had_full_time) {
-        *trials = patience::run_all(jobs, patient, &|_| {});
+        *trials = timeouts::run_all(jobs, patient, &|_| {});
     }
 }
 
 fn failures_with_stdin(job: &Job, trials: &[Trial]) -> Vec<usize> {
     let counts = |case: &usize| {
-        let has_stdin = match &job.examples[*case].case {
-            Case::Run(input) => input.dialogue.is_none() && !input.stdin.is_empty(),
-            Case::Call(_) => job.runner.behaviour.call().is_some_and(|call| call.stdin.is_some()),
-        };
+        let has_stdin = job.runner.behaviour.action.has_stdin(&job.examples[*case].case);
         let failure = trials[*case].failure.as_ref();
         has_stdin && failure.is_some_and(|failure| failure.verdict != Verdict::GraderError)
     };

@@ -8,12 +8,13 @@ use crate::base::error::{Error, Result};
 use crate::base::pattern::{self, is_pattern};
 use crate::base::points::Points;
 use crate::base::tree::Tree;
-use crate::build::Workshop;
+use crate::build::BuildContext;
 use crate::intake::{self, Entry, Submission, Wanted};
+use crate::kinds::Test;
+use crate::kinds::rule::keys::{Rule, listed};
 use crate::record::{Recording, evidence};
 use crate::results::{SubmissionResult, TestResult, Verdict};
-use crate::spec::rule::{Rule, listed};
-use crate::spec::{Lab, Test, TestKind};
+use crate::spec::Lab;
 
 /// What the two submissions earned.
 pub(crate) struct Proof {
@@ -33,13 +34,14 @@ pub(crate) fn record(
     options: &Options,
     progress: &dyn Fn(),
 ) -> Result<(Recording, Proof)> {
-    let shop = Workshop::new(lab, &options.isolation(&[]))?;
-    let (mut recording, expected) = Recording::make(&shop, progress)?;
-    let solution = reference_as_submission(&shop)?;
-    let model = solution.as_ref().map(|it| &it.files).or(shop.starter.as_ref());
-    let idle_files = do_nothing::submission(lab, model.unwrap_or(&Tree::default()), &shop.provided);
+    let context = BuildContext::new(lab, &options.isolation(&[]))?;
+    let (mut recording, expected) = Recording::make(lab, &context, progress)?;
+    let solution = reference_as_submission(&context)?;
+    let model = solution.as_ref().map(|it| &it.files).or(context.starter.as_ref());
+    let idle_files =
+        do_nothing::submission(lab, model.unwrap_or(&Tree::default()), &context.provided);
     let idle = Submission { files: idle_files, ..Submission::default() };
-    let grader = Grader::for_record(shop, expected, options);
+    let grader = Grader::for_record(lab, context, expected, options);
     let grade = |submission| grader.grade_loaded(&Entry::default(), submission, &|_| {});
     let (of_reference, of_idle) = rayon::join(|| solution.as_ref().map(grade), || grade(&idle));
     if let (Some(solution), Some(result)) = (&solution, &of_reference) {
@@ -71,22 +73,24 @@ fn without_extra(result: &SubmissionResult) -> Option<Points> {
 }
 
 /// `None` for a reference that has commands of its own and lacks the sources that students hand in.
-fn reference_as_submission(shop: &Workshop) -> Result<Option<Submission>> {
-    let lab = shop.lab;
+fn reference_as_submission(context: &BuildContext) -> Result<Option<Submission>> {
+    let lab = context.lab;
     let Some(reference) = &lab.reference else { return Ok(None) };
-    let files = &shop.reference()?.files;
+    let files = &context.reference()?.files;
     let has_own_commands = reference.build.is_some()
         || reference.library.is_some()
         || reference.run.keys().any(|name| lab.programs.contains_key(name));
     let sources: Vec<&String> = lab.required.iter().filter(|name| is_code(name)).collect();
     let holds = |name: &&String| {
-        files.paths().any(|path| pattern::matches(name, path) && shop.provided.get(path).is_none())
+        files
+            .paths()
+            .any(|path| pattern::matches(name, path) && context.provided.get(path).is_none())
     };
     if has_own_commands && (sources.is_empty() || !sources.iter().all(holds)) {
         return Ok(None);
     }
     let mut files = files.clone();
-    files.0.retain(|path, _| shop.provided.get(path).is_none() || lab.requires(path));
+    files.0.retain(|path, _| context.provided.get(path).is_none() || lab.requires(path));
     let wanted = Wanted { required: &lab.required, exclude: &[], starter: None };
     Ok(Some(intake::load_tree(files, &wanted)))
 }
@@ -137,10 +141,7 @@ fn check_reference(lab: &Lab, result: &SubmissionResult) -> Result<Vec<String>> 
 }
 
 fn rule_of(test: &Test) -> Option<&Rule> {
-    match &test.kind {
-        TestKind::Rule(rule) => Some(rule),
-        _ => None,
-    }
+    test.kind.as_rule()
 }
 
 /// Names in the spec that a right solution does without, and that are therefore likely misspelt.

@@ -72,8 +72,8 @@ pub(crate) fn count_class(lab: &Lab, class: &Path, out: &Path, options: &Options
         let wanted = Wanted {
             required: &lab.required,
             exclude: &exclude,
-            starter: grader.shop.starter.as_ref(),
+            starter: grader.context.starter.as_ref(),
         };
-        Ok(intake::open_class(class, &wanted, grader.shop.scratch())?.entries.len())
+        Ok(intake::open_class(class, &wanted, grader.context.scratch())?.entries.len())
     })
 }

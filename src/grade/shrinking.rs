@@ -5,15 +5,15 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::patience::Trial;
+use super::timeouts::Trial;
 use crate::base::memo::Memo;
 use crate::cases::shrink::{self, Trial as Tried};
 use crate::cases::{Example, Pick};
-use crate::check;
+use crate::kinds::behaviour::check;
+use crate::kinds::behaviour::judging::Tool;
+use crate::kinds::behaviour::runner::Runner;
 use crate::record::Oracle;
 use crate::results::{Failure, Verdict};
-use crate::run::Runner;
-use crate::spec::judging::Tool;
 
 /// The budget, in runs of the student's program. A run that hangs counts as several.
 const RUNS: usize = 400;

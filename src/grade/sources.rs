@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::base::blob::Blob;
-use crate::base::files;
-use crate::base::pattern;
 use crate::base::tree::Tree;
+use crate::base::{files, pattern};
 use crate::results::class::{FORMAT, read_versioned};
 
 const FOLDER: &str = "sources";

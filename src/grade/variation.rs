@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::patience::{Job, Trial};
-use crate::check;
+use super::timeouts::{Job, Trial};
+use crate::kinds::behaviour::check;
 use crate::results::Verdict;
 use crate::sandbox::Randomness;
 

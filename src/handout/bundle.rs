@@ -7,12 +7,14 @@ use toml::Table;
 use super::{binary, carry, headers, redact, setup, spec_text};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
-use crate::build::{Isolation, Variant, Workshop};
+use crate::build::project::BUNDLE_FOLDER;
+use crate::build::{BuildContext, Isolation, Variant};
 use crate::cases::Example;
 use crate::intake;
+use crate::kinds::Test;
 use crate::record::{self, Expected};
 use crate::report::gradescope::{self, Visibility};
-use crate::spec::{self, BUNDLE_FOLDER, Lab, Test, TestKind};
+use crate::spec::{self, Lab};
 
 const RUN_AUTOGRADER: &str = include_str!("scripts/run_autograder");
 const WORKFLOW: &str = include_str!("scripts/workflow.yml");
@@ -107,18 +109,18 @@ impl LabCopy {
         let folder = folder.map_err(|cause| Error::unwritable(&std::env::temp_dir(), cause))?;
         files.write_to(folder.path())?;
         let copy = Lab::load(folder.path()).map_err(|cause| broken(lab, cause))?;
-        let shop = Workshop::new(&copy, isolation)?;
-        let records = record::carried_over(lab, &shop)?;
+        let context = BuildContext::new(&copy, isolation)?;
+        let records = record::carried_over(lab, &copy, &context)?;
         records.write_to(folder.path())?;
         files.0.extend(records.0);
         let originals = lab.tests.iter().zip(&examples).filter(|(test, _)| is_carried(test));
-        verify(&shop, originals).map_err(|cause| broken(lab, cause))?;
+        verify(&copy, &context, originals).map_err(|cause| broken(lab, cause))?;
 
-        let start = shop.starter.clone().unwrap_or_default().under(&shop.provided);
+        let start = context.starter.clone().unwrap_or_default().under(&context.provided);
         if !with_hidden {
-            warnings.extend(given_solutions(lab, &shop));
+            warnings.extend(given_solutions(lab, &context));
         }
-        drop(shop);
+        drop(context);
         Ok(Self { lab: copy, files, start, warnings })
     }
 }
@@ -129,12 +131,12 @@ fn examine(
     isolation: &Isolation,
     with_hidden: bool,
 ) -> Result<(Vec<Vec<Example>>, Vec<String>)> {
-    if with_hidden && lab.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld)) {
+    if with_hidden && lab.tests.iter().any(|test| test.is_withheld) {
         return Err(Error::input("this is a student's copy of the lab, without its hidden tests")
             .in_file(lab.spec_path())
             .with_hint("bundle the instructor's own lab"));
     }
-    let expected = Expected::load(&Workshop::new(lab, isolation)?, |_| true, None)?;
+    let expected = Expected::load(lab, &BuildContext::new(lab, isolation)?, |_| true, None)?;
     if let Some(stale) = expected.warnings.last().filter(|_| expected.is_stale) {
         return Err(Error::input(stale).in_file(lab.spec_path()));
     }
@@ -166,22 +168,23 @@ fn values_of(lab: &Lab) -> Table {
 
 /// The copy's records must load and expect what the original's do, and its checkers must build.
 fn verify<'a>(
-    shop: &Workshop,
+    copy: &Lab,
+    context: &BuildContext,
     originals: impl Iterator<Item = (&'a Test, &'a Vec<Example>)>,
 ) -> Result<()> {
-    let loaded = Expected::load(shop, |_| true, None)?;
+    let loaded = Expected::load(copy, context, |_| true, None)?;
     for (original, examples) in originals {
         let is_it =
             |(test, _): &(&Test, _)| (&test.item, &test.name) == (&original.item, &original.name);
-        let copied = shop.lab.tests.iter().zip(&loaded.examples).find(is_it);
+        let copied = copy.tests.iter().zip(&loaded.examples).find(is_it);
         let answers = |all: &[Example]| all.iter().map(|it| it.answer.clone()).collect::<Vec<_>>();
         if copied.is_none_or(|(_, copied)| answers(copied) != answers(examples)) {
             return Err(Error::grader(format!("the test `{}` has changed", original.name)));
         }
     }
-    let nobody = shop.build_of(&Tree::default(), &[].into());
-    for (name, _) in shop.lab.programs.iter().filter(|(_, program)| program.dir.is_some()) {
-        shop.program(&nobody, name, Variant::Plain).map_err(|failure| {
+    let nobody = context.build_of(&Tree::default(), &[].into());
+    for (name, _) in context.lab.programs.iter().filter(|(_, program)| program.dir.is_some()) {
+        context.program(&nobody, name, Variant::Plain).map_err(|failure| {
             let messages = failure.stderr.as_ref().map(|said| String::from_utf8_lossy(said));
             Error::input(&failure.cause).with_detail(messages.unwrap_or_default())
         })?;
@@ -197,7 +200,7 @@ fn broken(lab: &Lab, cause: Error) -> Error {
 }
 
 /// A warning for each file that students are to write and would get ready-made.
-fn given_solutions(lab: &Lab, copy: &Workshop) -> Vec<String> {
+fn given_solutions(lab: &Lab, copy: &BuildContext) -> Vec<String> {
     let folder = lab.reference.as_ref().map(|reference| &reference.dir);
     let Some(Ok(reference)) = folder.map(|dir| intake::read_folder(dir, &[])) else {
         return Vec::new();

@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::tree::Tree;
-use crate::spec::program::{Program, Recipe};
+use crate::build::program::{Program, Recipe};
 use crate::spec::{self, Lab};
 use crate::{intake, record};
 

@@ -4,8 +4,9 @@ use toml::{Table, Value};
 
 use super::spec_text;
 use crate::base::digest;
-use crate::spec::var::Var;
-use crate::spec::{Lab, Test, TestKind};
+use crate::cases::var::Var;
+use crate::kinds::Test;
+use crate::spec::Lab;
 
 /// The keys of an item that are only defaults for its tests and rules.
 const ITEM_DEFAULTS: [&str; 9] =
@@ -59,10 +60,10 @@ fn withhold(item: &mut Table, tests: &[&Test], hidden: &mut usize) {
     let written = [take("test"), take("rule")].into_iter().flatten().flatten();
     let is_manual = item.get("manual") == Some(&true.into());
     let (mut kept_tests, mut kept_rules) = (Vec::new(), Vec::new());
-    let of_table = tests.chunk_by(|one, next| one.place == next.place);
+    let of_table = tests.chunk_by(|one, next| one.table_index == next.table_index);
     for (table, tests) in written.zip(of_table) {
         let test = tests[0];
-        match &test.kind {
+        match test.kind.as_rule() {
             // Such a rule only flags, and a manual item can hold no stand-in for it.
             _ if test.terms.hidden && is_manual => {}
             _ if test.terms.hidden => {
@@ -73,8 +74,8 @@ fn withhold(item: &mut Table, tests: &[&Test], hidden: &mut usize) {
                     kept_tests.push(stand_in(*hidden, weight.clone()));
                 }
             }
-            TestKind::Rule(_) => kept_rules.push(table),
-            _ => kept_tests.push(table),
+            Some(_) => kept_rules.push(table),
+            None => kept_tests.push(table),
         }
     }
     if !kept_tests.is_empty() {
@@ -153,8 +154,7 @@ fn public_meaning(lab: &Lab) -> String {
     let public = || lab.tests.iter().filter(|test| !test.terms.hidden);
     let tests: Vec<_> = public().map(|test| (&test.name, &test.hint, test.behaviour())).collect();
     // Such a rule judges every program and library of the student's.
-    let compiles_all =
-        public().any(|test| matches!(&test.kind, TestKind::Rule(rule) if rule.needs_compiling()));
+    let compiles_all = public().any(|test| test.kind.needs_units());
     let programs = lab.programs.iter().filter(|(_, program)| program.dir.is_none());
     let built: Vec<_> = programs.map(|(name, _)| name).chain(lab.libraries.keys()).collect();
     digest::of(&(tests, compiles_all.then_some(built)))

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use crate::kinds::behaviour::judging::Tool;
 use crate::spec::Lab;
-use crate::spec::judging::Tool;
 
 const SCRIPT: &str = include_str!("scripts/setup.sh");
 /// Where the script's own list of tools goes.

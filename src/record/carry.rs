@@ -4,21 +4,21 @@ use super::file::RecordFile;
 use super::{calls, fingerprint, pins, record_hint, record_path};
 use crate::base::error::Result;
 use crate::base::tree::Tree;
-use crate::build::Workshop;
+use crate::build::BuildContext;
 use crate::spec::Lab;
 
 /// The records that the copy's tests need. They must be known to fit `original`: each gets the
 /// copy's fingerprint, which differs where a folder has moved or a private file has stayed behind.
-pub(crate) fn carried_over(original: &Lab, copy: &Workshop) -> Result<Tree> {
+pub(crate) fn carried_over(original: &Lab, copy: &Lab, context: &BuildContext) -> Result<Tree> {
     let mut records = Tree::default();
-    for test in &copy.lab.tests {
-        let Some(behaviour) = test.behaviour().filter(|it| !pins::suffice(copy.lab, it)) else {
+    for test in &copy.tests {
+        let Some(behaviour) = test.behaviour().filter(|it| !pins::suffice(copy, it)) else {
             continue;
         };
         let path = record_path(test);
         let mut record = RecordFile::read(&original.folder.join(&path), &record_hint(original))?;
-        let own = fingerprint::of_test(copy, behaviour);
-        record.fingerprint = calls::marked_like(copy, behaviour, own, &record.fingerprint);
+        let own = fingerprint::of_test(context, behaviour);
+        record.fingerprint = calls::marked_like(behaviour, own, &record.fingerprint);
         record.checksum = fingerprint::checksum(&record.fingerprint, &record.cases);
         records.insert(path, record.text().into_bytes());
     }

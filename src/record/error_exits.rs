@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 use super::record_hint;
 use crate::base::error::{Error, Result};
 use crate::cases::Example;
-use crate::run::Observation;
+use crate::compare::comparison::{Comparison, Method};
+use crate::kinds::Test;
+use crate::kinds::behaviour::Behaviour;
+use crate::kinds::behaviour::judging::ExitRule;
+use crate::kinds::behaviour::runner::Observation;
 use crate::sandbox::Ending;
-use crate::spec::behaviour::Behaviour;
-use crate::spec::comparison::{Comparison, Method};
-use crate::spec::judging::ExitRule;
-use crate::spec::{Lab, Test};
+use crate::spec::Lab;
 
 const STDERR_LINES_SHOWN: usize = 20;
 /// What a runtime prints of an error that a test runner caught.

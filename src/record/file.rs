@@ -10,12 +10,12 @@ use super::toml_text::write_table;
 use crate::base::blob::Blob;
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::cases::{Answer, Case, Example, Input, OutputFile, Stage, Turn};
-use crate::results::{CaseFile, is_default};
-use crate::spec::behaviour::Behaviour;
-use crate::spec::command;
-use crate::spec::value::Vars;
-use crate::spec::var::Drawing;
+use crate::cases::value::Vars;
+use crate::cases::var::Drawing;
+use crate::cases::{Answer, Case, Example, Input, OutputFile, Stage, Turn, pipeline};
+use crate::kinds::behaviour::Behaviour;
+use crate::results::CaseFile;
+use crate::results::is_default;
 
 /// Each file has the lowest format that can describe it, so a test that draws nothing keeps its record
 /// when its lab moves to a newer format.
@@ -174,7 +174,7 @@ impl StoredCase {
         let case = match &self.run {
             None => Case::Call(self.vars),
             Some(line) => Case::Run(Input {
-                stages: command::stages_of(line).into_iter().flatten().map(stage).collect(),
+                stages: pipeline::stages_of(line).into_iter().flatten().map(stage).collect(),
                 stdin: self.stdin,
                 stdin_file: None,
                 files: self.files.into_iter().map(file).collect(),

@@ -12,10 +12,11 @@ use super::{
 };
 use crate::base::digest;
 use crate::base::error::{Error, Result};
-use crate::build::Workshop;
+use crate::build::BuildContext;
 use crate::cases::{Example, Generated, Generator};
-use crate::spec::Test;
-use crate::spec::behaviour::Behaviour;
+use crate::kinds::Test;
+use crate::kinds::behaviour::Behaviour;
+use crate::spec::Lab;
 
 /// What each test of a lab expects.
 pub(crate) struct Expected {
@@ -40,34 +41,35 @@ pub(super) struct Origin {
 impl Expected {
     /// With `fresh_seed`, tests that draw their cases get new ones from the live reference.
     pub fn load(
-        shop: &Workshop,
+        lab: &Lab,
+        context: &BuildContext,
         is_wanted: impl Fn(&Test) -> bool + Sync,
         fresh_seed: Option<u64>,
     ) -> Result<Self> {
         let load = |test: &Test| match test.behaviour().filter(|_| is_wanted(test)) {
             None => Ok(Default::default()),
             Some(behaviour) if fresh_seed.is_some() && behaviour.is_drawn() => {
-                Oracle::new(shop, test, behaviour, fresh_seed)?.examples().map(with_digest)
+                Oracle::new(context, test, behaviour, fresh_seed)?.examples().map(with_digest)
             }
-            Some(behaviour) => stored(shop, test, behaviour),
+            Some(behaviour) => stored(context, test, behaviour),
         };
-        let loaded: Vec<Result<_>> = shop.lab.tests.par_iter().map(load).collect();
+        let loaded: Vec<Result<_>> = lab.tests.par_iter().map(load).collect();
         let (examples, digests) = loaded.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
-        let mut warnings = shop.lab.warnings.clone();
-        warnings.extend(calls::shallow_warning(shop));
-        if shop.lab.tests.iter().all(&is_wanted) {
-            warnings.extend(error_exits::in_record(shop.lab, &examples));
+        let mut warnings = lab.warnings.clone();
+        warnings.extend(calls::shallow_warning(lab, context));
+        if lab.tests.iter().all(&is_wanted) {
+            warnings.extend(error_exits::in_record(lab, &examples));
         }
         let mut expected =
             Self { examples, digests, has_reference: false, is_stale: false, fresh_seed, warnings };
-        let origin = shop.lab.folder.join(FOLDER).join(ORIGIN_FILE);
-        if let Some(current) = fingerprint::of_reference(shop) {
+        let origin = context.lab.folder.join(FOLDER).join(ORIGIN_FILE);
+        if let Some(current) = fingerprint::of_reference(context) {
             let recorded = file::read_versioned::<Origin>(&origin, "").ok();
             expected.has_reference =
                 recorded.as_ref().is_some_and(|origin| origin.reference == current);
             expected.is_stale = recorded.is_some() && !expected.has_reference;
             if expected.is_stale {
-                let hint = record_hint(shop.lab);
+                let hint = record_hint(context.lab);
                 expected
                     .warnings
                     .push(format!("the reference has changed since it was recorded; {hint}"));
@@ -103,27 +105,31 @@ fn with_digest(examples: Vec<Example>) -> (Vec<Example>, String) {
 
 /// `compare` may have changed since the test was recorded, so it is checked again.
 pub(super) fn stored(
-    shop: &Workshop,
+    context: &BuildContext,
     test: &Test,
     behaviour: &Behaviour,
 ) -> Result<(Vec<Example>, String)> {
-    let (examples, digest) = read(shop, test, behaviour)?;
+    let (examples, digest) = read(context, test, behaviour)?;
     for (index, example) in examples.iter().enumerate() {
-        require_judging(shop, test, index, &example.answer).map_err(Error::into_input)?;
+        require_judging(context, test, index, &example.answer).map_err(Error::into_input)?;
     }
-    require_outputs(shop, test, &examples).map_err(Error::into_input)?;
+    require_outputs(context, test, &examples).map_err(Error::into_input)?;
     Ok((examples, digest))
 }
 
-fn read(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Example>, String)> {
-    let lab = shop.lab;
+fn read(
+    context: &BuildContext,
+    test: &Test,
+    behaviour: &Behaviour,
+) -> Result<(Vec<Example>, String)> {
+    let lab = context.lab;
     if pins::suffice(lab, behaviour) {
         let example = |generated: Generated| {
             let answer = pins::answer(behaviour, &generated)
-                .map_err(|cause| test_error(shop, test, &cause))?;
+                .map_err(|cause| test_error(context, test, &cause))?;
             Ok(Example { case: generated.case, answer })
         };
-        return fixed_cases(shop, test, behaviour)?
+        return fixed_cases(context, test, behaviour)?
             .into_iter()
             .map(example)
             .collect::<Result<_>>()
@@ -145,26 +151,22 @@ fn read(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Exam
         });
     }
     let record = RecordFile::read(&path, &hint)?;
-    let own = fingerprint::of_test(shop, behaviour);
-    if record.fingerprint != calls::marked_like(shop, behaviour, own, &record.fingerprint) {
+    let own = fingerprint::of_test(context, behaviour);
+    if record.fingerprint != calls::marked_like(behaviour, own, &record.fingerprint) {
         let message = format!(
             "this record is out of date: the test `{}`, or a file that it uses, has changed",
             test.name
         );
         return Err(Error::input(message).in_file(path).with_hint(hint));
     }
-    calls::follow_record(
-        shop,
-        behaviour,
-        &record.fingerprint,
-        record.cases.iter().map(|it| &it.vars),
-    );
+    let recorded_vars: Vec<_> = record.cases.iter().map(|case| &case.vars).collect();
+    calls::follow_record(context, behaviour, &record.fingerprint, &recorded_vars);
     let digest = record.checksum.clone();
     let cases = record.cases.into_iter();
     if !behaviour.vars.is_empty() {
         return Ok((cases.map(file::StoredCase::into_example).collect(), digest));
     }
-    let inputs = fixed_cases(shop, test, behaviour)?.into_iter();
+    let inputs = fixed_cases(context, test, behaviour)?.into_iter();
     Ok((
         inputs
             .zip(cases)
@@ -175,10 +177,14 @@ fn read(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<(Vec<Exam
 }
 
 /// The cases of a test without variables, which need no reference.
-fn fixed_cases(shop: &Workshop, test: &Test, behaviour: &Behaviour) -> Result<Vec<Generated>> {
+fn fixed_cases(
+    context: &BuildContext,
+    test: &Test,
+    behaviour: &Behaviour,
+) -> Result<Vec<Generated>> {
     let generate = || -> Result<_, String> {
-        let generator = Generator::new(behaviour, None)?;
+        let generator = Generator::new(behaviour.blueprint(), None)?;
         (0..generator.len()).map(|index| generator.case(index, &|_| Ok(Vec::new()))).collect()
     };
-    generate().map_err(|cause: String| test_error(shop, test, &cause))
+    generate().map_err(|cause: String| test_error(context, test, &cause))
 }

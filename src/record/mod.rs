@@ -19,7 +19,8 @@ pub(crate) use recording::{Change, Difference, Recording};
 use std::path::PathBuf;
 
 use crate::base::digest::{file_stem, id_stem};
-use crate::spec::{Lab, Test};
+use crate::build::Project;
+use crate::kinds::Test;
 
 pub(crate) const FOLDER: &str = "expected";
 /// Says which reference the record was made from.
@@ -30,6 +31,6 @@ pub(crate) fn record_path(test: &Test) -> PathBuf {
     [FOLDER, &id_stem(&test.item), &format!("{}.toml", file_stem(&test.name))].iter().collect()
 }
 
-fn record_hint(lab: &Lab) -> String {
+fn record_hint(lab: &Project) -> String {
     format!("run `labgrade record {}`", shell_words::quote(&lab.folder.to_string_lossy()))
 }

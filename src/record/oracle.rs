@@ -9,15 +9,15 @@ use crate::base::blob::{Blob, to_hex};
 use crate::base::error::{Error, Result};
 use crate::base::memo::Memo;
 use crate::base::{digest, pattern};
-use crate::build::{Variant, Workshop};
+use crate::build::{BuildContext, Variant};
 use crate::cases::{self, Answer, Case, Example, Generated, Generator, Input, OutputFile, Pick};
-use crate::check;
 use crate::compare;
+use crate::kinds::Test;
+use crate::kinds::behaviour::runner::{Mode, Observation, Outputs, Runner};
+use crate::kinds::behaviour::{Behaviour, check};
+use crate::kinds::program::run_pipeline;
 use crate::results::{Failure, Verdict};
-use crate::run::{self, Mode, Observation, Outputs, Runner};
 use crate::sandbox::{Collected, Ending, Randomness};
-use crate::spec::Test;
-use crate::spec::behaviour::Behaviour;
 
 pub(crate) struct Oracle<'a> {
     runner: Runner<'a>,
@@ -30,17 +30,17 @@ pub(crate) struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     /// Builds the reference, if that has not been done. `fresh_seed` draws new cases.
     pub fn new(
-        shop: &'a Workshop<'a>,
+        context: &'a BuildContext<'a>,
         test: &'a Test,
         behaviour: &'a Behaviour,
         fresh_seed: Option<u64>,
     ) -> Result<Self> {
-        let memcheck = behaviour.memcheck.filter(|_| !shop.reference_is_foreign());
+        let memcheck = behaviour.memcheck.filter(|_| !context.reference_is_foreign());
         // Fixed bytes would hide that a reference varies.
         let randomness = Randomness::System;
         let mode = Mode { memcheck, with_lines: true, randomness, ..Mode::default() };
         let runner =
-            Runner::new(shop, shop.reference()?, test, behaviour, mode).map_err(|failure| {
+            Runner::new(context, context.reference()?, behaviour, mode).map_err(|failure| {
                 let error = match failure.verdict {
                     Verdict::GraderError if failure.stderr.is_none() => {
                         Error::grader(&failure.cause)
@@ -48,10 +48,10 @@ impl<'a> Oracle<'a> {
                     Verdict::GraderError => Error::input(&failure.cause),
                     _ => Error::check(format!("the reference cannot be built: {}", failure.cause)),
                 };
-                error.in_file(shop.lab.spec_path()).with_detail(evidence(&failure))
+                error.in_file(context.lab.spec_path()).with_detail(evidence(&failure))
             })?;
-        let generator = Generator::new(behaviour, fresh_seed)
-            .map_err(|cause| test_error(shop, test, &cause))?;
+        let generator = Generator::new(behaviour.blueprint(), fresh_seed)
+            .map_err(|cause| test_error(context, test, &cause))?;
         Ok(Self { runner, generator, test, derived: Memo::default() })
     }
 
@@ -101,14 +101,14 @@ impl<'a> Oracle<'a> {
     /// A warning for each common mistake that the test's cases would let pass.
     pub fn holes(&self) -> Vec<String> {
         let vars_of = |index| Some(self.generate(index).ok()?.vars);
-        let holes = cases::holes(self.runner.behaviour, self.generator.len(), &vars_of);
+        let holes = cases::holes(self.runner.behaviour.blueprint(), self.generator.len(), &vars_of);
         holes.iter().map(|hole| format!("test `{}`: {hole}", self.test.name)).collect()
     }
 
     pub fn generate(&self, index: usize) -> Result<Generated> {
         let generated = self.generator.case(index, &|input| self.derive(input));
         generated.map_err(|cause| {
-            test_error(self.runner.shop, self.test, &format!("case {}: {cause}", index + 1))
+            test_error(self.runner.context, self.test, &format!("case {}: {cause}", index + 1))
         })
     }
 
@@ -147,10 +147,10 @@ impl<'a> Oracle<'a> {
 
     /// Accepts what the reference did only if it is a result that a student could be held to.
     fn example(&self, index: usize, generated: Generated, seen: &Observation) -> Result<Example> {
-        let (shop, behaviour) = (self.runner.shop, self.runner.behaviour);
-        let is_pinned = pins::suffice(shop.lab, behaviour);
+        let (context, behaviour) = (self.runner.context, self.runner.behaviour);
+        let is_pinned = pins::suffice(context.lab, behaviour);
         let answer = full_answer(behaviour, seen);
-        let spec_error = |cause: String| test_error(shop, self.test, &cause);
+        let spec_error = |cause: String| test_error(context, self.test, &cause);
         let contradiction =
             pins::contradiction(behaviour, &generated, &answer, is_pinned).map_err(spec_error)?;
         let answer = if is_pinned {
@@ -164,7 +164,7 @@ impl<'a> Oracle<'a> {
             .as_ref()
             .is_none_or(|f| matches!(f.verdict, Verdict::WrongOutput | Verdict::WrongExit));
         if let Some(mut failure) = contradiction.filter(|_| ended_well) {
-            check::describe_case(&self.runner, &example.case, &mut failure);
+            behaviour.action.describe(&self.runner, &example.case, &mut failure);
             let hint = "correct the reference, or the pin if the handout is wrong";
             return Err(self.refusal(index, "contradicts a pin", &failure).with_hint(hint));
         }
@@ -172,7 +172,7 @@ impl<'a> Oracle<'a> {
             let hint = "correct the reference, or this test's `compare` or `limits`";
             return Err(self.refusal(index, "does not pass", &failure).with_hint(hint));
         }
-        require_judging(shop, self.test, index, &example.answer)?;
+        require_judging(context, self.test, index, &example.answer)?;
         Ok(example)
     }
 
@@ -184,20 +184,20 @@ impl<'a> Oracle<'a> {
             failure.cause
         );
         Error::check(message)
-            .in_file(self.runner.shop.lab.spec_path())
+            .in_file(self.runner.context.lab.spec_path())
             .with_detail(evidence(failure))
     }
 
     fn derive(&self, input: &Input) -> std::result::Result<Vec<u8>, String> {
-        let Runner { shop, build, behaviour, .. } = &self.runner;
+        let Runner { context, build, behaviour, .. } = &self.runner;
         let programs =
-            input.stages.iter().map(|stage| shop.program(build, &stage.program, Variant::Plain));
+            input.stages.iter().map(|stage| context.program(build, &stage.program, Variant::Plain));
         let programs = programs
             .collect::<std::result::Result<Vec<_>, _>>()
             .map_err(|failure| failure.cause)?;
         let (limits, mode) =
             (behaviour.limits, Mode { randomness: Randomness::System, ..Mode::default() });
-        let run = || run::run_pipeline(shop, &programs, input, &Outputs::default(), limits, mode);
+        let run = || run_pipeline(context, &programs, input, &Outputs::default(), limits, mode);
         self.derived.get(digest::of(input), || match run().map_err(|error| error.to_string())? {
             Observation { ending: Ending::Exited(0), stdout, .. } => Ok(stdout),
             Observation { stderr, .. } => {
@@ -210,7 +210,7 @@ impl<'a> Oracle<'a> {
 
 /// Refuses an answer that every output would match, such as one in which `extract` finds nothing.
 pub(super) fn require_judging(
-    shop: &Workshop,
+    context: &BuildContext,
     test: &Test,
     index: usize,
     answer: &Answer,
@@ -238,13 +238,17 @@ pub(super) fn require_judging(
         index + 1
     );
     Err(Error::check(message)
-        .in_file(shop.lab.spec_path())
+        .in_file(context.lab.spec_path())
         .with_detail(evidence(&Failure { expected: Some(expected.clone()), ..Failure::default() }))
         .with_hint("correct the test's `compare`, or narrow its variables"))
 }
 
 /// Refuses a pattern in `outputs` that fits no file of the reference's, and so judges nothing.
-pub(super) fn require_outputs(shop: &Workshop, test: &Test, examples: &[Example]) -> Result<()> {
+pub(super) fn require_outputs(
+    context: &BuildContext,
+    test: &Test,
+    examples: &[Example],
+) -> Result<()> {
     let Some(behaviour) = test.behaviour() else { return Ok(()) };
     for name in behaviour.judging.files.keys().filter(|name| pattern::is_pattern(name)) {
         let mut written = examples.iter().flat_map(|example| example.answer.outputs.keys());
@@ -253,17 +257,17 @@ pub(super) fn require_outputs(shop: &Workshop, test: &Test, examples: &[Example]
                 format!("test `{}`: the reference wrote no file that fits `{name}`", test.name);
             let hint = format!(
                 "correct `outputs` and {}; a file that must not be written needs its whole name",
-                super::record_hint(shop.lab)
+                super::record_hint(context.lab)
             );
-            return Err(Error::check(message).in_file(shop.lab.spec_path()).with_hint(hint));
+            return Err(Error::check(message).in_file(context.lab.spec_path()).with_hint(hint));
         }
     }
     Ok(())
 }
 
-pub(super) fn test_error(shop: &Workshop, test: &Test, cause: &str) -> Error {
+pub(super) fn test_error(context: &BuildContext, test: &Test, cause: &str) -> Error {
     Error::input(format!("test `{}`: {cause}", test.name))
-        .in_file(shop.lab.spec_path())
+        .in_file(context.lab.spec_path())
         .with_hint("correct the test's `vars` or its templates")
 }
 

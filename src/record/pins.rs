@@ -1,27 +1,25 @@
 //! Results that the spec states itself: checked against the reference, or used in its place.
 
 use crate::base::blob::Blob;
-use crate::cases::{Answer, Case, Generated};
+use crate::build::Project;
+use crate::cases::template::Template;
+use crate::cases::{Answer, Generated};
 use crate::compare;
+use crate::compare::comparison::{Comparison, Method};
+use crate::kinds::behaviour::Behaviour;
+use crate::kinds::behaviour::judging::ExitRule;
 use crate::results::{Failure, Verdict};
-use crate::spec::Lab;
-use crate::spec::behaviour::{Action, Behaviour, Feed, Run};
-use crate::spec::comparison::{Comparison, Method};
-use crate::spec::judging::ExitRule;
-use crate::spec::template::Template;
 
 /// Whether the spec alone says what the test expects, so that it has no record: a folder with all
 /// of its answers, or any test without variables in a lab without a reference.
-pub(super) fn suffice(lab: &Lab, behaviour: &Behaviour) -> bool {
+pub(super) fn suffice(lab: &Project, behaviour: &Behaviour) -> bool {
     let (judging, pins) = (&behaviour.judging, &behaviour.pins);
-    let has_stdout = match &behaviour.action {
-        Action::Run(Run { feed: Feed::Folder(cases), .. }) => {
-            cases.iter().all(|case| case.stdout.is_some())
-        }
-        Action::Run(_) if lab.reference.is_none() => {
-            pins.stdout.is_some() || !needs_answer(&judging.stdout)
-        }
-        _ => false,
+    let folder = behaviour.folder_cases();
+    let has_stdout = if folder.is_empty() {
+        let is_stated = pins.stdout.is_some() || !needs_answer(&judging.stdout);
+        is_stated && lab.reference.is_none() && behaviour.script().is_none()
+    } else {
+        folder.iter().all(|case| case.stdout.is_some())
     };
     let has_stderr =
         pins.stderr.is_some() || !(needs_answer(&judging.stderr) || needs_answer(&judging.output));
@@ -37,13 +35,9 @@ fn streams(behaviour: &Behaviour, generated: &Generated) -> Result<[Option<Blob>
     let render = |pin: &Option<Template>| {
         pin.as_ref().map(|pin| pin.render(&generated.vars).map(Blob::from)).transpose()
     };
-    let from_folder = match (&behaviour.action, &generated.case) {
-        (Action::Run(Run { feed: Feed::Folder(cases), .. }), Case::Run(input)) => {
-            let found = cases.iter().find(|case| Some(&case.name) == input.stdin_file.as_ref());
-            found.and_then(|case| case.stdout.clone())
-        }
-        _ => None,
-    };
+    let file = generated.case.input().and_then(|input| input.stdin_file.as_ref());
+    let found = behaviour.folder_cases().iter().find(|case| Some(&case.name) == file);
+    let from_folder = found.and_then(|case| case.stdout.clone());
     Ok([from_folder.or(render(&behaviour.pins.stdout)?), render(&behaviour.pins.stderr)?])
 }
 

@@ -13,10 +13,11 @@ use super::{
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::pattern::is_pattern;
-use crate::build::Workshop;
+use crate::build::BuildContext;
 use crate::cases::Example;
-use crate::spec::behaviour::Behaviour;
-use crate::spec::{Lab, Test, TestKind};
+use crate::kinds::Test;
+use crate::kinds::behaviour::Behaviour;
+use crate::spec::Lab;
 
 /// A whole new record, not yet written.
 pub(crate) struct Recording {
@@ -46,9 +47,12 @@ pub(crate) enum Difference {
 
 impl Recording {
     /// Also gives what it expects of submissions. `progress` is told of each run of a test.
-    pub fn make(shop: &Workshop, progress: &dyn Fn()) -> Result<(Self, Expected)> {
-        let lab = shop.lab;
-        if lab.tests.iter().any(|test| matches!(test.kind, TestKind::Withheld)) {
+    pub fn make(
+        lab: &Lab,
+        context: &BuildContext,
+        progress: &dyn Fn(),
+    ) -> Result<(Self, Expected)> {
+        if lab.tests.iter().any(|test| test.is_withheld) {
             return Err(Error::input(
                 "this is a student's copy of the lab, which has no reference",
             )
@@ -61,9 +65,9 @@ impl Recording {
         for (index, test) in lab.tests.iter().enumerate() {
             let Some(behaviour) = test.behaviour() else { continue };
             if lab.reference.is_none() && pins::suffice(lab, behaviour) {
-                all_examples[index] = load::stored(shop, test, behaviour)?.0;
+                all_examples[index] = load::stored(context, test, behaviour)?.0;
             } else {
-                let oracle = Oracle::new(shop, test, behaviour, None)?;
+                let oracle = Oracle::new(context, test, behaviour, None)?;
                 let (examples, exits_of_test) = oracle.examples_and_exits()?;
                 all_examples[index] = examples;
                 exits.push((test, behaviour, exits_of_test));
@@ -77,13 +81,13 @@ impl Recording {
         let mut warnings = lab.warnings.clone();
         warnings.extend(error_exits::check(lab, &exits)?);
         for (test, examples) in lab.tests.iter().zip(&all_examples) {
-            require_outputs(shop, test, examples)?;
-            warnings.extend(calls::review(shop, test, examples)?);
+            require_outputs(context, test, examples)?;
+            warnings.extend(calls::review(context, test, examples)?);
         }
-        warnings.extend(calls::review_headers(shop));
+        warnings.extend(lab.harnesses.iter().flat_map(|harness| harness.warnings()));
         warnings.extend(unwritten_outputs(lab, &all_examples));
         warnings.extend(oracles.iter().flat_map(|(.., oracle)| oracle.holes()));
-        wait_for_the_clock(shop);
+        wait_for_the_clock(context);
         let mut changes = Vec::new();
         for (index, test, behaviour, oracle) in &oracles {
             let examples = &all_examples[*index];
@@ -92,8 +96,14 @@ impl Recording {
             oracle.confirm(examples, "varies between runs", hint)?;
             if !pins::suffice(lab, behaviour) {
                 let path = record_path(test);
-                let difference =
-                    difference(shop, (test, behaviour), oracle, examples, old.remove(&path));
+                let difference = difference(
+                    lab,
+                    context,
+                    (test, behaviour),
+                    oracle,
+                    examples,
+                    old.remove(&path),
+                );
                 changes.push(Change { path, cases: examples.len(), difference });
             }
             progress();
@@ -105,7 +115,7 @@ impl Recording {
         }));
         let origin = Origin {
             format: FORMAT,
-            reference: fingerprint::of_reference(shop).unwrap_or_default(),
+            reference: fingerprint::of_reference(context).unwrap_or_default(),
         };
         let origin = HEADING.to_owned() + &toml::to_string(&origin).expect("two plain keys");
         let recording = Self { lab_folder: lab.folder.clone(), changes, pinned, warnings, origin };
@@ -136,20 +146,21 @@ impl Recording {
 }
 
 fn difference(
-    shop: &Workshop,
+    lab: &Lab,
+    context: &BuildContext,
     (test, behaviour): (&Test, &Behaviour),
     oracle: &Oracle,
     examples: &[Example],
     old: Option<String>,
 ) -> Difference {
-    let fingerprint = calls::marked(shop, behaviour, fingerprint::of_test(shop, behaviour));
+    let fingerprint = calls::marked(context, behaviour, fingerprint::of_test(context, behaviour));
     let record = RecordFile::new(&test.name, fingerprint, behaviour, examples);
     let new = record.text();
     let Some(old) = old else { return Difference::Added(new) };
     // A reference may vary in ways that are not judged, as in the order of its lines under `any_order`.
     let varies_harmlessly = || {
-        let stored = RecordFile::read(&shop.lab.folder.join(record_path(test)), "").ok()?;
-        let is_same_reference = Expected::load(shop, |_| false, None).ok()?.has_reference;
+        let stored = RecordFile::read(&context.lab.folder.join(record_path(test)), "").ok()?;
+        let is_same_reference = Expected::load(lab, context, |_| false, None).ok()?.has_reference;
         let with_old_answer = |(example, stored): (&Example, file::StoredCase)| Example {
             case: example.case.clone(),
             answer: stored.answer,
@@ -171,7 +182,7 @@ fn difference(
 fn unwritten_outputs(lab: &Lab, examples: &[Vec<Example>]) -> Vec<String> {
     let written: BTreeSet<&String> =
         examples.iter().flatten().flat_map(|example| example.answer.outputs.keys()).collect();
-    let names: BTreeSet<&String> = lab.outputs().filter(|name| !is_pattern(name)).collect();
+    let names: BTreeSet<&String> = lab.outputs.iter().filter(|name| !is_pattern(name)).collect();
     let warning = |name| {
         format!(
             "the reference never writes `{name}`, so `outputs` only checks that a student does \
@@ -197,8 +208,8 @@ fn stored_files(lab_folder: &Path) -> Result<BTreeMap<PathBuf, String>> {
 }
 
 /// A reference that calls `srand(time(NULL))` agrees with itself until the second changes.
-fn wait_for_the_clock(shop: &Workshop) {
-    let Ok(reference) = shop.reference() else { return };
+fn wait_for_the_clock(context: &BuildContext) {
+    let Ok(reference) = context.reference() else { return };
     let reads_clock = regex::bytes::Regex::new(
         r"(?i)time\s*\(|localtime|timeofday|\bdate\b|\bnow\b|SECONDS|\btime\b\s*[;)]",
     );
@@ -206,7 +217,7 @@ fn wait_for_the_clock(shop: &Workshop) {
     let texts =
         reference.files.0.values().map(|file| &file.content[..]).filter(|text| !text.contains(&0));
     let commands =
-        shop.lab.reference.iter().flat_map(|own| own.run.values()).map(|run| run.0.as_bytes());
+        context.lab.reference.iter().flat_map(|own| own.run.values()).map(|run| run.0.as_bytes());
     if texts.chain(commands).any(|text| reads_clock.is_match(text)) {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         // `time` reads a coarse clock, which lags by up to a tick.

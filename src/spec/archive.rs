@@ -1,6 +1,6 @@
 //! `[submission] archive`: the file that students hand in.
 
-use super::problem::{At, Checked};
+use crate::base::keys::problem::{At, Checked};
 
 pub(crate) const ENDINGS: &str = "end its name in `.zip`, `.tar`, `.tar.gz` or `.tgz`";
 

@@ -4,17 +4,14 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::data::DataValue;
-use super::judging::{CompareTable, MemcheckValue};
 use super::late::LateTable;
-use super::limits::LimitsTable;
-use super::problem::At;
-use super::program::{CTable, LibraryTable, ProgramTable, ReferenceTable};
-use super::rule::Rule;
-use super::shorthand::OneOrMany;
-use super::test_table::TestTable;
-use super::var::VarTables;
-use crate::base::points::Points;
+use crate::base::keys::problem::At;
+use crate::build::limits::LimitsTable;
+use crate::build::program::{CTable, ProgramTable, ReferenceTable};
+use crate::cases::var::VarTables;
+use crate::kinds::behaviour::judging::CompareTable;
+use crate::kinds::item::ItemTable;
+use crate::lang::harness::LibraryTable;
 
 /// A labgrade lab: how to build and run a submission, and what earns points.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -74,60 +71,4 @@ pub(super) struct SubmissionTable {
     pub provided: Option<At<String>>,
     /// The folder that students start from. The default is `starter`, if it exists.
     pub starter: Option<At<String>>,
-}
-
-/// One line of the rubric.
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct ItemTable {
-    /// A short name, unique in the lab.
-    pub id: At<String>,
-    /// What reports call it.
-    pub title: Option<String>,
-    /// Shared among its tests and rules. A gate or an item that only flags may have none.
-    #[schemars(with = "Option<f64>")]
-    pub points: Option<At<Points>>,
-    /// A person marks it. It is pending until then.
-    #[serde(default)]
-    pub manual: bool,
-    /// Extra credit: its points do not count towards the maximum.
-    #[serde(default)]
-    pub extra: bool,
-    /// A submission that fails any of it is not accepted.
-    #[serde(default)]
-    pub gate: bool,
-    /// It earns its points only if every test passes.
-    #[serde(default)]
-    pub all_or_nothing: bool,
-    /// Earlier items that must each pass in full; otherwise this one is skipped.
-    pub requires: Option<At<OneOrMany<String>>>,
-    /// Earlier items of which at least one must pass a whole test; otherwise this one is skipped.
-    pub requires_some: Option<At<OneOrMany<String>>>,
-    /// Hides all of its tests and rules from students.
-    #[serde(default)]
-    pub hidden: bool,
-    /// The default `hint` of its tests and rules.
-    pub hint: Option<String>,
-    /// The default `run` of its tests.
-    pub run: Option<At<OneOrMany<String>>>,
-    /// Instead of `run`, the default `call` of its tests.
-    pub call: Option<At<String>>,
-    /// The default `stdin` of its tests.
-    pub stdin: Option<DataValue>,
-    /// Variables for any of its tests. A test has those that it names.
-    pub vars: Option<VarTables>,
-    /// The default `cases` of those of its tests that draw a variable.
-    pub cases: Option<At<usize>>,
-    /// The default `memcheck` of its tests.
-    pub memcheck: Option<MemcheckValue>,
-    #[serde(default)]
-    pub compare: CompareTable,
-    #[serde(default)]
-    pub limits: LimitsTable,
-    /// Tests of behaviour.
-    #[serde(default)]
-    pub test: Vec<At<TestTable>>,
-    /// Rules on the source.
-    #[serde(default)]
-    pub rule: Vec<At<Rule>>,
 }

@@ -3,16 +3,18 @@
 
 use toml::{Table, Value};
 
-use super::behaviour::{Action, Behaviour, Feed, Run};
-use super::file::{ItemTable, LabFile};
-use super::judging::{ExitRule, overlap};
-use super::lab::{Lab, Test};
-use super::problem::{At, Problem};
-use super::program::Recipe;
-use super::rule::{Rule, listed};
-use super::var::Var;
+use super::file::LabFile;
+use super::lab::Lab;
+use crate::base::keys::problem::{At, Problem};
 use crate::base::{pattern, text};
-use crate::c::library;
+use crate::build::program::Recipe;
+use crate::cases::var::Var;
+use crate::kinds::Test;
+use crate::kinds::behaviour::Behaviour;
+use crate::kinds::behaviour::judging::{ExitRule, overlap};
+use crate::kinds::item::ItemTable;
+use crate::kinds::rule::keys::{Rule, listed};
+use crate::lang::LANGUAGES;
 
 /// Keys of an item that only its tests use.
 const TEST_DEFAULTS: [&str; 8] =
@@ -41,7 +43,8 @@ pub(super) fn find(written: &Table, file: &LabFile, lab: &Lab) -> Vec<Problem> {
         let own: Vec<&Behaviour> = tests().filter_map(Test::behaviour).collect();
         found.extend(item(written_item, table, &own, lab).into_iter().map(|it| it.at(&table.id)));
         for (place, at) in table.test.iter().enumerate() {
-            let Some(behaviour) = tests().find(|it| it.place == place).and_then(Test::behaviour)
+            let Some(behaviour) =
+                tests().find(|it| it.table_index == place).and_then(Test::behaviour)
             else {
                 continue;
             };
@@ -90,10 +93,12 @@ fn reference(file: &LabFile, lab: &Lab) -> Vec<Problem> {
         let message = format!("`run.{name}` stands for no program, and no variable runs it");
         found.push(table.problem(message, text::suggest(name, used.iter().copied())));
     }
-    let declared = || lab.libraries.values().flat_map(|it| it.declarations.expected_names());
-    for name in reference.symbols.keys().filter(|name| !declared().any(|known| known == *name)) {
+    let declared = || lab.harnesses.iter().flat_map(|harness| harness.declared_names());
+    for name in
+        reference.symbols.keys().filter(|name| !declared().any(|known| known == name.as_str()))
+    {
         let message = format!("`symbols.{name}` stands for nothing that a library declares");
-        found.push(table.problem(message, text::suggest(name, declared().map(String::as_str))));
+        found.push(table.problem(message, text::suggest(name, declared())));
     }
     if reference.library.is_none() && !reference.symbols.is_empty() {
         found.push(table.problem("`symbols` has no effect without `library`", "add `library`"));
@@ -167,7 +172,7 @@ fn why_unused(
     level: Level,
     test: &Behaviour,
 ) -> Option<&'static str> {
-    let is_call = test.call().is_some();
+    let is_call = test.script().is_some();
     let mut outputs = test.judging.files.keys();
     match (key, file) {
         _ if test.memcheck.is_some() && level != Level::Test => {
@@ -178,17 +183,15 @@ fn why_unused(
         ("stdout" | "stderr" | "output", _) if is_call && level == Level::Lab => {
             Some("what a function prints is judged only if its test or its item asks")
         }
-        ("stderr", _) if is_dialogue(test) => Some("in a dialogue, stderr is mixed into stdout"),
+        ("stderr", _) if test.action.is_dialogue() => {
+            Some("in a dialogue, stderr is mixed into stdout")
+        }
         ("modes", _) if test.judging.files.is_empty() => Some("there are no `outputs`"),
         (_, Some(file)) if !outputs.any(|output| overlap(output, file)) => {
             Some("that file is not among the `outputs`")
         }
         _ => None,
     }
-}
-
-fn is_dialogue(test: &Behaviour) -> bool {
-    matches!(test.action, Action::Run(Run { feed: Feed::Dialogue(_), .. }))
 }
 
 /// A pin looks like a demand on students, so one that is not must say so. `tables` are the
@@ -222,10 +225,7 @@ fn pins(test: &Behaviour, tables: &[Option<&Value>], lab: &Lab) -> Vec<Problem> 
 
 /// Places that take no template, where `{{ name }}` would stay as it is.
 fn unfilled_templates(test: &Behaviour) -> Vec<Problem> {
-    let files = match &test.action {
-        Action::Run(run) => &run.files,
-        Action::Call(call) => &call.files,
-    };
+    let files = test.action.input_files();
     let names = files.iter().map(|file| ("an input file's name", file.name.as_str()));
     let checkers = test.judging.comparisons().filter_map(|how| Some(("`checker`", how.checker()?)));
     let problem = |(place, text)| {
@@ -248,7 +248,8 @@ fn rule(rule: &At<Rule>) -> Option<Problem> {
         if KEYWORDS.contains(&name.as_str()) {
             return Some(rule.problem(message, r#"`forbid` takes "loops" and "goto""#));
         }
-        if let Some(meant) = library::misspelt(name) {
+        if let Some(meant) = LANGUAGES.iter().find_map(|language| language.misspelt_function(name))
+        {
             return Some(rule.problem(message, format!("did you mean `{meant}`?")));
         }
     }

@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::problem::{At, Checked};
+use crate::base::keys::problem::{At, Checked};
 use crate::base::points::Points;
 use crate::results::late::written::{self, When};
 use crate::results::{Deadline, Delay, LatePolicy, Penalty, Period};

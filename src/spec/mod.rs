@@ -1,33 +1,11 @@
 //! `lab.toml` to a validated [`Lab`].
 
 pub(crate) mod archive;
-pub(crate) mod behaviour;
-pub(crate) mod call;
-mod case_folder;
-mod checkable;
-pub(crate) mod command;
-pub(crate) mod comparison;
-pub(crate) mod data;
-mod extremes;
 mod file;
-pub(crate) mod headers;
 mod ineffective;
-pub(crate) mod judging;
 mod lab;
-mod languages;
 mod late;
-pub(crate) mod limits;
-mod paths;
-pub(crate) mod problem;
-pub(crate) mod program;
-mod resolve;
 mod rubric;
-pub(crate) mod rule;
-pub(crate) mod shorthand;
-pub(crate) mod template;
-mod test_table;
-pub(crate) mod value;
-pub(crate) mod var;
 
 use std::path::{Path, PathBuf};
 
@@ -35,16 +13,19 @@ use serde::Deserialize;
 
 use crate::base::error::{Error, Result};
 use crate::base::files;
+use crate::base::keys::paths;
+use crate::base::keys::problem::{At, Checked, Problem};
+use crate::build::Project;
+use crate::build::limits::Limits;
+use crate::build::program::Recipe;
+use crate::kinds::Test;
+use crate::lang::{self, named};
 use file::LabFile;
+pub(crate) use lab::Item;
 pub use lab::Lab;
-pub(crate) use lab::{Item, Test, TestKind};
-use limits::Limits;
-use problem::{At, Checked, Problem};
-use program::Recipe;
 
-pub(crate) const FILE_NAME: &str = "lab.toml";
-/// Where a student's bundle keeps its lab. Intake never takes a folder of this name for work.
-pub(crate) const BUNDLE_FOLDER: &str = ".labgrade";
+pub(crate) use crate::base::keys::FILE_NAME;
+
 const NEWEST_FORMAT: i64 = 2;
 const SIZE_LIMIT: u64 = 4 << 20;
 
@@ -106,14 +87,20 @@ fn parse(source: &str, folder: PathBuf) -> Checked<(Lab, LabFile)> {
     for (name, table) in &file.program {
         let program = table.resolve(name, &lab.folder, &file.c).map_err(|p| p.at(table))?;
         if let Recipe::Sources(sources) = &program.build {
-            languages::check_sources(sources, table)?;
+            named::check_sources(sources, table)?;
         }
-        lab.programs.insert(name.clone(), program);
+        lab.project.programs.insert(name.clone(), program);
     }
-    for (name, table) in &file.library {
-        let library = table.resolve(name, &lab, &file.c).map_err(|p| p.at(table))?;
-        languages::check_sources(&library.sources, table)?;
-        lab.libraries.insert(name.clone(), library);
+    lab.harnesses = lang::harnesses(&lab.project, &file.library, &file.c)?;
+    for harness in &lab.harnesses {
+        let libraries = harness.libraries().into_iter();
+        lab.project
+            .libraries
+            .extend(libraries.map(|(name, sources)| (name.into(), sources.clone())));
+        lab.project.tested_names.extend(harness.declared_names().into_iter().map(String::from));
+    }
+    for aliases in file.library.values().flat_map(|library| library.aliases.values()) {
+        lab.project.tested_names.extend(aliases.iter().cloned());
     }
     if file.rubric.is_empty() {
         return Err(file.rubric.problem("the rubric is empty", "add a `[[rubric]]` item"));
@@ -121,6 +108,9 @@ fn parse(source: &str, folder: PathBuf) -> Checked<(Lab, LabFile)> {
     for item in &*file.rubric {
         rubric::add(item, &file, &mut lab)?;
     }
+    let behaviours = lab.tests.iter().filter_map(Test::behaviour);
+    lab.project.outputs = behaviours.flat_map(|test| test.judging.files.keys().cloned()).collect();
+    lab.project.logs_compilations = lab.tests.iter().any(|test| test.kind.needs_units());
     Ok((lab, file))
 }
 
@@ -159,27 +149,32 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
     let required =
         file.submission.required.iter().map(|n| paths::name_or_pattern(n).map_err(|p| p.at(n)));
     let usual_starter = Some(folder.join("starter")).filter(|path| path.is_dir());
-    Ok(Lab {
+    let project = Project {
         format: file.format,
-        name: file.name.to_string(),
-        title: file.title.clone(),
         source: source.into(),
         required: required.collect::<Checked<_>>()?,
-        archive: file.submission.archive.as_ref().map(archive::name).transpose()?,
         provided: existing(&file.submission.provided)?,
         starter: existing(&file.submission.starter)?.or(usual_starter),
         reference: file.reference.as_ref().map(|table| table.resolve(&folder)),
-        build_limits: Limits::BUILD.with(&file.build_limits),
-        late: file
-            .late
-            .as_ref()
-            .map(|table| table.resolve().map_err(|p| p.at(table)))
-            .transpose()?,
         programs: Default::default(),
         libraries: Default::default(),
+        tested_names: Vec::new(),
+        build_limits: Limits::BUILD.with(&file.build_limits),
+        outputs: Vec::new(),
+        logs_compilations: false,
+        compile_sources: lang::compile_sources,
+        folder,
+    };
+    let late = file.late.as_ref().map(|table| table.resolve().map_err(|p| p.at(table)));
+    Ok(Lab {
+        name: file.name.to_string(),
+        title: file.title.clone(),
+        archive: file.submission.archive.as_ref().map(archive::name).transpose()?,
+        project,
+        harnesses: Vec::new(),
+        late: late.transpose()?,
         items: Vec::new(),
         tests: Vec::new(),
         warnings: Vec::new(),
-        folder,
     })
 }

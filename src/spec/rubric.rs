@@ -3,35 +3,33 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::file::{ItemTable, LabFile};
-use super::lab::{Item, Lab, Test, TestKind};
-use super::languages;
-use super::problem::{At, Checked, Problem};
-use super::rule::Rule;
-use super::shorthand::OneOrMany;
-use super::test_table::TestTable;
+use super::file::LabFile;
+use super::lab::{Item, Lab};
+use crate::base::keys::problem::{At, Checked};
+use crate::base::keys::shorthand::OneOrMany;
 use crate::base::points::Points;
 use crate::base::text;
-use crate::results::{ItemTerms, TestTerms};
+use crate::kinds::item::{ItemTable, amount};
+use crate::kinds::{self, LabKeys, Test};
+use crate::results::ItemTerms;
 
 /// Adds the item and its tests to `lab`.
 pub(super) fn add(table: &ItemTable, file: &LabFile, lab: &mut Lab) -> Checked<()> {
     let item = item(table, lab)?;
     let first = lab.tests.len();
-    for (place, written) in table.test.iter().enumerate() {
-        let at = written.name.as_ref().map_or(written.with(()), |name| name.with(()));
-        for (name, instance) in written.instances(table).map_err(|p| p.at(&at))? {
-            let test = behaviour_test(name, place, &instance, table, file, lab);
-            let test = test.map_err(|problem| problem.at(&at))?;
-            check_name(&test, &lab.tests[first..], &at)?;
-            check_secrecy(&test, lab, &at)?;
-            lab.tests.push(test);
-        }
-    }
-    for (place, written) in (table.test.len()..).zip(&table.rule) {
-        let test = rule_test(place, written, table, lab)?;
-        check_name(&test, &lab.tests[first..], written)?;
-        lab.tests.push(test);
+    let keys = LabKeys {
+        project: &lab.project,
+        harnesses: &lab.harnesses,
+        seed: file.seed.as_deref(),
+        partial_credit: file.partial_credit != Some(false),
+        vars: file.vars.as_ref(),
+        compare: &file.compare,
+        limits: &file.limits,
+    };
+    for test in kinds::tests_of(table, &keys)? {
+        check_name(&test, &lab.tests[first..], &test)?;
+        check_secrecy(&test, lab, &test.with(()))?;
+        lab.tests.push((*test).clone());
     }
     check_points(table, &item, &lab.tests[first..])?;
     lab.items.push(item);
@@ -65,15 +63,6 @@ fn item(table: &ItemTable, lab: &Lab) -> Checked<Item> {
     })
 }
 
-fn amount(written: Option<&At<Points>>) -> Checked<Option<Points>> {
-    match written {
-        Some(amount) if amount.is_negative() || **amount > Points::whole(1_000_000) => {
-            Err(amount.problem("this number is out of range", "give one from 0 to 1000000"))
-        }
-        _ => Ok(written.map(|amount| (**amount).clone())),
-    }
-}
-
 fn prerequisites(written: Option<&At<OneOrMany<String>>>, lab: &Lab) -> Checked<Vec<String>> {
     let Some(ids) = written else { return Ok(Vec::new()) };
     let earlier = || lab.items.iter().filter(|item| !item.terms.manual).map(|item| &*item.id);
@@ -84,57 +73,6 @@ fn prerequisites(written: Option<&At<OneOrMany<String>>>, lab: &Lab) -> Checked<
         )),
         None => Ok(ids.to_vec()),
     }
-}
-
-fn behaviour_test(
-    name: String,
-    place: usize,
-    table: &TestTable,
-    item: &ItemTable,
-    file: &LabFile,
-    lab: &Lab,
-) -> Checked<Test> {
-    if table.withheld && (table.run.is_some() || table.call.is_some()) {
-        let hint = "to hide a test from students, write `hidden = true`";
-        return Err(Problem::new("a `withheld` test is never run, so nobody could pass it", hint));
-    }
-    Ok(Test {
-        item: item.id.to_string(),
-        place,
-        hint: table.hint.clone().or(item.hint.clone()),
-        terms: TestTerms {
-            weight: amount(table.weight.as_ref())?,
-            all_or_nothing: table.all_or_nothing || file.partial_credit == Some(false),
-            hidden: table.hidden || item.hidden || table.withheld,
-            flag: false,
-        },
-        kind: match table.withheld {
-            true => TestKind::Withheld,
-            false => TestKind::Behaviour(table.resolve(&name, item, file, lab)?.into()),
-        },
-        name,
-    })
-}
-
-fn rule_test(place: usize, rule: &At<Rule>, item: &ItemTable, lab: &Lab) -> Checked<Test> {
-    languages::check_rule(rule, lab)?;
-    if rule.needs_starter() && lab.starter.is_none() {
-        let hint = "put it in the folder `starter`, or name its folder in `[submission]`";
-        return Err(rule.problem("this rule compares with the starter, and there is none", hint));
-    }
-    Ok(Test {
-        item: item.id.to_string(),
-        place,
-        name: rule.title(),
-        hint: rule.hint.clone().or(item.hint.clone()),
-        terms: TestTerms {
-            weight: rule.weight.clone(),
-            all_or_nothing: false,
-            hidden: rule.hidden || item.hidden,
-            flag: rule.flag,
-        },
-        kind: TestKind::Rule((**rule).clone().into()),
-    })
 }
 
 fn check_name<T>(test: &Test, siblings: &[Test], at: &At<T>) -> Checked<()> {

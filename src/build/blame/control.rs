@@ -6,13 +6,12 @@ use std::sync::Arc;
 use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
-use crate::build::command::messages_of;
-use crate::build::compile::take_product;
+use crate::build::command::{messages_of, take_product};
+use crate::build::limits::Limits;
 use crate::build::variant::{EXIT_HEADER, FIXED_ADDRESS};
-use crate::build::{Built, Executable, Variant, Workshop, sandbox_limits};
+use crate::build::{BuildContext, Built, Executable, Variant, sandbox_limits};
 use crate::results::{Failure, Verdict};
 use crate::sandbox::{Collected, Ending, Folder, InputFile, Request};
-use crate::spec::limits::Limits;
 
 /// In the working folder of a watched rerun. `$LABGRADE_PROBE` has its whole path.
 const PROBE_FOLDER: &str = ".labgrade-probe";
@@ -20,7 +19,7 @@ const CONTROL: &str = "labgrade-control";
 const CONTROL_SOURCE: &str = "#include <stdio.h>\n#include <stdlib.h>\n\
                               int main(void) { free(malloc(1)); return puts(\"ok\") < 0; }\n";
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// A correct program, built by a compiler with its flags. A failure is the grader's.
     pub fn control_program(&self, compiler: &[String], variant: Variant) -> Built<Arc<Executable>> {
         self.experiments.controls.get((compiler.to_vec(), variant), || {

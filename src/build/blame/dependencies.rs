@@ -7,7 +7,7 @@ use regex::Regex;
 
 use super::Missing;
 use crate::base::error::Result;
-use crate::build::Workshop;
+use crate::build::BuildContext;
 use crate::build::listing::{Listing, has_ending, is_script};
 
 struct Kind {
@@ -72,7 +72,7 @@ const KINDS: [Kind; 5] = [
 static COMPLAINTS: LazyLock<[Regex; 5]> =
     LazyLock::new(|| KINDS.map(|kind| Regex::new(kind.complaint).expect("the pattern is valid")));
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// The first thing that `messages` miss and that is really not there. `listing` has the files
     /// of the build that failed.
     pub fn missing_dependency(&self, messages: &str, listing: &Listing) -> Result<Option<Missing>> {

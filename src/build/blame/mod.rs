@@ -11,20 +11,20 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::listing::{Listing, has_ending};
+use super::program::{Recipe, Sources};
+use super::shell::Command;
 use super::variant::is_compiler;
-use super::{Build, Built, Executable, Variant, Workshop, as_fault};
+use super::{Build, BuildContext, Built, Executable, Variant, as_fault};
 use crate::base::error::Result;
 use crate::base::memo::Memo;
 use crate::base::tree::Tree;
 use crate::results::{Failure, Verdict};
-use crate::spec::command::Command;
-use crate::spec::program::{Recipe, Sources};
 
 const MOST_MISHAPS_KEPT: usize = 4096;
 
 /// What has been found out about this machine, once for all submissions.
 #[derive(Default)]
-pub(super) struct Experiments {
+pub(crate) struct Experiments {
     controls: Memo<(Vec<String>, Variant), Built<Arc<Executable>>>,
     commands: Memo<String, Result<bool>>,
     checkers: Memo<String, Result<()>>,
@@ -82,10 +82,10 @@ impl Missing {
     }
 }
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// The failure of a build, as the grader's if it is. `rebuild` makes the same from other files
     /// or with other flags.
-    pub(super) fn blame<T>(
+    pub(crate) fn blame<T>(
         &self,
         mut failure: Box<Failure>,
         (build, recipe, variant): (&Build, &Recipe, Variant),

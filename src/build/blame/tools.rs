@@ -10,11 +10,11 @@ use regex::Regex;
 
 use super::Missing;
 use crate::base::error::{Error, Result};
-use crate::build::Workshop;
+use crate::build::BuildContext;
 use crate::build::listing::{Listing, calls_in, is_script};
+use crate::build::program::Recipe;
+use crate::build::shell::{Calls, is_among, is_tool_name};
 use crate::sandbox::Request;
-use crate::spec::command::{Calls, is_among, is_tool_name};
-use crate::spec::program::Recipe;
 
 const MOST_SUSPECTS: usize = 16;
 const STAND_IN: &str = "#!/bin/sh\n: >\"$0.called\"\nexit 127\n";
@@ -45,7 +45,7 @@ pub(super) struct LabsTools {
     scripts: String,
 }
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// The missing tool that `request` calls, if any. `messages` are what it printed; where they
     /// may have been discarded, `suspect_all` tries every tool that the lab's scripts name.
     pub fn missing_tool(

@@ -6,7 +6,7 @@ use crate::cases::dice::Dice;
 use crate::cases::pick::{Fitted, Pick, Unfit};
 use crate::cases::sequence::Shuffle;
 use crate::cases::space::{self, Space};
-use crate::spec::value::Bindings;
+use crate::cases::value::Bindings;
 
 /// After so many tries, what the value depends on is drawn again too.
 pub(super) const TRIES_FOR_A_VARIABLE: u64 = 100;

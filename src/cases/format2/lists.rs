@@ -7,8 +7,8 @@ use super::numbers;
 use crate::cases::pick::{Fitted, Pick, Unfit};
 use crate::cases::sequence::{self, Seen, Sequence};
 use crate::cases::space::{Scalar, ScalarKind, Space};
-use crate::spec::value::{Bindings, Value};
-use crate::spec::var::{Field, Key};
+use crate::cases::value::{Bindings, Value};
+use crate::cases::var::{Field, Key};
 
 const UNIFORM: Wish = Wish::Style(Style::Uniform);
 /// Up to this length, ties go through every pair of positions in turn.

@@ -13,9 +13,9 @@ use super::dice::Dice;
 use super::groups;
 use super::pick::{Fitted, Pick, Unfit, unless_rejected};
 use super::space::{ScalarKind, Space};
-use crate::spec::behaviour::Behaviour;
-use crate::spec::value::Bindings;
-use crate::spec::var::Domain;
+use super::value::Bindings;
+use super::var::Domain;
+use crate::cases::Blueprint;
 use drawer::{Drawer, Style, TRIES_FOR_A_VARIABLE, Wish};
 use ties::Ties;
 
@@ -78,11 +78,11 @@ pub(super) struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(behaviour: &'a Behaviour, case: CaseId, number: u64) -> Self {
+    pub fn new(blueprint: Blueprint<'a>, case: CaseId, number: u64) -> Self {
         let domains: Vec<_> =
-            behaviour.vars.iter().map(|(name, var)| (&**name, var.domain())).collect();
+            blueprint.vars.iter().map(|(name, var)| (&**name, var.domain())).collect();
         Self {
-            seed: &behaviour.seed,
+            seed: blueprint.seed,
             slot: Slot::of(case.index / case.combinations, case.index % case.combinations),
             ties: Ties::new(&domains),
             picks: vec![None; domains.len()],

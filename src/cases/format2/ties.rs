@@ -5,8 +5,8 @@ use super::lists::{self, Pattern};
 use crate::cases::groups::{self, Group};
 use crate::cases::pick::{Pick, Unfit};
 use crate::cases::space::{Scalar, Space};
-use crate::spec::value::Bindings;
-use crate::spec::var::Domain;
+use crate::cases::value::Bindings;
+use crate::cases::var::Domain;
 
 /// Up to four variables go through all of their orders in turn.
 const MOST_ORDERED: usize = 4;

@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 
+use crate::compare::comparison::Comparison;
 use crate::compare::{explain, same, value_notes};
-use crate::spec::comparison::Comparison;
 
 fn notes(how: &str, expected: &[u8], actual: &[u8]) -> String {
     explain(&Comparison::written(how), expected, actual, None).notes.join(" / ")

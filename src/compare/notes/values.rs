@@ -2,8 +2,8 @@
 
 use super::{bit_list, bits_of, is_reversed, quote, reordering};
 use crate::compare::clean::lower_case;
+use crate::compare::comparison::Tolerance;
 use crate::compare::number::Number;
-use crate::spec::comparison::Tolerance;
 
 /// The difference in words between two values of a function test, as C would write them.
 pub(crate) fn value_notes(expected: &str, actual: &str) -> Vec<String> {

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
 use crate::base::files;
-use crate::c::mutate::{Mutant, MutationKind};
-use crate::spec::problem::{At, Checked};
-use crate::spec::shorthand::OneOrMany;
+use crate::base::keys::problem::{At, Checked};
+use crate::base::keys::shorthand::OneOrMany;
+use crate::lang::mutant::{Mutant, MutationKind};
 
 pub(crate) const FILE_NAME: &str = "audit.toml";
 const SIZE_LIMIT: u64 = 4 << 20;

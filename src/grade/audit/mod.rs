@@ -2,8 +2,8 @@
 //! the solution must be caught.
 
 mod accepted;
-mod hunt;
 mod paste;
+pub(crate) mod tester;
 
 use std::path::Path;
 
@@ -13,13 +13,13 @@ use serde::Serialize;
 use super::{Grader, Options, Scope};
 use crate::base::error::{Error, Result};
 use crate::base::points::Points;
-use crate::c::mutate::{self, Mutant, MutationKind};
-use crate::results::score;
-use crate::results::{SubmissionResult, Verdict};
+use crate::lang;
+use crate::lang::mutant::{Mutant, MutationKind};
+use crate::results::{SubmissionResult, Verdict, score};
 use crate::spec::Lab;
 pub(crate) use accepted::{Acceptance, FILE_NAME, Ground};
-use hunt::{Fate, Hunt};
 pub(crate) use paste::Catch;
+use tester::{MutantTester, Outcome};
 
 const FORMAT: u32 = 1;
 
@@ -71,7 +71,7 @@ pub(crate) struct Survivor {
 struct Tried<'a> {
     path: &'a Path,
     mutant: Mutant,
-    fate: Fate,
+    outcome: Outcome,
 }
 
 impl Mutation {
@@ -89,18 +89,18 @@ impl Mutation {
 }
 
 impl Audit {
-    fn count(&mut self, Tried { path, mutant, fate }: Tried, list: &mut accepted::List) {
-        match fate {
-            Fate::NotCompiling => self.not_compiling += 1,
-            Fate::SameCode => self.same_code += 1,
-            Fate::Killed => self.killed += 1,
-            Fate::KilledIndirectly => {
+    fn count(&mut self, Tried { path, mutant, outcome }: Tried, list: &mut accepted::List) {
+        match outcome {
+            Outcome::NotCompiling => self.not_compiling += 1,
+            Outcome::SameCode => self.same_code += 1,
+            Outcome::Killed => self.killed += 1,
+            Outcome::KilledIndirectly => {
                 self.killed += 1;
                 if list.accept(path, &mutant).is_none() {
                     self.killed_indirectly.push(Mutation::of(path, mutant));
                 }
             }
-            Fate::Survived(catch) => {
+            Outcome::Survived(catch) => {
                 let accepted = list.accept(path, &mutant);
                 let mutation = Mutation::of(path, mutant);
                 self.survivors.push(Survivor { mutation, accepted, catch });
@@ -129,7 +129,7 @@ pub(crate) fn audit(
     let mut accepted = accepted::List::read(&lab.folder)?;
     let mut grader = Grader::new(lab, options, Scope::everything(), &[solution])?;
     let (_, submission) = grader.load_path(solution)?;
-    grader.shop.share_objects_of(&submission.files);
+    grader.context.share_objects_of(&submission.files);
     let mut audit = Audit {
         format: FORMAT,
         lab: lab.name.clone(),
@@ -142,11 +142,12 @@ pub(crate) fn audit(
     }
     audit.starter =
         lab.starter.as_ref().map(|starter| starter_score(&grader, starter)).transpose()?;
-    let hunt = Hunt::new(&grader, &submission.files)?;
-    let measurements = hunt.measure()?;
+    let tester = MutantTester::new(&grader, &submission.files)?;
+    let measurements = tester.measure()?;
     let mut mutants: Vec<(&Path, Mutant)> = Vec::new();
-    for (number, (path, source)) in hunt.sources().enumerate() {
-        let of_file = mutate::mutants(source, number, &measurements);
+    for (number, (path, source)) in tester.sources().enumerate() {
+        let Some(language) = lang::of_file(path) else { continue };
+        let of_file = language.mutants(source, number, &measurements);
         mutants.extend(of_file.into_iter().map(|mutant| (path, mutant)));
     }
     if mutants.is_empty() {
@@ -155,9 +156,9 @@ pub(crate) fn audit(
             .with_hint("`audit` mutates C; name a right C solution with `--solution`"));
     }
     let count = mutants.len();
-    let mut tried = try_all(&hunt, &accepted, mutants, &|| progress(count))?;
-    let combined = combined_bounds(&hunt, &accepted, &tried);
-    tried.extend(try_all(&hunt, &accepted, combined, &|| {})?);
+    let mut tried = try_all(&tester, &accepted, mutants, &|| progress(count))?;
+    let combined = combined_bounds(&tester, &accepted, &tried);
+    tried.extend(try_all(&tester, &accepted, combined, &|| {})?);
     for one in tried {
         audit.count(one, &mut accepted);
     }
@@ -168,7 +169,7 @@ pub(crate) fn audit(
 
 /// Tries each mutant, and then its milder forms for as long as the tests kill them.
 fn try_all<'a>(
-    hunt: &Hunt,
+    tester: &MutantTester,
     accepted: &accepted::List,
     mutants: Vec<(&'a Path, Mutant)>,
     on_done: &(dyn Fn() + Sync),
@@ -176,11 +177,12 @@ fn try_all<'a>(
     let try_forms = |(path, first): (&'a Path, Mutant)| {
         let (mut tried, mut next) = (Vec::new(), Some(first));
         while let Some(mut mutant) = next.take() {
-            let fate = hunt.fate_of(path, &mutant, accepted.ground_for(path, &mutant).is_none())?;
-            if matches!(fate, Fate::Killed | Fate::KilledIndirectly) {
+            let outcome =
+                tester.outcome_of(path, &mutant, accepted.ground_for(path, &mutant).is_none())?;
+            if matches!(outcome, Outcome::Killed | Outcome::KilledIndirectly) {
                 next = mutant.milder.take().map(|milder| *milder);
             }
-            tried.push(Tried { path, mutant, fate });
+            tried.push(Tried { path, mutant, outcome });
         }
         on_done();
         Ok(tried)
@@ -193,20 +195,24 @@ fn try_all<'a>(
 /// For each file, its surviving fixed bounds in one mutant. Writing too far and reading too far
 /// can each be harmless alone, and a student who makes one of the mistakes often makes both.
 fn combined_bounds<'a>(
-    hunt: &Hunt<'a>,
+    tester: &MutantTester<'a>,
     accepted: &accepted::List,
     tried: &[Tried],
 ) -> Vec<(&'a Path, Mutant)> {
     let mut combined = Vec::new();
-    for (path, source) in hunt.sources() {
+    for (path, source) in tester.sources() {
         let is_part = |one: &&Tried| {
             one.path == path
                 && one.mutant.kind == MutationKind::FixedBound
-                && matches!(one.fate, Fate::Survived(_))
+                && matches!(one.outcome, Outcome::Survived(_))
                 && accepted.ground_for(path, &one.mutant) != Some(Ground::Unjudged)
         };
         let parts: Vec<&Mutant> = tried.iter().filter(is_part).map(|one| &one.mutant).collect();
-        combined.extend(mutate::together(source, &parts).map(|mutant| (path, mutant)));
+        combined.extend(
+            lang::of_file(path)
+                .and_then(|it| it.combine(source, &parts))
+                .map(|mutant| (path, mutant)),
+        );
     }
     combined
 }

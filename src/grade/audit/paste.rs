@@ -5,10 +5,11 @@ use toml::{Table, Value};
 
 use crate::base::blob::Blob;
 use crate::base::digest;
-use crate::cases::{Case, Input};
+use crate::cases::{Case, Input, template};
+use crate::kinds::Test;
 use crate::record::toml_text::write_table;
 use crate::results::Failure;
-use crate::spec::{Lab, Test, template};
+use crate::spec::Lab;
 
 /// The keys of the test that found the case which say how it is judged.
 const KEPT: [&str; 5] = ["library", "outputs", "compare", "memcheck", "limits"];
@@ -42,7 +43,7 @@ pub(super) fn as_test(lab: &Lab, test: &Test, case: &Case, failure: &Failure) ->
     let files: Table =
         files.map(|it| (it.name.clone(), input_file(&it.content, &it.mode))).collect();
     table.extend((!files.is_empty()).then(|| ("files".into(), files.into())));
-    let written = item.get("test")?.get(test.place)?.as_table()?.clone();
+    let written = item.get("test")?.get(test.table_index)?.as_table()?.clone();
     table.extend(written.into_iter().filter(|(key, _)| KEPT.contains(&&**key)));
     let mut toml = "[[rubric.test]]\n".to_owned();
     write_table(&mut toml, "", &table);

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 use serde_json::Value as Json;
 
-use super::json::{array, data, object, text, value};
 use crate::base::digest;
+use crate::cases::json::{array, data, object, text, value};
 use crate::cases::{Answer, OutputFile, Turn};
 use crate::record::file::StoredCase;
 

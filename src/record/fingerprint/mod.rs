@@ -6,7 +6,6 @@
 //! decided whether it can change a record.
 
 mod answers;
-mod json;
 mod settings;
 mod variables;
 
@@ -14,19 +13,18 @@ use std::path::Path;
 
 use serde_json::Value as Json;
 
-pub(super) use answers::checksum;
-use json::{array, optional};
-
 use crate::base::digest;
 use crate::base::tree::Tree;
-use crate::build::Workshop;
-use crate::spec::behaviour::{Action, Behaviour};
-use crate::spec::program::{Library, Program};
-use crate::spec::var::Var;
+use crate::build::BuildContext;
+use crate::build::program::Program;
+use crate::cases::json::{self, array, optional};
+use crate::cases::var::Var;
+use crate::kinds::behaviour::Behaviour;
+pub(super) use answers::checksum;
 
 /// Covers all that decides a test's cases and which of their results are stored, but not points,
 /// limits, hints or the way of comparing.
-pub(super) fn of_test(shop: &Workshop, behaviour: &Behaviour) -> String {
+pub(super) fn of_test(context: &BuildContext, behaviour: &Behaviour) -> String {
     let Behaviour {
         action,
         vars,
@@ -40,58 +38,52 @@ pub(super) fn of_test(shop: &Workshop, behaviour: &Behaviour) -> String {
         limits: _,
     } = behaviour;
     let mut cases = vec![
-        settings::action(action),
+        action.fingerprint(),
         variables::all(vars),
         Json::from(*draws),
         array(seed, json::text),
     ];
     cases.extend(variables::format_2(*drawing, conditions));
-    let declarations = match action {
-        Action::Call(call) => shop.lab.libraries[&call.library].declarations.source.as_str().into(),
-        Action::Run(_) => Json::Null,
-    };
+    let declarations = optional(&action.script(), |script| script.declarations().into());
     digest::of(&[
         Json::Array(cases),
         settings::pins(pins),
         settings::stored_results(judging),
-        programs_of_test(shop, behaviour),
+        programs_of_test(context, behaviour),
         declarations,
-        of_text(&shop.provided).into(),
+        of_text(&context.provided).into(),
     ])
 }
 
 /// The programs of its pipeline, and then those that its variables are derived with.
-fn programs_of_test(shop: &Workshop, behaviour: &Behaviour) -> Json {
+fn programs_of_test(context: &BuildContext, behaviour: &Behaviour) -> Json {
     let mut names: Vec<&str> = behaviour.programs().collect();
     for var in behaviour.vars.values() {
         if let Var::Derived { stages, .. } = var {
             names.extend(stages.iter().map(|stage| stage.program.as_str()));
         }
     }
-    array(names.into_iter().filter_map(|name| shop.lab.programs.get(name)), |program| {
+    array(names.into_iter().filter_map(|name| context.lab.programs.get(name)), |program| {
         // How it is built belongs to the reference's fingerprint.
         let Program { run, dir, build: _ } = program;
-        let files = optional(dir, |dir| of_text(shop.instructors_files(dir)).into());
+        let files = optional(dir, |dir| of_text(context.instructors_files(dir)).into());
         Json::Array(vec![settings::command(run), files])
     })
 }
 
 /// Covers the reference's source and how it is built. `None` if it is not there.
-pub(super) fn of_reference(shop: &Workshop) -> Option<String> {
-    let lab = shop.lab;
-    let mut files = shop.reference().ok()?.files.clone();
+pub(super) fn of_reference(context: &BuildContext) -> Option<String> {
+    let lab = context.lab;
+    let mut files = context.reference().ok()?.files.clone();
     // Building or trying the reference by hand leaves such files, and changes no result.
     files.0.retain(|path, file| {
         !file.content.contains(&0) && !path.ends_with("Cargo.lock") && !path.ends_with("lab.toml")
     });
-    let recipes = if shop.reference_is_foreign() {
+    let recipes = if context.reference_is_foreign() {
         Json::Null
     } else {
         let programs = array(lab.programs.values(), |program| settings::recipe(&program.build));
-        let libraries = array(lab.libraries.values(), |library| {
-            let Library { sources, declarations: _, aliases: _ } = library;
-            settings::sources(sources)
-        });
+        let libraries = array(lab.libraries.values(), settings::sources);
         Json::Array(vec![programs, libraries])
     };
     let reference = optional(&lab.reference, settings::reference);

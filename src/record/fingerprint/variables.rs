@@ -3,9 +3,8 @@
 use indexmap::IndexMap;
 use serde_json::Value as Json;
 
-use super::json::{array, optional, tagged, value, without_unset};
-use super::settings::{stage, template};
-use crate::spec::var::{Arrangement, Bound, Bounds, Condition, Domain, Drawing, Field, Key, Var};
+use crate::cases::json::{array, optional, stage, tagged, template, value, without_unset};
+use crate::cases::var::{Arrangement, Bound, Bounds, Condition, Domain, Drawing, Field, Key, Var};
 
 pub(super) fn all(vars: &IndexMap<String, Var>) -> Json {
     without_unset(vars.iter().map(|(name, var)| (name.as_str(), variable(var))))

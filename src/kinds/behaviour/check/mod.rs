@@ -1,0 +1,11 @@
+//! Judges what a run did against what the reference did.
+
+mod case;
+mod checker;
+mod ending;
+mod exception;
+mod memory;
+mod output;
+mod values;
+
+pub(crate) use case::judge;

@@ -1,0 +1,132 @@
+//! Links objects into a program, and traces a failure to the file that is at fault.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::Compiler;
+use super::select::Selection;
+use crate::build::command::{messages_of, take_product};
+use crate::build::program::{Recipe, Sources};
+use crate::build::variant::FIXED_ADDRESS;
+use crate::build::{Build, Built, Variant};
+use crate::results::Failure;
+use crate::sandbox::{Folder, InputFile, Outcome, Request};
+
+const LINKED: &str = "labgrade-linked";
+
+impl Compiler<'_> {
+    /// The executable, and what the compiler and the linker said.
+    pub fn build_sources(
+        &self,
+        build: &Build,
+        sources: &Sources,
+        variant: Variant,
+    ) -> Built<(Vec<u8>, String)> {
+        let selection = self.select(build, sources, variant, &[])?;
+        let codes: Vec<&[u8]> = selection.objects.iter().map(|object| &*object.code).collect();
+        let mut outcome = self.link(build, sources, variant, &codes, &[], &[])?;
+        let Some(executable) = take_product(&mut outcome) else {
+            return Err(self.link_failure(build, sources, &selection, outcome));
+        };
+        let compiled: String = selection.objects.iter().map(|object| &*object.messages).collect();
+        Ok((executable, compiled + &messages_of(&outcome)))
+    }
+
+    /// `archives` are paths within the build's folder, or absolute ones that become readable.
+    pub fn link(
+        &self,
+        build: &Build,
+        sources: &Sources,
+        variant: Variant,
+        objects: &[&[u8]],
+        options: &[String],
+        archives: &[PathBuf],
+    ) -> Built<Outcome> {
+        let names: Vec<String> =
+            (0..objects.len()).map(|index| format!("labgrade-{index}.o")).collect();
+        let files = names.iter().zip(objects).map(|(name, content)| InputFile {
+            name,
+            content,
+            mode: 0o644,
+        });
+        let mut argv: Vec<OsString> = vec![(&sources.compiler).into()];
+        argv.extend(sources.flags.iter().map(Into::into));
+        argv.extend((variant == Variant::Sanitized).then(|| FIXED_ADDRESS.into()));
+        argv.extend(variant.flags().iter().chain(&["-o", LINKED]).map(Into::into));
+        argv.extend(names.iter().map(Into::into).chain(archives.iter().map(Into::into)));
+        argv.extend(options.iter().chain(&sources.link).map(Into::into));
+        let folder = build.source_folder()?;
+        let request = self.context.build_request(&argv, Folder::Fresh(&folder));
+        let (files, collect) = (files.collect::<Vec<_>>(), [LINKED.to_owned()]);
+        Ok(self.context.sandbox.run(&Request {
+            files: &files,
+            collect: &collect,
+            readable: archives,
+            ..request
+        })?)
+    }
+
+    pub fn link_failure(
+        &self,
+        build: &Build,
+        sources: &Sources,
+        selection: &Selection,
+        mut outcome: Outcome,
+    ) -> Box<Failure> {
+        let mut messages = messages_of(&outcome);
+        let undefined = undefined_in(&messages);
+        if let Some((_, failure)) = selection.broken_definer(build, &undefined) {
+            return failure.clone();
+        }
+        let is_helper =
+            |file: &str| sources.helpers.iter().any(|pattern| pattern.matches(Path::new(file)));
+        if let Err(missing) =
+            build.lacks(|file| !undefined.is_empty() && is_helper(file) && !self.is_a_main(file))
+        {
+            return missing;
+        }
+        let files: Vec<_> =
+            selection.objects.iter().map(|object| object.path.to_string_lossy()).collect();
+        for (index, file) in files.iter().enumerate() {
+            messages = messages.replace(&format!("labgrade-{index}.o"), file);
+        }
+        (outcome.stdout, outcome.stderr) = (Vec::new(), messages.into());
+        let words = [&sources.compiler].into_iter().chain(&sources.flags).map(String::as_str);
+        let words =
+            words.chain(files.iter().map(|file| &**file)).chain(sources.link.iter().map(|w| &**w));
+        let mut failure = self.context.build_failure(build, &outcome, &shell_words::join(words));
+        if let Some(name) = undefined.first() {
+            let why = match selection.programs.iter().find(|other| other.defines(name)) {
+                Some(other) => format!(
+                    "`{}`, which defines it, has a `main` of its own and so is left out",
+                    other.path.display()
+                ),
+                None => "no file defines it".into(),
+            };
+            failure.cause = format!("the code does not link: `{name}` is needed, but {why}");
+        }
+        failure
+    }
+
+    /// Whether a program of the lab starts from this file.
+    fn is_a_main(&self, file: &str) -> bool {
+        self.context.lab.programs.values().any(|program| match &program.build {
+            Recipe::Sources(sources) => sources.files[0].text() == file,
+            Recipe::Command(_) | Recipe::Nothing => false,
+        })
+    }
+}
+
+/// The names that GNU ld, gold or lld found no definition of.
+pub fn undefined_in(messages: &str) -> BTreeSet<String> {
+    let name = |line: &str| {
+        let (_, rest) =
+            line.split_once("undefined reference to ").or(line.split_once("undefined symbol: "))?;
+        // A sanitizer's own libraries make ld say `symbol 'pow@@GLIBC_2.29'`.
+        let rest = rest.trim().trim_start_matches("symbol ").split('@').next()?;
+        let name = rest.trim_matches(['`', '\'', '‘', '’']);
+        name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_').then(|| name.to_owned())
+    };
+    messages.lines().filter_map(name).collect()
+}
