@@ -192,7 +192,16 @@ impl BuildContext<'_> {
 
 impl Executable {
     fn new(folder: PathBuf, run: &Command) -> Self {
-        let argv: Vec<OsString> = run.argv().into_iter().map(Into::into).collect();
+        let mut argv: Vec<OsString> = run.argv().into_iter().map(Into::into).collect();
+        // At a terminal, the shell runs a script that has no `#!` line itself.
+        let script = folder.join(&argv[0]);
+        if Path::new(&argv[0]).starts_with(".")
+            && has_ending(&script, "sh")
+            && script.is_file()
+            && listing::interpreter_of(&script).is_none()
+        {
+            argv.insert(0, "/bin/sh".into());
+        }
         let start = Path::new(&argv[0]);
         let is_own = start.is_relative() && start.components().count() > 1;
         let is_native = is_own && listing::is_native(&folder.join(start));

@@ -66,7 +66,7 @@ fn emptied(lab: &Lab, path: &Path, text: &str) -> Option<String> {
         return Some(language.doing_nothing(text, &declared_in(lab, path)));
     }
     Some(match &*ending {
-        "cc" | "cpp" | "cxx" => "__attribute__((weak)) int main() { return 0; }\n".into(),
+        "cc" | "cpp" | "cxx" => empty_cpp(text),
         "java" => empty_java(path, text),
         "py" => shebang + &empty_python(text),
         "rs" if path.ends_with("lib.rs") => String::new(),
@@ -84,10 +84,83 @@ fn declared_in<'a>(lab: &'a Lab, path: &Path) -> Vec<&'a str> {
     harnesses.flat_map(|harness| harness.declared_names()).collect()
 }
 
+fn empty_cpp(text: &str) -> String {
+    static MAIN: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\bmain\s*\(").expect("the pattern is valid"));
+    let mut source = String::new();
+    for warning in ["parameter", "function", "variable"] {
+        source += &format!("#pragma GCC diagnostic ignored \"-Wunused-{warning}\"\n");
+    }
+    source += &with_bodies(text, |result| match result {
+        "void" => Some(""),
+        _ if result.ends_with('&') || ["auto", "constexpr"].contains(&result) => None,
+        _ => Some("return {};"),
+    });
+    if !MAIN.is_match(text) {
+        source += "\n__attribute__((weak)) int main() { return 0; }\n";
+    }
+    source
+}
+
 fn empty_java(path: &Path, text: &str) -> String {
-    let package = text.lines().find(|line| line.starts_with("package ")).unwrap_or_default();
-    let class = path.file_stem().unwrap_or_default().to_string_lossy();
-    format!("{package}\npublic class {class} {{ public static void main(String[] args) {{}} }}\n")
+    if text.trim().is_empty() {
+        let class = path.file_stem().unwrap_or_default().to_string_lossy();
+        return format!("public class {class} {{ public static void main(String[] args) {{}} }}\n");
+    }
+    with_bodies(text, |result| match result {
+        "void" => Some(""),
+        "boolean" => Some("return false;"),
+        "byte" | "char" | "short" | "int" | "long" | "float" | "double" => Some("return 0;"),
+        _ => Some("return null;"),
+    })
+}
+
+/// Replaces the body of each function in a language with braces. `body_for` is given the last word
+/// of the result's type, and gives `None` to keep the body. Constructors have none, and stay.
+fn with_bodies(text: &str, body_for: fn(&str) -> Option<&'static str>) -> String {
+    static PIECE: LazyLock<Regex> = LazyLock::new(|| {
+        let skipped = r#"//.*|(?s:/\*.*?\*/)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])+'|(?m:^\s*#.*)"#;
+        Regex::new(&format!("{skipped}|[{{}};]")).expect("the pattern is valid")
+    });
+    static HEAD: LazyLock<Regex> = LazyLock::new(|| {
+        let head = r"(\w+|[>\]*&])\s*\b(?:\w+::)*\w+\s*\([^;=]*\)[\w\s,.]*$";
+        Regex::new(head).expect("the pattern is valid")
+    });
+    const NO_TYPES: [&str; 8] =
+        ["public", "private", "protected", "explicit", "inline", "record", "new", "enum"];
+    let (mut emptied, mut copied, mut head_start) = (String::new(), 0, 0);
+    // Inside a function: how many braces are open, and whether its body is being dropped.
+    let (mut depth, mut is_dropped) = (0, false);
+    for piece in PIECE.find_iter(text) {
+        let head = &text[head_start..piece.start()];
+        head_start = piece.end();
+        match piece.as_str() {
+            "{" if depth > 0 => depth += 1,
+            "{" if head.contains('(') && !head.contains("record ") => {
+                depth = 1;
+                let found = HEAD.captures(head).and_then(|found| {
+                    let result = found.get(1)?;
+                    let is_whole_word = !result.as_str().ends_with(char::is_alphanumeric)
+                        || head[result.end()..].starts_with(char::is_whitespace);
+                    Some(result.as_str()).filter(|it| is_whole_word && !NO_TYPES.contains(it))
+                });
+                let body = found.and_then(body_for);
+                is_dropped = body.is_some();
+                if let Some(body) = body {
+                    emptied += &text[copied..piece.end()];
+                    emptied += body;
+                }
+            }
+            "}" if depth > 0 => {
+                depth -= 1;
+                if depth == 0 && is_dropped {
+                    copied = piece.start();
+                }
+            }
+            _ => {}
+        }
+    }
+    emptied + &text[copied..]
 }
 
 /// Keeps the names that a provided script may import.
@@ -102,4 +175,25 @@ fn empty_python(text: &str) -> String {
         };
     }
     source
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bodies_are_emptied_and_constructors_stay() {
+        let java = "class A { final int n; public A(int m) { n = m; } // }\n \
+                    static boolean odd(int x) { if (x > 0) { return \"}\" != null; } return true; } \
+                    List<String> all() throws E { return x; } }";
+        let emptied = "class A { final int n; public A(int m) { n = m; } // }\n \
+                       static boolean odd(int x) {return false;} \
+                       List<String> all() throws E {return null;} }";
+        assert_eq!(empty_java("A.java".as_ref(), java), emptied);
+        let cpp = "Box::Box(int n) : size(n) { fill(); }\nint Box::get() const { return size; }\n\
+                   void put(int *p) { *p = 1; }\nint main() { return 3; }";
+        let emptied = "Box::Box(int n) : size(n) { fill(); }\nint Box::get() const {return {};}\n\
+                       void put(int *p) {}\nint main() {return {};}";
+        assert!(empty_cpp(cpp).ends_with(emptied), "{}", empty_cpp(cpp));
+    }
 }

@@ -2,15 +2,21 @@
 //! point as a submission, and a submission that does nothing is graded to see what it passes.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use super::{Grader, Options, do_nothing};
 use crate::base::error::{Error, Result};
 use crate::base::pattern::{self, is_pattern};
 use crate::base::points::Points;
+use crate::base::text::quoted_list;
 use crate::base::tree::Tree;
 use crate::build::BuildContext;
+use crate::build::program::Recipe;
+use crate::cases::Answer;
+use crate::compare;
 use crate::intake::{self, Entry, Submission, Wanted};
 use crate::kinds::Test;
+use crate::kinds::behaviour::judging::ExitRule;
 use crate::kinds::rule::keys::{Rule, listed};
 use crate::record::{Recording, evidence};
 use crate::results::{SubmissionResult, TestResult, Verdict};
@@ -22,10 +28,8 @@ pub(crate) struct Proof {
     pub automatic_points: Points,
     /// `None` if the lab has no reference in the students' language.
     pub reference: Option<Points>,
-    /// `None` if the grader failed on it.
+    /// `None` if it could not be built and run for every test.
     pub do_nothing: Option<Points>,
-    /// The tests for which no submission that does nothing could be built.
-    pub untried: usize,
 }
 
 /// A new record, not yet written. `progress` is told of each run of a test.
@@ -47,19 +51,30 @@ pub(crate) fn record(
     if let (Some(solution), Some(result)) = (&solution, &of_reference) {
         recording.warnings.extend(check_reference(lab, result)?);
         recording.warnings.extend(names_not_in(solution, lab));
+        recording.warnings.extend(private_files(&grader, solution));
     }
     let of_behaviour = || of_idle.tests.iter().filter(|test| !test.rule);
     let passed = of_behaviour().filter(|test| test.verdict == Verdict::Passed);
     recording.warnings.extend(passed.map(passed_by_nothing));
+    recording.warnings.extend(only_exit_judged(&grader, &of_idle));
     let is_untried = |test: &&TestResult| {
         matches!(test.outcome(), Verdict::BuildFailed | Verdict::MissingFile | Verdict::GraderError)
     };
+    let untried: Vec<&TestResult> = of_behaviour().filter(is_untried).collect();
+    if let Some(failure) = untried.first().and_then(|test| test.failure.as_ref()) {
+        let names: Vec<&str> = untried.iter().map(|test| test.name.as_str()).collect();
+        recording.warnings.push(format!(
+            "a submission that does nothing could not be tried on {}: {}; try the lab with a right \
+             and a wrong submission",
+            quoted_list(&names),
+            failure.cause
+        ));
+    }
     let automatic = lab.items.iter().filter(|item| !item.terms.manual && !item.terms.extra);
     let proof = Proof {
         automatic_points: automatic.map(|item| item.points.clone()).sum(),
         reference: of_reference.and_then(|result| without_extra(&result)),
-        do_nothing: without_extra(&of_idle),
-        untried: of_behaviour().filter(is_untried).count(),
+        do_nothing: without_extra(&of_idle).filter(|_| untried.is_empty()),
     };
     Ok((recording, proof))
 }
@@ -164,6 +179,72 @@ fn names_not_in(solution: &Submission, lab: &Lab) -> Vec<String> {
                     "the rule `{title}` is about `{name}`, which the reference lacks"
                 ));
             }
+        }
+    }
+    warnings
+}
+
+/// Files that the reference needs and that students are neither given nor asked for, such as a
+/// driver or a data file that belongs among the provided ones.
+fn private_files(grader: &Grader, solution: &Submission) -> Option<String> {
+    let (lab, context) = (grader.lab, &grader.context);
+    let is_private = |path: &Path| {
+        let is_handed_out =
+            context.starter.iter().chain([&context.provided]).any(|it| it.get(path).is_some());
+        let name = path.to_string_lossy();
+        let is_named = lab.students_programs().any(|program| {
+            program.run.mentions(&name)
+                || matches!(&program.build, Recipe::Command(build) if build.mentions(&name))
+        });
+        // Any other source is a helper, which students write for themselves.
+        let is_code = intake::is_source(path) || intake::is_build_file(path) || is_named;
+        let is_work =
+            is_code && (lab.required.is_empty() || (intake::is_source(path) && !is_named));
+        !is_handed_out && !lab.requires(path) && !is_work
+    };
+    let private: Vec<_> =
+        solution.files.paths().filter(|path| is_private(path)).map(Path::to_string_lossy).collect();
+    if private.is_empty() {
+        return None;
+    }
+    let mut files = solution.files.clone();
+    files.0.retain(|path, _| !is_private(path));
+    let bare = Submission { files, missing: solution.missing.clone(), ..Submission::default() };
+    let result = grader.grade_loaded(&Entry::default(), &bare, &|_| {});
+    let failed = result.tests.iter().find(|test| !test.rule && test.failure.is_some())?;
+    Some(format!(
+        "without {}, which students are neither given nor asked for, the reference fails the test \
+         `{}`; move what it needs into the `provided` folder, or add it to `required`",
+        quoted_list(&private),
+        failed.name
+    ))
+}
+
+/// Tests that doing nothing fails, but that code which ends the program at once would pass.
+fn only_exit_judged(grader: &Grader, of_idle: &SubmissionResult) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, (test, result)) in grader.lab.tests.iter().zip(&of_idle.tests).enumerate() {
+        let Some(behaviour) = test.behaviour() else { continue };
+        let judges_otherwise = behaviour.memcheck.is_some()
+            || behaviour.script().is_some()
+            || behaviour.action.is_dialogue()
+            || behaviour.programs().any(|name| grader.lab.programs[name].dir.is_some());
+        let expects_nothing =
+            grader.examples(index).iter().all(|it| it.answer == Answer::default())
+                && behaviour
+                    .judging
+                    .comparisons()
+                    .all(|how| how.checker().is_none() && compare::same(how, b"", b""));
+        if expects_nothing
+            && !judges_otherwise
+            && result.outcome() != Verdict::Passed
+            && behaviour.judging.exit != ExitRule::Nonzero
+        {
+            warnings.push(format!(
+                "the test `{}` expects only the exit code 0, so code that ends the program at once \
+                 passes it; have the test print something when it is done",
+                test.name
+            ));
         }
     }
     warnings

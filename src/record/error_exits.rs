@@ -18,6 +18,17 @@ const STDERR_LINES_SHOWN: usize = 20;
 /// What a runtime prints of an error that a test runner caught.
 const TRACE_MARKS: [&str; 2] = ["Traceback (most recent call last)", "\n\tat "];
 
+const COMPLAINTS: [&str; 8] = [
+    "Traceback (most recent call last)",
+    "No module named",
+    "ImportError",
+    "Exception in thread",
+    "No such file or directory",
+    "command not found",
+    ": not found",
+    "Cannot find module",
+];
+
 /// How one program of the reference ended in one case.
 pub(super) struct Exit {
     program: String,
@@ -25,6 +36,8 @@ pub(super) struct Exit {
     /// Kept only after an error.
     stderr: String,
     has_printed: bool,
+    /// The first line on either stream that speaks of a missing module, file or command.
+    complaint: Option<String>,
 }
 
 impl Exit {
@@ -39,9 +52,16 @@ impl Exit {
             code,
             stderr: if code == 0 { String::new() } else { last_lines(stderr) },
             has_printed: !stdout.is_empty(),
+            complaint: complaint_in(stderr).or_else(|| complaint_in(stdout)),
         };
         behaviour.programs().zip(stages).map(exit).collect()
     }
+}
+
+fn complaint_in(stream: &[u8]) -> Option<String> {
+    let text = String::from_utf8_lossy(&stream[..stream.len().min(4096)]);
+    let line = text.lines().find(|line| COMPLAINTS.iter().any(|words| line.contains(words)))?;
+    Some(line.trim().chars().take(200).collect())
 }
 
 fn last_lines(stderr: &[u8]) -> String {
@@ -75,6 +95,14 @@ pub(super) fn check(lab: &Lab, runs: &[(&Test, &Behaviour, Vec<Exit>)]) -> Resul
     for (program, all) in by_program {
         let unpinned = || all.iter().filter(|(_, behaviour, _)| !pins_an_error(behaviour));
         if all.iter().any(|(.., exit)| exit.code == 0) {
+            // A pipe or a script can hide the exit code.
+            if all.iter().all(|(.., exit)| exit.complaint.is_some()) {
+                let said = all[0].2.complaint.as_deref().unwrap_or_default();
+                warnings.insert(format!(
+                    "the reference's `{program}` seems broken: in every case it prints an error, \
+                     such as {said:?}"
+                ));
+            }
             for (test, _, exit) in unpinned().filter(|(.., exit)| looks_broken(exit)) {
                 warnings.insert(format!(
                     "in the test `{}`, the reference's `{program}` seems broken: it exits with {} \
@@ -91,8 +119,11 @@ pub(super) fn check(lab: &Lab, runs: &[(&Test, &Behaviour, Vec<Exit>)]) -> Resul
             continue;
         }
         let message = format!("the reference's `{program}` ends in an error on every case");
-        let remedy =
-            format!("if that is meant, add `exit = {}` to the test `{}`", first.code, test.name);
+        let remedy = if is_quiet && first.has_printed {
+            r#"end its `main` with `return 0`; or pin the code with `exit`, or set `compare.exit = "any"`"#.into()
+        } else {
+            format!("if that is meant, add `exit = {}` to the test `{}`", first.code, test.name)
+        };
         let may_be_meant = |(_, behaviour, exit): &(&Test, &Behaviour, &Exit)| {
             let is_unjudged =
                 is_quiet && exit.has_printed && behaviour.judging.exit == ExitRule::Any;

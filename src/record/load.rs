@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::file::{self, RecordFile};
-use super::oracle::{require_judging, require_outputs, test_error};
+use super::oracle::{require_judging, test_error, unmatched_output};
 use super::{
     FOLDER, ORIGIN_FILE, Oracle, calls, error_exits, fingerprint, pins, record_hint, record_path,
 };
@@ -57,6 +57,17 @@ impl Expected {
         let (examples, digests) = loaded.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
         let mut warnings = lab.warnings.clone();
         warnings.extend(calls::shallow_warning(lab, context));
+        for (test, examples) in lab.tests.iter().zip(&examples).filter(|(test, _)| is_wanted(test))
+        {
+            if let Some(name) = unmatched_output(test, examples) {
+                warnings.push(format!(
+                    "`{name}` in the test `{}` judges nothing: the record is from a labgrade that \
+                     took it for a file's name; {}",
+                    test.name,
+                    record_hint(lab)
+                ));
+            }
+        }
         if lab.tests.iter().all(&is_wanted) {
             warnings.extend(error_exits::in_record(lab, &examples));
         }
@@ -113,7 +124,6 @@ pub(super) fn stored(
     for (index, example) in examples.iter().enumerate() {
         require_judging(context, test, index, &example.answer).map_err(Error::into_input)?;
     }
-    require_outputs(context, test, &examples).map_err(Error::into_input)?;
     Ok((examples, digest))
 }
 

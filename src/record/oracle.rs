@@ -243,26 +243,13 @@ pub(super) fn require_judging(
         .with_hint("correct the test's `compare`, or narrow its variables"))
 }
 
-/// Refuses a pattern in `outputs` that fits no file of the reference's, and so judges nothing.
-pub(super) fn require_outputs(
-    context: &BuildContext,
-    test: &Test,
-    examples: &[Example],
-) -> Result<()> {
-    let Some(behaviour) = test.behaviour() else { return Ok(()) };
-    for name in behaviour.judging.files.keys().filter(|name| pattern::is_pattern(name)) {
+/// The first pattern in the test's `outputs` that fits no file of these examples.
+pub(super) fn unmatched_output<'t>(test: &'t Test, examples: &[Example]) -> Option<&'t String> {
+    let mut patterns = test.behaviour()?.judging.files.keys().filter(|it| pattern::is_pattern(it));
+    patterns.find(|name| {
         let mut written = examples.iter().flat_map(|example| example.answer.outputs.keys());
-        if !written.any(|file| pattern::matches(name, file.as_ref())) {
-            let message =
-                format!("test `{}`: the reference wrote no file that fits `{name}`", test.name);
-            let hint = format!(
-                "correct `outputs` and {}; a file that must not be written needs its whole name",
-                super::record_hint(context.lab)
-            );
-            return Err(Error::check(message).in_file(context.lab.spec_path()).with_hint(hint));
-        }
-    }
-    Ok(())
+        !written.any(|file| pattern::matches(name, file.as_ref()))
+    })
 }
 
 pub(super) fn test_error(context: &BuildContext, test: &Test, cause: &str) -> Error {

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::file::{self, FORMAT, HEADING, RecordFile};
 use super::load::{self, Origin};
-use super::oracle::require_outputs;
+use super::oracle::unmatched_output;
 use super::{
     Expected, FOLDER, ORIGIN_FILE, Oracle, calls, error_exits, fingerprint, pins, record_path,
 };
@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::pattern::is_pattern;
 use crate::build::BuildContext;
-use crate::cases::Example;
+use crate::cases::{Answer, Example};
 use crate::kinds::Test;
 use crate::kinds::behaviour::Behaviour;
 use crate::spec::Lab;
@@ -81,10 +81,17 @@ impl Recording {
         let mut warnings = lab.warnings.clone();
         warnings.extend(error_exits::check(lab, &exits)?);
         for (test, examples) in lab.tests.iter().zip(&all_examples) {
-            require_outputs(context, test, examples)?;
+            if let Some(name) = unmatched_output(test, examples) {
+                let message =
+                    format!("test `{}`: the reference wrote no file that fits `{name}`", test.name);
+                let hint =
+                    "correct `outputs`; a file that must not be written needs its whole name";
+                return Err(Error::check(message).in_file(lab.spec_path()).with_hint(hint));
+            }
             warnings.extend(calls::review(context, test, examples)?);
         }
         warnings.extend(lab.harnesses.iter().flat_map(|harness| harness.warnings()));
+        warnings.extend(constant_outputs(lab, &all_examples));
         warnings.extend(unwritten_outputs(lab, &all_examples));
         warnings.extend(oracles.iter().flat_map(|(.., oracle)| oracle.holes()));
         wait_for_the_clock(context);
@@ -176,6 +183,29 @@ fn difference(
     } else {
         Difference::Changed { old, new }
     }
+}
+
+/// A program that prints one thing for every drawn input is most likely broken, or never gets it.
+fn constant_outputs(lab: &Lab, examples: &[Vec<Example>]) -> Vec<String> {
+    let mut answers: BTreeMap<&str, Vec<&Answer>> = BTreeMap::new();
+    let mut drawn = BTreeSet::new();
+    for (test, examples) in lab.tests.iter().zip(examples) {
+        let Some(test) = test.behaviour().filter(|it| it.judging.needs_stdout()) else { continue };
+        let Some(program) = test.programs().last() else { continue };
+        if test.is_drawn() && examples.len() >= 5 && lab.programs[program].dir.is_none() {
+            drawn.insert(program);
+        }
+        answers.entry(program).or_default().extend(examples.iter().map(|it| &it.answer));
+    }
+    let is_constant =
+        |all: &[&Answer]| !all[0].stdout.is_empty() && all.iter().all(|it| *it == all[0]);
+    let warning = |program| {
+        format!(
+            "the reference's `{program}` prints the same in every case, so a program that prints \
+             only that passes; check that the reference works and gets the variables"
+        )
+    };
+    drawn.into_iter().filter(|program| is_constant(&answers[program])).map(warning).collect()
 }
 
 /// A file that no test of the lab sees written is most likely misspelt in `outputs`.

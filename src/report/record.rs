@@ -64,10 +64,6 @@ fn write_proof(page: &mut Page, proof: &Proof) {
     if let Some(points) = &proof.do_nothing {
         page.line(format!("A submission that does nothing earns {}.", share(points)));
     }
-    if proof.untried > 0 {
-        let tests = count(proof.untried, "test");
-        page.line(format!("No submission that does nothing could be built and run for {tests}."));
-    }
 }
 
 fn cases_diff(page: &mut Page, old: &str, new: &str) {

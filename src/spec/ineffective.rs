@@ -54,6 +54,13 @@ pub(super) fn find(written: &Table, file: &LabFile, lab: &Lab) -> Vec<Problem> {
             let mut problems = comparisons(tables[0], Level::Test, &[behaviour]);
             problems.extend(pins(behaviour, &tables, lab));
             problems.extend(unfilled_templates(behaviour));
+            let memcheck = written_test.get("memcheck").or(written_item.get("memcheck"));
+            if memcheck.is_some_and(|it| it.as_bool() != Some(false))
+                && behaviour.memcheck.is_none()
+            {
+                let message = "`memcheck` checks nothing here, since the program is not C or C++";
+                problems.push(Problem::new(message, "remove it"));
+            }
             found.extend(problems.into_iter().map(|problem| problem.at(at)));
         }
         found.extend(table.rule.iter().filter_map(rule));

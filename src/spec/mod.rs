@@ -6,6 +6,7 @@ mod ineffective;
 mod lab;
 mod late;
 mod rubric;
+mod suspicious;
 
 use std::path::{Path, PathBuf};
 
@@ -43,6 +44,9 @@ impl Lab {
                 if lab.format > 1 {
                     return Err(into_error(problem));
                 }
+                lab.warnings.push(problem.into_warning(&source));
+            }
+            for problem in suspicious::find(&written, &file) {
                 lab.warnings.push(problem.into_warning(&source));
             }
         }

@@ -24,6 +24,7 @@ run = { main = "./main", twice = "./main SECRET", SECRET = "./main" }
 build = "gcc main.c -o main"
 
 [program.SECRET_program]
+build = "gcc main.c -o main"
 run = "./main"
 
 [program.lenient]

@@ -282,3 +282,18 @@ fn a_makefile_may_lack_a_tool_or_misspell_one() {
     project.write("lab/given/Makefile", makefile("/nowhere/our-cc"));
     submit(&project, &[("main.c", "")]).exits(3).says("lab needs `/nowhere/our-cc`");
 }
+
+#[test]
+fn a_file_or_a_standard_that_the_spec_names_and_the_machine_lacks_is_no_zero() {
+    let hi = [("main.c", "int puts(const char *); int main(void) { puts(\"hi\"); }")];
+    let project = lab("program.main.run = 'sh /nowhere/driver.sh'", PRINTS_HI);
+    submit(&project, &hi).exits(3).says("the lab needs `/nowhere/driver.sh`, which was not found");
+    let project = lab("program.main.build = 'gcc -std=c4711 main.c -o main'", PRINTS_HI);
+    submit(&project, &hi).exits(3).says("`gcc -std=c4711` cannot build even a trivial program");
+}
+
+#[test]
+fn a_shell_script_needs_no_first_line() {
+    let project = lab("program.main.run = './main.sh'", PRINTS_HI);
+    submit(&project, &[("main.sh", "echo hi")]).exits(0);
+}

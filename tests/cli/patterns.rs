@@ -70,6 +70,6 @@ fn a_pattern_in_required_asks_for_at_least_one_file() {
         ["flat", "nested", "none"].map(|id| verdicts(of(id))),
         ["passed", "passed", "missing_file"]
     );
-    project.report("none").says("no file fits `*.c`; found `first.py`");
+    project.report("none").says("No file fits `*.c`; found `first.py`");
     project.run(&["pack", "lab", "class/flat", "-o", "flat.zip"]).exits(0).never_says("missing");
 }

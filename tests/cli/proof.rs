@@ -149,3 +149,36 @@ fn names_that_the_reference_has_no_use_for_are_pointed_out() {
         .says("is about `hlper`, which the reference lacks")
         .says("`required` names `list.c`");
 }
+
+#[test]
+fn a_file_that_only_the_reference_has_is_named() {
+    let project = Project::new();
+    let reads = r#"FILE *data = fopen("data.txt", "r"); putchar(data ? fgetc(data) : '?');"#;
+    project.write("lab/lab.toml", format!("{C_LAB}{ITEM}[[rubric.test]]"));
+    project.write("lab/solution/main.c", c_main(reads)).write("lab/solution/data.txt", "x");
+    project.record().says("without `data.txt`, which students are neither given nor asked for");
+    project.edit("lab/lab.toml", "[submission]", "[submission]\nprovided = 'given'");
+    project.write("lab/given/data.txt", "x").record().never_says("warning");
+}
+
+#[test]
+fn variables_that_reach_no_input_are_pointed_out() {
+    let test = "[[rubric.test]]\nstdin = '{a} {{ b }}'\nvars.a = { int = [0, 9] }\nvars.b = { int = [0, 9] }";
+    let (_, run) = record(&format!("{C_LAB}{ITEM}{test}"), "putchar(getchar());");
+    run.exits(0)
+        .says("nothing uses the variable `a`")
+        .never_says("variable `b`")
+        .says("`main` prints the same in every case");
+    let (_, run) = record(
+        &format!("{C_LAB}{ITEM}[[rubric.test]]\nstdin = '{{{{ a }}}}'"),
+        "putchar(getchar());",
+    );
+    run.exits(0).says("`{{ a }}` stays as it is, since there are no `vars`");
+}
+
+#[test]
+fn an_error_that_a_pipe_hides_is_pointed_out() {
+    let spec = format!("{C_LAB}run = 'cat absent 2>&1 | ./main'\n{ITEM}[[rubric.test]]");
+    let (_, run) = record(&spec, "for (int c; (c = getchar()) > 0;) putchar(c);");
+    run.exits(0).says("`main` seems broken").says("absent: No such file");
+}

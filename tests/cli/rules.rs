@@ -35,7 +35,7 @@ fn each_rule_costs_its_own_points_and_names_the_line() {
         "require_operators = 'bitwise'",
     ];
     let project = lab_with(C_LAB, &rules);
-    project.record();
+    project.write("lab/solution/main.c", BITS).record();
     let hidden_call = format!("#define SIZE strlen\n{}", BITS.replace("c & 15", "SIZE(\"\") & 15"));
     project.write("class/right/main.c", BITS.replace('\n', "\r\n"));
     project.write("class/right/test.c", "int table[9]; int main(void) { return 0; }");
@@ -71,7 +71,7 @@ fn warnings_come_from_the_labs_own_build_and_cannot_be_switched_off() {
 #[test]
 fn a_syntax_error_is_no_breach_and_an_empty_submission_keeps_no_rule() {
     let project = lab_with(C_LAB, &["forbid = 'globals'", "require_calls = 'puts'"]);
-    project.record();
+    project.write("lab/solution/main.c", c_main(r#"puts("");"#)).record();
     project.student("semicolon", "int n = 1");
     project.write("class/header/main.c", "#include <absent.h>\nint count;\nint main(void) {}\n");
     project.write("class/empty/notes.txt", "to do");

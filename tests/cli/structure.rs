@@ -47,3 +47,18 @@ fn the_engine_knows_no_lab() {
         assert!(!text.to_lowercase().contains("hamming"), "{path}");
     }
 }
+
+#[test]
+fn only_lang_knows_a_language_and_src_has_few_folders() {
+    let folders = |path| {
+        let entries = fs::read_dir(repo(path)).unwrap().map(|entry| entry.unwrap().path());
+        let folders = entries.filter(|path| path.is_dir());
+        folders.map(|path| path.file_name().unwrap().to_string_lossy().into_owned())
+    };
+    assert!(folders("src").count() <= 16);
+    // A private module cannot be imported from outside `lang`.
+    let lang = fs::read_to_string(repo("src/lang/mod.rs")).unwrap();
+    for language in folders("src/lang") {
+        assert!(lang.contains(&format!("\nmod {language};")), "`lang::{language}` is not private");
+    }
+}

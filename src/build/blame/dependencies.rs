@@ -126,6 +126,11 @@ impl BuildContext<'_> {
         };
         // A library that the lab's own commands make is missing only if they failed.
         let is_made = self.texts_of_lab("").any(|text| text.contains(&format!("lib{name}.")));
+        if kind.used_in == "py"
+            && self.lab.students_programs().any(|it| it.run.0.contains(&format!(" -m {name}")))
+        {
+            return true;
+        }
         let mut texts = self.texts_of_lab(kind.used_in);
         !is_made && texts.any(|text| unconditional_lines(&text).any(|line| usage.is_match(line)))
     }

@@ -102,6 +102,16 @@ impl BuildContext<'_> {
         if let Err(fault) = self.try_compilers(build, recipe, variant) {
             return fault;
         }
+        if let Recipe::Command(command) = recipe {
+            match self.unseen_file(command.0.split_whitespace()) {
+                Ok(None) => {}
+                Ok(Some(missing)) => {
+                    missing.explain(&mut failure);
+                    return failure;
+                }
+                Err(error) => return error.into(),
+            }
+        }
         let reference = self.usual_reference().filter(|_| !build.is_reference);
         if variant != Variant::Plain {
             let is_alike =
@@ -127,6 +137,30 @@ impl BuildContext<'_> {
         failure
     }
 
+    /// A script or a library that a command of the spec names by its whole path, and that the
+    /// sandbox does not show.
+    pub fn unseen_file<'w>(&self, words: impl Iterator<Item = &'w str>) -> Result<Option<Missing>> {
+        for path in words.flat_map(|word| word.split([':', ' ', '"', '\''])) {
+            let is_input = path.starts_with('/') && has_ending(path.as_ref(), "jar py sh pl js rb");
+            if !is_input || path.contains(['$', '*']) || !self.lab.source.contains(path) {
+                continue;
+            }
+            if !self.succeeds(r#"test -r "$1""#, &[path])? {
+                let folder = Path::new(path).parent().unwrap_or(Path::new("/")).display();
+                return Ok(Some(Missing::Needed(if Path::new(path).exists() {
+                    format!(
+                        "the lab needs `{path}`, which the sandbox hides\nhint: admit it with `--allow-read {folder}`"
+                    )
+                } else {
+                    format!(
+                        "the lab needs `{path}`, which was not found\nhint: install it, or correct the path"
+                    )
+                })));
+            }
+        }
+        Ok(None)
+    }
+
     /// Fails unless each C or C++ compiler that the recipe uses can build a program of our own.
     fn try_compilers(&self, build: &Build, recipe: &Recipe, variant: Variant) -> Built<()> {
         let compilers = match recipe {
@@ -134,8 +168,20 @@ impl BuildContext<'_> {
             Recipe::Sources(sources) => vec![sources.compiler.clone()],
             Recipe::Command(command) => self.compilers_of(command, &build.files),
         };
-        for compiler in compilers {
-            self.control_program(&[compiler], variant)?;
+        for compiler in &compilers {
+            self.control_program(std::slice::from_ref(compiler), variant)?;
+        }
+        // An older compiler may not know the lab's standard, or lack its target.
+        let mut words: Vec<String> = match recipe {
+            Recipe::Sources(sources) => sources.flags.clone(),
+            Recipe::Command(command) if command.tools() == compilers => {
+                command.0.split_whitespace().map(String::from).collect()
+            }
+            _ => Vec::new(),
+        };
+        words.retain(|word| word.starts_with("-std=") || word == "-m32");
+        if compilers.len() == 1 && !words.is_empty() {
+            self.control_program(&[compilers, words].concat(), Variant::Plain)?;
         }
         if let Recipe::Sources(Sources { compiler, flags, .. }) = recipe {
             let words = [std::slice::from_ref(compiler), flags].concat();

@@ -116,6 +116,10 @@ impl Judging {
         by_file_name(&self.files, name)
     }
 
+    pub fn judges_output(&self) -> bool {
+        self.comparisons().any(Comparison::is_judged) || self.exit != ExitRule::Any
+    }
+
     pub fn needs_stdout(&self) -> bool {
         self.stdout.is_judged() || self.output.is_judged()
     }

@@ -160,7 +160,7 @@ impl TestTable {
         let memcheck =
             self.memcheck.as_ref().or(item.memcheck.as_ref()).and_then(Memcheck::resolve);
         let secret = lab.seed.filter(|_| is_hidden).unwrap_or_default().to_owned();
-        let behaviour = Behaviour {
+        let mut behaviour = Behaviour {
             draws: self.draws(item, &vars)?,
             seed: [secret, item.id.to_string(), name.into()],
             pins: self.pins(lab.project, scope)?,
@@ -174,7 +174,13 @@ impl TestTable {
         };
         var::check_all_are_used(&tables, &shared, self.mentioned_names())?;
         behaviour.check_it_can_fail()?;
-        behaviour.check_memcheck_applies(lab.project)?;
+        if let Err(problem) = behaviour.check_memcheck_applies(lab.project) {
+            // Format 1 ran such a test without the check, and judged its output.
+            if lab.project.format > 1 || !behaviour.judging.judges_output() {
+                return Err(problem);
+            }
+            behaviour.memcheck = None;
+        }
         Ok(behaviour)
     }
 

@@ -85,6 +85,10 @@ pub(super) fn investigate(
             })
         },
     )?;
+    if found.stop.is_some() {
+        let words: Vec<_> = executable.argv.iter().map(|word| word.to_string_lossy()).collect();
+        missing = context.unseen_file(words.iter().map(|word| &**word))?.or(missing);
+    }
     if found.stop.is_some() && !matches!(missing, Some(Missing::Needed(_))) {
         missing = executable.missing_at_build.clone().or(found.missing).or(missing);
     }

@@ -11,9 +11,7 @@ pub(super) fn first(name: &str, before: &[u8], after: &[u8], all: &[&[u8]]) -> O
     let (original, function) = (&find(before)?, &find(after)?);
     let loose_macros: &HashSet<String> =
         &all.iter().flat_map(|source| canonical::loose_macros(source)).collect();
-    if first_difference(&as_written(function), &as_written(original)).is_none() {
-        return None;
-    }
+    first_difference(&as_written(function), &as_written(original))?;
     let (now, was) = canonical::words(function, loose_macros)
         .zip(canonical::words(original, loose_macros))
         .unwrap_or_else(|| (as_written(function), as_written(original)));

@@ -103,7 +103,7 @@ fn a_large_input_may_go_unread(world: &World) {
 fn a_crash_is_not_a_failing_exit_code(world: &World) {
     let reference = "#include <stdio.h>\nint main(void) { puts(\"contained\"); return 139; }";
     world.write("lab/solution/main.c", reference);
-    world.record(BUILD, "", &["crash"]);
+    world.record(BUILD, "", &["crash\nexit = 139"]);
     world.grade(Guard::On).assert_each(&[("crashed", "SIGSEGV")]);
     let mut shell = world.command("/bin/sh");
     shell

@@ -118,6 +118,8 @@ fn ask(
     match outcome.ending {
         // It ended as it meant to, so the mistake is in how it answers.
         Ending::Exited(0 | ACCEPTED) | Ending::NotStarted(_) => Err(failure.into()),
+        // A runtime that gives up says why.
+        Ending::Exited(_) if outcome.stderr.is_empty() => Err(failure.into()),
         _ => Ok(Reply::Crashed(failure.into())),
     }
 }

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::checker::{self, Submitted};
 use crate::base::blob::Blob;
 use crate::base::error::Error;
-use crate::base::pattern::is_pattern;
+use crate::base::pattern::{is_pattern, matches};
 use crate::build::Built;
 use crate::cases::{Case, Example, OutputFile};
 use crate::compare;
@@ -72,7 +72,18 @@ fn check_files(runner: &Runner, example: &Example, seen: &Observation) -> Built<
     let named = judging.files.keys().filter(|name| !is_pattern(name));
     let names: IndexSet<&String> =
         named.chain(example.answer.outputs.keys()).chain(seen.files.keys()).collect();
-    for name in names {
+    // A record from before patterns holds no file for one, and so cannot say which are wrong.
+    let is_recorded = |pattern: &String| {
+        runner.context.recorded_outputs.iter().any(|file| matches(pattern, file.as_ref()))
+    };
+    let is_judged = |name: &String| {
+        example.answer.outputs.contains_key(name)
+            || judging
+                .files
+                .keys()
+                .any(|key| key == name || (matches(key, name.as_ref()) && is_recorded(key)))
+    };
+    for name in names.into_iter().filter(|name| is_judged(name)) {
         if let Some(how) = judging.of_file(name) {
             let actual = seen.files.get(name).unwrap_or(&Collected::Missing);
             check_file(runner, example, name, how, actual)?;

@@ -139,7 +139,11 @@ fn required_text_is_in_some_file_or_in_each_one_named() {
 #[test]
 fn a_file_too_large_to_read_neither_keeps_a_rule_nor_breaks_it() {
     let mut submission = Submission::of("gcc", "int f(int n) { return n & 1; }");
-    submission.units[0].preprocessed.as_mut().unwrap().resize(5 << 20, b' ');
+    let mut preprocessed = submission.files.get("a.c").unwrap().to_vec();
+    preprocessed.resize(5 << 20, b' ');
+    let object = crate::base::testing::built("a.c", "int f(int n) { return n & 1; }", &["-c"]);
+    submission.units[0] =
+        testing::unit(&submission.files, "a.c".into(), Some(preprocessed), Some(object));
     submission.cannot_tell("forbid = 'goto'", "a.c");
     submission.cannot_tell("require_operators = '&'", "a.c");
 }
@@ -159,7 +163,7 @@ proptest! {
         let source = words.join(" ");
         let mut submission = uncompiled(&[("a.c", &source)]);
         let preprocessed = preprocessed.then(|| source.clone().into_bytes());
-        submission.units.push(Unit::new("a.c".into(), preprocessed, None));
+        submission.units.push(testing::unit(&submission.files, "a.c".into(), preprocessed, None));
         for rule in ["forbid = 'arrays'", "forbid = 'recursion'", "forbid_operators = 'bitwise'"] {
             for finding in submission.judge(rule).unwrap_or_default() {
                 prop_assert_eq!(finding.file.as_deref(), Some("a.c"));
