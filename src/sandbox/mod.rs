@@ -8,17 +8,19 @@
 //! - A worker enters its jail once and then serves requests one at a time: it fills the working
 //!   folder, starts the command, watches it and ends whatever is left (`worker`).
 //! - The command has no privileges, and no descriptor but its three streams. One that comes again
-//!   and again may be loaded once and rewound (`worker::repeat`).
+//!   and again may be loaded once and rewound (`worker::rewinder`).
 //!
 //! Whatever needs Linux is in `linux`. `portable` gives the same names elsewhere.
 
 #![allow(unsafe_code)]
 
-mod erase;
+mod encoding;
+mod files;
 mod keeper;
 mod layer;
 #[cfg(target_os = "linux")]
 mod linux;
+mod log_line;
 #[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
 mod no_rewind;
 mod outcome;
@@ -37,7 +39,6 @@ mod worker;
 
 use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
-use std::time::Duration;
 
 use crate::base::error::{Error, Result};
 use crate::results::Protections;
@@ -49,12 +50,14 @@ use linux::rewind::Rewindable;
 #[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
 use no_rewind::Rewindable;
 pub(crate) use outcome::{Collected, Ending, Limit, Outcome};
+use outcome::{Fallback, Start};
 use pool::Pool;
 #[cfg(not(target_os = "linux"))]
 use portable as os;
 pub(crate) use protection::PROTECTIONS;
 pub(crate) use request::{Folder, InputFile, Limits, Randomness, Request, Stdin, Step};
-use setup::{Plan, Sharing, Toolchains};
+use setup::{Plan, SharedGroups, Toolchains};
+use wire::Job;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Settings {
@@ -74,7 +77,7 @@ pub(crate) struct Settings {
 pub(crate) struct Sandbox {
     plan: Plan,
     pool: Pool,
-    sharing: Option<Sharing>,
+    shared_groups: Option<SharedGroups>,
     unavailable_layers: Vec<(Layer, String)>,
 }
 
@@ -82,16 +85,30 @@ impl Sandbox {
     pub fn new(settings: Settings) -> Result<Self> {
         ulimits::raise_hard_limits();
         let toolchains = Toolchains::find(&settings)?;
-        let layers = settings.layer.map_or(Layer::ALL.to_vec(), |layer| vec![layer]);
+        let layers = match settings.layer {
+            Some(layer) => vec![layer],
+            None => Layer::ALL.to_vec(),
+        };
         let mut unavailable_layers = Vec::new();
         for layer in layers {
-            let started = match os::obstacle(layer) {
-                Some(obstacle) => Err(obstacle.to_owned()),
+            let started = match os::why_unavailable(layer) {
+                Some(cause) => Err(cause.to_owned()),
                 None => Self::start(Plan::new(&settings, &toolchains, layer)?),
             };
             match started {
-                Ok(sandbox) => return Ok(Self { unavailable_layers, ..sandbox }),
-                Err(cause) => unavailable_layers.push((layer, cause)),
+                Ok(sandbox) => {
+                    let why = if settings.layer.is_some() {
+                        "as asked"
+                    } else {
+                        "the strongest that works here"
+                    };
+                    log::debug!("using the `{layer}` sandbox, {why}");
+                    return Ok(Self { unavailable_layers, ..sandbox });
+                }
+                Err(cause) => {
+                    log::debug!("the `{layer}` sandbox is unavailable: {cause}");
+                    unavailable_layers.push((layer, cause));
+                }
             }
         }
         let cause = unavailable_layers.pop().map(|(_, cause)| cause).unwrap_or_default();
@@ -106,12 +123,15 @@ impl Sandbox {
     /// Tries the whole set-up, since a system may grant its first steps and refuse a later one.
     fn start(plan: Plan) -> Result<Self, String> {
         let pool = Pool::start(&plan).map_err(|cause| cause.to_string())?;
-        let sharing = (plan.layer == Layer::User).then(|| Sharing::new(&plan));
-        let sandbox = Self { plan, pool, sharing, unavailable_layers: Vec::new() };
+        let shared_groups = (plan.layer == Layer::User).then(|| SharedGroups::new(&plan));
+        let sandbox = Self { plan, pool, shared_groups, unavailable_layers: Vec::new() };
         let argv = ["/bin/sh", "-c", ": >probe"].map(OsString::from);
         let empty = sandbox.plan.empty_folder();
         let request = Request::plain(&argv, Folder::Fresh(&empty));
-        let trial = sandbox.pool.run(&request, &[]).map_err(|cause| cause.to_string())?;
+        let trial = sandbox
+            .pool
+            .run(&Job::new(&request, Vec::new()), &[])
+            .map_err(|cause| cause.to_string())?;
         sandbox.pool.forget_folders();
         match trial.ending {
             Ending::Exited(0) => Ok(sandbox),
@@ -139,7 +159,7 @@ impl Sandbox {
 
     /// Gets ready, in the background, to run this many commands at once.
     pub fn prepare_for(&self, commands: usize) {
-        self.pool.staff(commands);
+        self.pool.start_workers(commands);
     }
 
     /// An error means that the grader failed, never the command.
@@ -149,14 +169,26 @@ impl Sandbox {
         if let Some(name) = names.find(|name| !stays_inside(Path::new(name))) {
             return Err(Error::grader(format!("`{name}` is not a name in the working folder")));
         }
-        let groups = match &self.sharing {
-            Some(sharing) => sharing.share(request.readable)?,
+        let groups = match &self.shared_groups {
+            Some(shared_groups) => shared_groups.share(request.readable)?,
             None => Vec::new(),
         };
-        self.pool.run(request, &groups).map_err(|cause| {
-            Error::grader(format!("the sandbox failed: {cause}"))
-                .with_hint("check that the machine has memory and disk space left, and try again")
-        })
+        let steps = match request.stdin {
+            Stdin::Dialogue(steps) => steps,
+            Stdin::Bytes(_) | Stdin::Piped(_) => &[],
+        };
+        match self.pool.run(&Job::new(request, groups), steps) {
+            Ok(outcome) => {
+                log::debug!("{}", log_line::describe(request, &outcome));
+                Ok(outcome)
+            }
+            Err(cause) => {
+                log::debug!("could not run `{}`: {cause}", log_line::command(request.argv));
+                Err(Error::grader(format!("the sandbox failed: {cause}")).with_hint(
+                    "check that the machine has memory and disk space left, and try again",
+                ))
+            }
+        }
     }
 
     /// The program that a command of this name starts inside the sandbox.
@@ -175,41 +207,13 @@ fn stays_inside(name: &Path) -> bool {
         && name.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
-impl<'a> Request<'a> {
-    /// No input, and limits that any short, trusted command stays within.
-    fn plain(argv: &'a [OsString], folder: Folder<'a>) -> Self {
-        let limits = Limits {
-            cpu: Duration::from_secs(20),
-            wall: Duration::from_secs(20),
-            memory: 1 << 30,
-            output: 1 << 20,
-            disk: 64 << 20,
-            processes: 128,
-            open_files: 256,
-        };
-        let stdin = Stdin::Bytes(b"");
-        Self {
-            argv,
-            env: &[],
-            folder,
-            files: &[],
-            stdin,
-            collect: &[],
-            collect_written: &[],
-            readable: &[],
-            limits,
-            randomness: Randomness::System,
-        }
-    }
+/// Puts the step that failed in front of an error's text: "cannot start a process: ...".
+trait Context<T> {
+    fn context(self, step: impl std::fmt::Display) -> std::io::Result<T>;
 }
 
-/// Puts the step that failed in front of an error's text.
-trait Doing<T> {
-    fn doing(self, step: impl std::fmt::Display) -> std::io::Result<T>;
-}
-
-impl<T, E: Into<std::io::Error>> Doing<T> for Result<T, E> {
-    fn doing(self, step: impl std::fmt::Display) -> std::io::Result<T> {
+impl<T, E: Into<std::io::Error>> Context<T> for Result<T, E> {
+    fn context(self, step: impl std::fmt::Display) -> std::io::Result<T> {
         self.map_err(|cause| {
             let cause = cause.into();
             std::io::Error::new(cause.kind(), format!("cannot {step}: {cause}"))

@@ -2,11 +2,17 @@
 
 use std::time::Duration;
 
-#[derive(Debug, Clone)]
+use serde::{Deserialize, Serialize};
+
+use super::encoding;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Outcome {
     pub ending: Ending,
     /// At most the output limit.
+    #[serde(with = "serde_bytes")]
     pub stdout: Vec<u8>,
+    #[serde(with = "serde_bytes")]
     pub stderr: Vec<u8>,
     /// One entry for each name in `Request::collect`.
     pub files: Vec<Collected>,
@@ -19,19 +25,55 @@ pub(crate) struct Outcome {
     pub limit_hit: Option<Limit>,
     /// How many steps of a dialogue were sent.
     pub steps_done: usize,
+    pub start: Start,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// How the command came to run. Only the log tells of it, since the results are the same.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Start {
+    NewProcess,
+    /// In the process of an earlier command, with its memory and registers restored.
+    Rewound,
+    /// In a new process, after rewinding was tried.
+    FellBack(Fallback),
+}
+
+/// Why a command could not be rewound. None of these is a fault of the command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Fallback {
+    /// It made the call of this number, whose effects could not be undone.
+    SystemCall(u64),
+    Signal(i32),
+    TooSlow,
+    TooMuchMemory,
+    /// A rewound case is not sampled, so it must be unable to reach the limit.
+    NearMemoryLimit,
+    /// Only a new process reports a limit.
+    OverLimit,
+    /// The system refused a step, or the process was not in the state that was expected.
+    Unsupported,
+}
+
+impl From<std::io::Error> for Fallback {
+    fn from(cause: std::io::Error) -> Self {
+        match cause.kind() {
+            std::io::ErrorKind::TimedOut => Self::TooSlow,
+            _ => Self::Unsupported,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Ending {
     Exited(i32),
     Signalled(i32),
     /// The sandbox ended the command, or it died of a limit.
     Exceeded(Limit),
     /// The program could not be executed.
-    NotStarted(std::io::ErrorKind),
+    NotStarted(#[serde(with = "encoding::error_kind")] std::io::ErrorKind),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Limit {
     Cpu,
     Wall,
@@ -42,9 +84,10 @@ pub(crate) enum Limit {
     OpenFiles,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Collected {
     File {
+        #[serde(with = "serde_bytes")]
         content: Vec<u8>,
         mode: u32,
     },
@@ -66,19 +109,7 @@ impl Outcome {
             peak_memory: 0,
             limit_hit: None,
             steps_done: 0,
+            start: Start::NewProcess,
         }
     }
-}
-
-impl Limit {
-    /// In the order of their declaration.
-    pub(super) const ALL: [Self; 7] = [
-        Self::Cpu,
-        Self::Wall,
-        Self::Memory,
-        Self::Output,
-        Self::Disk,
-        Self::Processes,
-        Self::OpenFiles,
-    ];
 }

@@ -8,17 +8,17 @@ use std::time::Duration;
 
 use super::keeper::Keeper;
 use super::setup::Plan;
-use super::wire::{Channel, Order, Report, decode};
-use super::{Ending, Folder, Layer, Outcome, Request, Stdin, Step};
+use super::wire::{Channel, Job, Keystrokes, WorkerMessage, decode};
+use super::{Ending, Folder, Layer, Outcome, Step};
 
 /// How many folders the pool keeps loaded for each command that runs at once.
 const FOLDERS_PER_CALLER: usize = 4;
 
 /// A new worker costs about half of this, so a short job is done sooner without one.
-const BEFORE_HIRING: Duration = Duration::from_millis(20);
+const WAIT_FOR_IDLE_WORKER: Duration = Duration::from_millis(20);
 
 pub(super) struct Pool {
-    // Declared first, so that the workers are dismissed before their keeper.
+    // Declared first, so that the workers end before their keeper.
     state: Mutex<State>,
     released: Condvar,
     keeper: Keeper,
@@ -29,16 +29,17 @@ pub(super) struct Pool {
 struct State {
     /// The least recently used comes first.
     idle: VecDeque<Worker>,
-    /// Folders that were lately unloaded. One that is wanted again earns a worker of its own.
-    unloaded: VecDeque<PathBuf>,
+    /// Folders that workers lately gave up. One that is wanted again gets a worker of its own.
+    evicted: VecDeque<PathBuf>,
     busy: usize,
-    most_busy: usize,
+    peak_busy: usize,
 }
 
 struct Worker {
     channel: Channel,
-    holds: Option<PathBuf>,
-    /// Whether its first report has been read.
+    /// The folder of which it has a copy.
+    folder: Option<PathBuf>,
+    /// Whether its first message has been read.
     is_ready: bool,
 }
 
@@ -53,59 +54,67 @@ impl Pool {
     }
 
     /// Starts workers until there are `count`, and does not wait for them.
-    pub fn staff(&self, count: usize) {
+    pub fn start_workers(&self, count: usize) {
         let mut state = self.state();
         while state.busy + state.idle.len() < count
-            && let Ok(worker) = self.hire()
+            && let Ok(worker) = self.start_worker()
         {
             state.idle.push_front(worker);
         }
     }
 
-    /// No worker is to be kept for the folder that it holds now.
+    /// Lets any command take any idle worker, whatever folder it has a copy of.
     pub fn forget_folders(&self) {
-        self.state().idle.iter_mut().for_each(|worker| worker.holds = None);
+        for worker in &mut self.state().idle {
+            worker.folder = None;
+        }
     }
 
-    pub fn run(&self, request: &Request, groups: &[u32]) -> io::Result<Outcome> {
-        let fresh = match request.folder {
+    /// `steps` are those of a dialogue.
+    pub fn run(&self, job: &Job, steps: &[Step]) -> io::Result<Outcome> {
+        let folder = match job.folder {
             Folder::Fresh(path) => Some(path),
             Folder::Kept(_) => None,
         };
-        let is_taken = |state: &mut State| state.idle.is_empty() && state.busy > 0;
-        let waited = self.released.wait_timeout_while(self.state(), BEFORE_HIRING, is_taken);
-        let idle = waited.unwrap_or_else(PoisonError::into_inner).0.choose(fresh);
-        let served = self.serve(idle, request, groups);
+        let idle = self.take_worker(folder);
+        let served = self.serve(idle, job, steps);
         let mut state = self.state();
         state.busy -= 1;
         let (outcome, channel) = served?;
-        let holds = fresh.map(Path::to_owned);
-        state.idle.extend(channel.map(|channel| Worker { channel, holds, is_ready: true }));
+        if let Some(channel) = channel {
+            let folder = folder.map(Path::to_owned);
+            state.idle.push_back(Worker { channel, folder, is_ready: true });
+        }
         self.released.notify_one();
         Ok(outcome)
+    }
+
+    /// Waits briefly if all workers are busy. `None` asks for a new one.
+    fn take_worker(&self, folder: Option<&Path>) -> Option<Worker> {
+        let all_are_busy = |state: &mut State| state.idle.is_empty() && state.busy > 0;
+        let waited =
+            self.released.wait_timeout_while(self.state(), WAIT_FOR_IDLE_WORKER, all_are_busy);
+        let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        state.choose(folder)
     }
 
     /// Also returns the worker's channel, unless the worker is gone.
     fn serve(
         &self,
         idle: Option<Worker>,
-        request: &Request,
-        groups: &[u32],
+        job: &Job,
+        steps: &[Step],
     ) -> io::Result<(Outcome, Option<Channel>)> {
-        let order = Order(request, groups);
-        let sent = |worker: Worker| {
-            let mut channel = worker.when_ready()?;
-            channel.send(&order).map(|()| channel)
-        };
-        let mut channel = match idle.map(sent) {
+        // An idle worker may have died since its last job.
+        let mut channel = match idle.map(|worker| worker.send(job)) {
             Some(Ok(channel)) => channel,
-            _ => sent(self.hire()?)?,
+            _ => self.start_worker()?.send(job)?,
         };
-        match converse(&mut channel, request) {
+        match wait_for_outcome(&mut channel, steps) {
             Ok(outcome) => Ok((outcome, Some(channel))),
             // Only without isolation can a command kill its worker. The keeper then kills it.
             Err(cause) if self.layer == Layer::Limits && cause.kind() != ErrorKind::Other => {
-                Ok((Outcome::bare(Ending::Signalled(libc::SIGKILL), request.collect.len()), None))
+                Ok((Outcome::bare(Ending::Signalled(libc::SIGKILL), job.collect.len()), None))
             }
             Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => {
                 Err(io::Error::other("a worker process was killed"))
@@ -114,10 +123,10 @@ impl Pool {
         }
     }
 
-    fn hire(&self) -> io::Result<Worker> {
+    fn start_worker(&self) -> io::Result<Worker> {
         Ok(Worker {
             channel: Channel::new(self.keeper.new_worker()?),
-            holds: None,
+            folder: None,
             is_ready: false,
         })
     }
@@ -128,14 +137,16 @@ impl Pool {
 }
 
 impl Worker {
-    fn when_ready(mut self) -> io::Result<Channel> {
+    /// Waits until the worker is ready, and sends it the job.
+    fn send(mut self, job: &Job) -> io::Result<Channel> {
         if !self.is_ready {
             let message = self.channel.receive();
             let message = message.map_err(|_| io::Error::other("a worker did not start"))?;
-            if let Report::Failed(cause) = decode(&message)? {
+            if let WorkerMessage::Failed(cause) = decode(&message)? {
                 return Err(io::Error::other(cause));
             }
         }
+        self.channel.send(job)?;
         Ok(self.channel)
     }
 }
@@ -144,41 +155,45 @@ impl State {
     /// `None` asks for a new worker.
     fn choose(&mut self, folder: Option<&Path>) -> Option<Worker> {
         self.busy += 1;
-        self.most_busy = self.most_busy.max(self.busy);
-        let holding = |folder| self.idle.iter().rposition(|idle| idle.holds.as_deref() == folder);
-        if let Some(index) = holding(folder).or_else(|| holding(None)) {
+        self.peak_busy = self.peak_busy.max(self.busy);
+        if let Some(index) = self.last_idle_with(folder).or_else(|| self.last_idle_with(None)) {
             return self.idle.remove(index);
         }
-        let room = self.most_busy * FOLDERS_PER_CALLER;
-        let missed = self.unloaded.iter().any(|unloaded| Some(unloaded.as_path()) == folder);
-        if missed && self.busy + self.idle.len() <= room {
+        let capacity = self.peak_busy * FOLDERS_PER_CALLER;
+        let was_evicted = self.evicted.iter().any(|evicted| Some(evicted.as_path()) == folder);
+        if was_evicted && self.busy + self.idle.len() <= capacity {
             return None;
         }
         let mut worker = self.idle.pop_front()?;
-        self.unloaded.extend(worker.holds.take());
-        if self.unloaded.len() > room {
-            self.unloaded.pop_front();
+        if let Some(evicted) = worker.folder.take() {
+            self.evicted.push_back(evicted);
+        }
+        if self.evicted.len() > capacity {
+            self.evicted.pop_front();
         }
         Some(worker)
+    }
+
+    fn last_idle_with(&self, folder: Option<&Path>) -> Option<usize> {
+        self.idle.iter().rposition(|worker| worker.folder.as_deref() == folder)
     }
 }
 
 /// Answers the worker until it reports the outcome.
-fn converse(channel: &mut Channel, request: &Request) -> io::Result<Outcome> {
-    let steps = match request.stdin {
-        Stdin::Dialogue(steps) => steps,
-        Stdin::Bytes(_) | Stdin::Piped(_) => &[],
-    };
+fn wait_for_outcome(channel: &mut Channel, steps: &[Step]) -> io::Result<Outcome> {
     let mut dialogue = Dialogue { steps, done: 0, unmatched: Vec::new() };
     loop {
         match decode(&channel.receive()?)? {
-            Report::Done(outcome) => return Ok(Outcome { steps_done: dialogue.done, ..outcome }),
-            Report::Failed(cause) => return Err(io::Error::other(cause)),
-            Report::Printed(bytes) => {
-                let keys = dialogue.answer(bytes);
-                channel.send(&(&keys[..], dialogue.done == steps.len()))?;
+            WorkerMessage::Done(outcome) => {
+                return Ok(Outcome { steps_done: dialogue.done, ..outcome });
             }
-            Report::Ready => {}
+            WorkerMessage::Failed(cause) => return Err(io::Error::other(cause)),
+            WorkerMessage::Printed(bytes) => {
+                let keys = dialogue.answer(bytes);
+                channel
+                    .send(&Keystrokes { keys: &keys, are_last: dialogue.done == steps.len() })?;
+            }
+            WorkerMessage::Ready => {}
         }
     }
 }

@@ -12,13 +12,13 @@ use rustix::net::SendFlags;
 use rustix::process::{Pid, Resource, Signal};
 
 use super::setup::Plan;
-use super::worker::{Launch, Places, Sample, limit_to};
+use super::worker::{Launch, Sample, WorkerDirs, set_limit};
 use super::{Layer, Limits, process};
 
-pub(super) const WATCHES_PROCESSES: bool = false;
+pub(super) const MONITORS_PROCESSES: bool = false;
 pub(super) const SEND_FLAGS: SendFlags = SendFlags::empty();
 
-pub(super) fn obstacle(layer: Layer) -> Option<&'static str> {
+pub(super) fn why_unavailable(layer: Layer) -> Option<&'static str> {
     (layer != Layer::Limits).then_some("it needs Linux")
 }
 
@@ -34,11 +34,11 @@ pub(super) fn become_supervisor(_name: &CStr) {}
 
 pub(super) fn make_new_files_private(_folder: &Path) {}
 
-pub(super) fn note_once(_file: &File, value: u8) -> u8 {
-    value
+pub(super) fn remember_mode(_file: &File, mode: u8) -> u8 {
+    mode
 }
 
-pub(super) fn remove_note(_file: &File) {}
+pub(super) fn forget_mode(_file: &File) {}
 
 /// Orphans are not adopted here, so a command's process group is all that can be reached.
 pub(super) fn kill_descendants(_spared: &[Pid]) {}
@@ -52,7 +52,7 @@ pub(super) fn sample(_limits: &Limits, _with_files: bool) -> Sample {
     Sample::default()
 }
 
-pub(super) fn nameless_file() -> io::Result<File> {
+pub(super) fn anonymous_file() -> io::Result<File> {
     tempfile::tempfile_in("/tmp")
 }
 
@@ -62,9 +62,9 @@ pub(super) fn reopen_for_reading(mut file: &File) -> io::Result<OwnedFd> {
 }
 
 /// Reports nothing, so the working folder is copied anew for each command.
-pub(super) struct Changes;
+pub(super) struct FileWatcher;
 
-impl Changes {
+impl FileWatcher {
     pub fn new() -> Self {
         Self
     }
@@ -80,41 +80,41 @@ impl Changes {
 
 pub(super) struct Jail<'a> {
     _plan: &'a Plan,
-    places: Places,
+    dirs: WorkerDirs,
 }
 
 impl<'a> Jail<'a> {
-    pub fn enter(plan: &'a Plan, area: &Path) -> io::Result<Self> {
-        Ok(Self { _plan: plan, places: Places::create(area, plan.wrappers(), None)? })
+    pub fn enter(plan: &'a Plan, worker_folder: &Path) -> io::Result<Self> {
+        Ok(Self { _plan: plan, dirs: WorkerDirs::create(worker_folder, plan.wrappers(), None)? })
     }
 
-    pub fn places(&self) -> &Places {
-        &self.places
+    pub fn dirs(&self) -> &WorkerDirs {
+        &self.dirs
     }
 
-    pub fn seal(&mut self) -> io::Result<()> {
+    pub fn install_filter(&mut self) -> io::Result<()> {
         Ok(())
     }
 
-    pub fn make_room(&mut self, _bytes: u64) -> io::Result<()> {
+    pub fn set_disk_capacity(&mut self, _bytes: u64) -> io::Result<()> {
         Ok(())
     }
 
-    pub fn admit(&mut self, _readable: &[PathBuf]) -> io::Result<()> {
+    pub fn allow_reading(&mut self, _readable: &[PathBuf]) -> io::Result<()> {
         Ok(())
     }
 
-    pub fn sweep(&mut self) {}
+    pub fn remove_leftovers(&mut self) {}
 
     /// The inner error is that of `execve`.
     pub fn spawn(&mut self, launch: Launch) -> io::Result<io::Result<Pid>> {
         let word = |text: &CStr| OsStr::from_bytes(text.to_bytes()).to_owned();
-        let mut programs = launch.programs.iter().map(|it| self.places.work.join(word(it)));
+        let mut programs = launch.programs.iter().map(|it| self.dirs.work.join(word(it)));
         let Some(program) = programs.find(|program| program.exists()) else {
             return Ok(Err(io::ErrorKind::NotFound.into()));
         };
         let mut command = std::process::Command::new(program);
-        command.current_dir(&self.places.work).env_clear();
+        command.current_dir(&self.dirs.work).env_clear();
         command.args(launch.argv.iter().skip(1).map(|it| word(it)));
         command.envs(launch.env.iter().filter_map(|it| it.to_str().ok()?.split_once('=')));
         let address = std::ptr::from_ref(&launch) as usize;
@@ -123,9 +123,9 @@ impl<'a> Jail<'a> {
         unsafe {
             command.pre_exec(move || {
                 let launch = &*(address as *const Launch);
-                limit_to(Resource::Cpu, launch.job.limits.cpu.as_secs().saturating_add(2));
+                set_limit(Resource::Cpu, launch.job.limits.cpu.as_secs().saturating_add(2));
                 process::unblock_signals();
-                Ok(launch.take_streams_and_limits()?)
+                Ok(launch.apply_streams_and_limits()?)
             });
         }
         Ok(command.spawn().map(|child| Pid::from_child(&child)))

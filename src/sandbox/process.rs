@@ -12,8 +12,8 @@ use rustix::process::{Pid, WaitId, WaitIdOptions};
 
 /// Runs `child` in a copy of this process, which ends when `child` does.
 ///
-/// Other threads may hold locks at the fork, so `child` must not print or read the environment.
-/// It may allocate: the C library and the usual allocators reset their locks.
+/// Other threads may hold locks at the fork, so `child` must not print, log or read the
+/// environment. It may allocate: the C library and the usual allocators reset their locks.
 pub(super) fn fork(child: impl FnOnce()) -> io::Result<Pid> {
     // SAFETY: the copy runs only `child`, under the rule above, and never returns or unwinds
     // into the caller, so nothing of the parent's is dropped twice.
@@ -66,25 +66,25 @@ pub(super) fn unblock_signals() {
     }
 }
 
-static BELL: AtomicI32 = AtomicI32::new(-1);
+static SIGCHLD_WRITER: AtomicI32 = AtomicI32::new(-1);
 
 /// A descriptor that becomes readable when a child ends or stops. One to a process.
-pub(super) struct ChildBell {
-    hear: OwnedFd,
-    _ring: OwnedFd,
+pub(super) struct SigchldPipe {
+    reader: OwnedFd,
+    _writer: OwnedFd,
 }
 
-impl ChildBell {
+impl SigchldPipe {
     pub fn install() -> io::Result<Self> {
         extern "C" fn on_child(_: libc::c_int) {
-            // SAFETY: the bell stays open for as long as this process unblocks the signal.
-            let bell = unsafe { BorrowedFd::borrow_raw(BELL.load(Ordering::Relaxed)) };
-            let _ = rustix::io::write(bell, b"!");
+            // SAFETY: the pipe stays open for as long as this process unblocks the signal.
+            let writer = unsafe { BorrowedFd::borrow_raw(SIGCHLD_WRITER.load(Ordering::Relaxed)) };
+            let _ = rustix::io::write(writer, b"!");
         }
-        let (hear, ring) = io::pipe()?;
-        rustix::io::ioctl_fionbio(&hear, true)?;
-        rustix::io::ioctl_fionbio(&ring, true)?;
-        BELL.store(ring.as_raw_fd(), Ordering::Relaxed);
+        let (reader, writer) = io::pipe()?;
+        rustix::io::ioctl_fionbio(&reader, true)?;
+        rustix::io::ioctl_fionbio(&writer, true)?;
+        SIGCHLD_WRITER.store(writer.as_raw_fd(), Ordering::Relaxed);
         // SAFETY: the handler makes one system call, and the zeroed structures are valid.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
@@ -94,23 +94,23 @@ impl ChildBell {
             libc::sigaddset(&mut action.sa_mask, libc::SIGCHLD);
             libc::pthread_sigmask(libc::SIG_UNBLOCK, &action.sa_mask, std::ptr::null_mut());
         }
-        Ok(Self { hear: hear.into(), _ring: ring.into() })
+        Ok(Self { reader: reader.into(), _writer: writer.into() })
     }
 
     pub fn clear(&self) {
-        let _ = rustix::io::read(&self.hear, &mut [0; 512]);
+        let _ = rustix::io::read(&self.reader, &mut [0; 512]);
     }
 
-    /// Waits for a ring, or briefly: a process may be adopted without one.
+    /// Waits for the signal, but only briefly: a process may be adopted without one.
     pub fn wait(&self) {
         let _ = poll(&mut [PollFd::new(self, PollFlags::IN)], Some(Duration::from_millis(2)));
         self.clear();
     }
 }
 
-impl AsFd for ChildBell {
+impl AsFd for SigchldPipe {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.hear.as_fd()
+        self.reader.as_fd()
     }
 }
 
@@ -143,10 +143,10 @@ pub(super) fn reap() -> Reaped {
         let mut usage: libc::rusage = std::mem::zeroed();
         (libc::wait4(-1, &mut status, libc::WNOHANG | libc::WUNTRACED, &mut usage), usage)
     };
-    let time = |t: libc::timeval| Duration::new(t.tv_sec as u64, t.tv_usec as u32 * 1000);
+
     match Pid::from_raw(pid.max(0)) {
         Some(pid) => {
-            let cpu = time(usage.ru_utime) + time(usage.ru_stime);
+            let cpu = duration(usage.ru_utime) + duration(usage.ru_stime);
             Reaped::Child { pid, status, cpu, memory: peak_bytes(&usage) }
         }
         None if pid == 0 => Reaped::StillRunning,
@@ -171,5 +171,10 @@ pub(super) fn own_peak_memory() -> u64 {
 }
 
 fn peak_bytes(usage: &libc::rusage) -> u64 {
-    usage.ru_maxrss as u64 * if cfg!(target_vendor = "apple") { 1 } else { 1024 }
+    let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+    usage.ru_maxrss as u64 * unit
+}
+
+fn duration(time: libc::timeval) -> Duration {
+    Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000)
 }

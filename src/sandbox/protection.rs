@@ -15,7 +15,7 @@ pub(crate) const PROTECTIONS: [Protection; 14] = [
     Protection {
         name: "answers",
         meaning: "cannot read the lab, the reference, other submissions or the results",
-        holds: |plan| isolated(plan) && !plan.exposed,
+        holds: |plan| isolated(plan) && !plan.is_denied_path_readable,
     },
     Protection {
         name: "private_files",
@@ -52,12 +52,12 @@ pub(crate) const PROTECTIONS: [Protection; 14] = [
     Protection {
         name: "resources",
         meaning: "is stopped at its limits on memory, processes and disk",
-        holds: |_| os::WATCHES_PROCESSES,
+        holds: |_| os::MONITORS_PROCESSES,
     },
     Protection {
         name: "fair_time",
         meaning: "is not charged for waiting on a busy processor",
-        holds: |_| os::WATCHES_PROCESSES,
+        holds: |_| os::MONITORS_PROCESSES,
     },
     Protection {
         name: "fixed_addresses",
@@ -85,9 +85,13 @@ fn confined(plan: &Plan) -> bool {
 }
 
 pub(super) fn of(plan: &Plan) -> Protections {
-    let names = |holding: bool| {
-        let chosen = PROTECTIONS.iter().filter(|protection| (protection.holds)(plan) == holding);
-        chosen.map(|protection| protection.name.to_owned()).collect()
-    };
-    Protections { layer: plan.layer.to_string(), in_force: names(true), missing: names(false) }
+    let (mut in_force, mut missing) = (Vec::new(), Vec::new());
+    for protection in &PROTECTIONS {
+        if (protection.holds)(plan) {
+            in_force.push(protection.name.to_owned());
+        } else {
+            missing.push(protection.name.to_owned());
+        }
+    }
+    Protections { layer: plan.layer.to_string(), in_force, missing }
 }

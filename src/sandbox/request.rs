@@ -4,6 +4,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
+use super::encoding;
+
 /// One command. It starts in a private, writable working folder that shows `folder` and `files`.
 #[derive(Debug, Clone)]
 pub(crate) struct Request<'a> {
@@ -27,7 +31,7 @@ pub(crate) struct Request<'a> {
 
 /// What a command gets of the things that usually differ from run to run, as far as the layer
 /// can arrange it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Randomness {
     /// The same addresses, process id and random bytes every time.
     #[default]
@@ -39,20 +43,21 @@ pub(crate) enum Randomness {
 }
 
 /// What the working folder holds at the start.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Folder<'a> {
     /// The contents of this folder, which the caller never changes again. Nothing that the
     /// command does reaches it or a later command.
-    Fresh(&'a Path),
+    Fresh(#[serde(borrow, with = "encoding::path")] &'a Path),
     /// The contents of this folder, which afterwards holds what the command left: a build.
     /// Only folders and regular files are kept, so that the caller can read them safely.
-    Kept(&'a Path),
+    Kept(#[serde(borrow, with = "encoding::path")] &'a Path),
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct InputFile<'a> {
     /// A relative path without `..`.
     pub name: &'a str,
+    #[serde(with = "serde_bytes")]
     pub content: &'a [u8],
     pub mode: u32,
 }
@@ -76,7 +81,7 @@ pub(crate) struct Step {
     pub send: Vec<u8>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Limits {
     /// Processor time of the command and all that it starts.
     pub cpu: Duration,
@@ -91,6 +96,33 @@ pub(crate) struct Limits {
     /// Processes and threads alive at once.
     pub processes: u32,
     pub open_files: u32,
+}
+
+impl<'a> Request<'a> {
+    /// No input, and limits that any short, trusted command stays within.
+    pub(super) fn plain(argv: &'a [OsString], folder: Folder<'a>) -> Self {
+        let limits = Limits {
+            cpu: Duration::from_secs(20),
+            wall: Duration::from_secs(20),
+            memory: 1 << 30,
+            output: 1 << 20,
+            disk: 64 << 20,
+            processes: 128,
+            open_files: 256,
+        };
+        Self {
+            argv,
+            env: &[],
+            folder,
+            files: &[],
+            stdin: Stdin::Bytes(b""),
+            collect: &[],
+            collect_written: &[],
+            readable: &[],
+            limits,
+            randomness: Randomness::System,
+        }
+    }
 }
 
 impl<'a> Folder<'a> {

@@ -4,17 +4,18 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::time::Duration;
 
 use tempfile::TempDir;
 
 use super::*;
 
-struct Bench {
+struct Fixture {
     sandbox: Sandbox,
     scratch: TempDir,
 }
 
-impl Bench {
+impl Fixture {
     fn new(layer: Option<Layer>) -> Self {
         let scratch = tempfile::tempdir().unwrap();
         let settings = Settings { scratch: scratch.path().into(), layer, ..Settings::default() };
@@ -65,15 +66,15 @@ fn printed(outcome: &Outcome) -> &str {
     str::from_utf8(&outcome.stdout).unwrap()
 }
 
-fn a_fresh_folder_is_repaired_after_any_change(bench: &Bench) {
-    let folder = bench.compile(
+fn a_fresh_folder_is_repaired_after_any_change(fixture: &Fixture) {
+    let folder = fixture.compile(
         r#"int main() {
             volatile char *data = mmap(0, 8, PROT_READ | PROT_WRITE, MAP_SHARED, open("data", O_RDWR), 0);
             data[0] = data[1];
         }"#,
     );
     crate::base::files::write(&folder.join("a/b/deep"), b"deep").unwrap();
-    let run = |script| bench.shell(script, Folder::Fresh(&folder), |it| it);
+    let run = |script| fixture.shell(script, Folder::Fresh(&folder), |it| it);
     let look =
         "find . $TMPDIR/left -exec stat -c '%n %a %F' {} + 2>/dev/null | sort; cat data a/b/deep";
     let first = run(look);
@@ -95,11 +96,11 @@ fn a_fresh_folder_is_repaired_after_any_change(bench: &Bench) {
     assert!(printed(&first).ends_with("originaldeep"));
 }
 
-fn a_kept_folder_gets_only_files_and_folders(bench: &Bench) {
-    let folder = bench.folder(&[("same", "1"), ("old/x", "2"), ("edit", "3"), ("swap", "4")]);
+fn a_kept_folder_gets_only_files_and_folders(fixture: &Fixture) {
+    let folder = fixture.folder(&[("same", "1"), ("old/x", "2"), ("edit", "3"), ("swap", "4")]);
     let script = "rm -r old swap; echo 5 > edit; mkdir new; echo 6 > new/x; chmod 700 new/x; \
                   ln -s /etc/passwd swap; mkfifo pipe";
-    printed(&bench.shell(script, Folder::Kept(&folder), |it| it));
+    printed(&fixture.shell(script, Folder::Kept(&folder), |it| it));
     let mut names: Vec<_> =
         fs::read_dir(&folder).unwrap().map(|it| it.unwrap().file_name()).collect();
     names.sort();
@@ -108,15 +109,15 @@ fn a_kept_folder_gets_only_files_and_folders(bench: &Bench) {
     assert_eq!(fs::metadata(folder.join("new/x")).unwrap().permissions().mode() & 0o777, 0o700);
 }
 
-fn files_go_in_and_come_back(bench: &Bench) {
-    let folder = bench.folder(&[("data", "original")]);
+fn files_go_in_and_come_back(fixture: &Fixture) {
+    let folder = fixture.folder(&[("data", "original")]);
     let files = [
         InputFile { name: "data", content: b"over", mode: 0o640 },
         InputFile { name: "in/more", content: b"!", mode: 0o600 },
     ];
     let collect = ["data", "out", "none", "link", "through/passwd"].map(String::from);
     let script = "cat data in/more > out; chmod 0 out; ln -s data link; ln -s /etc through";
-    let outcome = bench.shell(script, Folder::Fresh(&folder), |it| Request {
+    let outcome = fixture.shell(script, Folder::Fresh(&folder), |it| Request {
         files: &files,
         collect: &collect,
         ..it
@@ -128,16 +129,16 @@ fn files_go_in_and_come_back(bench: &Bench) {
         [file(b"over", 0o640), file(b"over!", 0), none, irregular.clone(), irregular]
     );
     assert_eq!(
-        printed(&bench.shell("ls; cat data", Folder::Fresh(&folder), |it| it)),
+        printed(&fixture.shell("ls; cat data", Folder::Fresh(&folder), |it| it)),
         "data\noriginal"
     );
 }
 
-fn readable_paths_last_for_one_command(bench: &Bench) {
-    let tools = bench.folder(&[("greet", "#!/bin/sh\necho hello\n")]);
+fn readable_paths_last_for_one_command(fixture: &Fixture) {
+    let tools = fixture.folder(&[("greet", "#!/bin/sh\necho hello\n")]);
     fs::set_permissions(tools.join("greet"), fs::Permissions::from_mode(0o700)).unwrap();
-    let note = bench.folder(&[("note", "shared\n"), ("beside", "secret\n")]).join("note");
-    let (folder, readable) = (bench.folder(&[]), [tools.clone(), note.clone()]);
+    let note = fixture.folder(&[("note", "shared\n"), ("beside", "secret\n")]).join("note");
+    let (folder, readable) = (fixture.folder(&[]), [tools.clone(), note.clone()]);
     let env = [("PATH".to_owned(), format!("{}:$PATH", tools.display()))];
     let script = format!(
         "greet; cat {0} {1}; true",
@@ -145,9 +146,9 @@ fn readable_paths_last_for_one_command(bench: &Bench) {
         note.with_file_name("beside").display()
     );
     let run = |readable| {
-        bench.shell(&script, Folder::Fresh(&folder), |it| Request { readable, env: &env, ..it })
+        fixture.shell(&script, Folder::Fresh(&folder), |it| Request { readable, env: &env, ..it })
     };
-    if bench.sandbox.layer() == Layer::Limits {
+    if fixture.sandbox.layer() == Layer::Limits {
         return assert_eq!(printed(&run(&readable)), "hello\nshared\nsecret\n");
     }
     for _ in 0..2 {
@@ -156,8 +157,8 @@ fn readable_paths_last_for_one_command(bench: &Bench) {
     }
 }
 
-fn streams_behave_as_programs_expect(bench: &Bench) {
-    let folder = bench.compile(
+fn streams_behave_as_programs_expect(fixture: &Fixture) {
+    let folder = fixture.compile(
         r#"int main() {
             struct stat in; char word[9];
             if (fstat(0, &in) || fseek(stdin, 4, SEEK_SET) || scanf("%8s", word) != 1) return 1;
@@ -171,13 +172,13 @@ fn streams_behave_as_programs_expect(bench: &Bench) {
                   && touch -d @86400 out && stat -c ' %a %Y' out && umask && ulimit -s && ulimit -c";
     for (input, size) in [("one two three", 13), ("one two", 7)] {
         let stdin = Stdin::Bytes(input.as_bytes());
-        let outcome = bench.shell(script, Folder::Fresh(&folder), |it| Request { stdin, ..it });
+        let outcome = fixture.shell(script, Folder::Fresh(&folder), |it| Request { stdin, ..it });
         assert_eq!(printed(&outcome), format!("{size} two\n{input} 640 86400\n0022\n8192\n0\n"));
     }
 }
 
-fn a_dialogue_waits_for_each_prompt(bench: &Bench) {
-    let folder = bench.compile(
+fn a_dialogue_waits_for_each_prompt(fixture: &Fixture) {
+    let folder = fixture.compile(
         r#"int main() {
             static char line[9000];
             while (printf("name? "), fgets(line, sizeof line, stdin)) printf("%zu\n", strlen(line));
@@ -192,7 +193,7 @@ fn a_dialogue_waits_for_each_prompt(bench: &Bench) {
     let steps =
         [step("name", "a\x7f\r\n"), step("name", &("b".repeat(5000) + "\n")), step("never", "")];
     let run = |steps, wall| {
-        bench.shell("./main", Folder::Fresh(&folder), |it| Request {
+        fixture.shell("./main", Folder::Fresh(&folder), |it| Request {
             stdin: Stdin::Dialogue(steps),
             limits: Limits { wall: Duration::from_millis(wall), ..it.limits },
             ..it
@@ -204,7 +205,7 @@ fn a_dialogue_waits_for_each_prompt(bench: &Bench) {
     assert_eq!((stuck.ending, stuck.steps_done), (Ending::Exceeded(Limit::Wall), 2));
 }
 
-fn each_limit_is_named(bench: &Bench) {
+fn each_limit_is_named(fixture: &Fixture) {
     let tight = |limits: &mut Limits| {
         let (cpu, wall) = (Duration::from_millis(500), Duration::from_millis(700));
         *limits = Limits {
@@ -241,24 +242,24 @@ fn each_limit_is_named(bench: &Bench) {
         ),
         (Limit::Processes, "for (int i = 0; i < 6; i++) fork(); sleep(5);"),
     ] {
-        let outcome = bench.run_c(&format!("int main() {{ {body} }}"), tight);
+        let outcome = fixture.run_c(&format!("int main() {{ {body} }}"), tight);
         assert_eq!(outcome.ending, Ending::Exceeded(limit), "{body}");
     }
     let opener =
         r#"int main() { for (int i = 0; i < 99; i++) if (dup(0) < 0) return perror(""), 1; }"#;
-    assert_eq!(bench.run_c(opener, tight).limit_hit, Some(Limit::OpenFiles));
+    assert_eq!(fixture.run_c(opener, tight).limit_hit, Some(Limit::OpenFiles));
     let frugal = r#"int main() {
         mmap(0, 1L << 36, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         memset(malloc(16 << 20), 1, 16 << 20); fork(); fork(); usleep(50000); while (wait(0) > 0);
     }"#;
-    assert_eq!(bench.run_c(frugal, tight).ending, Ending::Exited(0));
+    assert_eq!(fixture.run_c(frugal, tight).ending, Ending::Exited(0));
 }
 
-fn endings_are_told_apart(bench: &Bench) {
-    let folder = bench.folder(&[("text", "words")]);
+fn endings_are_told_apart(fixture: &Fixture) {
+    let folder = fixture.folder(&[("text", "words")]);
     let ending = |words: &[&str]| {
         let argv: Vec<_> = words.iter().map(OsString::from).collect();
-        bench.sandbox.run(&Request::plain(&argv, Folder::Fresh(&folder))).unwrap().ending
+        fixture.sandbox.run(&Request::plain(&argv, Folder::Fresh(&folder))).unwrap().ending
     };
     assert_eq!(ending(&["sh", "-c", "exit 139"]), Ending::Exited(139));
     assert_eq!(ending(&["sh", "-c", "kill -SEGV $$"]), Ending::Signalled(libc::SIGSEGV));
@@ -270,15 +271,15 @@ fn endings_are_told_apart(bench: &Bench) {
     }
 }
 
-fn threads_share_the_pool_without_mixing_folders(bench: &Bench) {
-    let folders: Vec<_> = (0..7).map(|n| bench.folder(&[("name", &n.to_string())])).collect();
+fn threads_share_the_pool_without_mixing_folders(fixture: &Fixture) {
+    let folders: Vec<_> = (0..7).map(|n| fixture.folder(&[("name", &n.to_string())])).collect();
     std::thread::scope(|scope| {
         for start in 0..3 {
             let folders = &folders;
             scope.spawn(move || {
                 for n in (start..30).map(|turn| turn % 7) {
                     let script = "cat name; echo spoilt > name";
-                    let outcome = bench.shell(script, Folder::Fresh(&folders[n]), |it| it);
+                    let outcome = fixture.shell(script, Folder::Fresh(&folders[n]), |it| it);
                     assert_eq!(printed(&outcome), n.to_string());
                 }
             });
@@ -296,7 +297,7 @@ macro_rules! under_each_layer {
     (@ $module:ident, $layer:expr, $attribute:meta, $($check:ident)*) => {
         mod $module {
             use super::*;
-            $(#[test] #[$attribute] fn $check() { super::$check(&Bench::new($layer)) })*
+            $(#[test] #[$attribute] fn $check() { super::$check(&Fixture::new($layer)) })*
         }
     };
 }
@@ -324,7 +325,8 @@ fn an_old_landlock_still_guards_signals_and_truncation() {
     let settings = Settings { scratch: scratch.path().into(), allow, ..Settings::default() };
     let plan =
         Plan::new(&settings, &Toolchains::find(&settings).unwrap(), Layer::Landlock).unwrap();
-    let bench = Bench { sandbox: Sandbox::start(Plan { landlock: 1, ..plan }).unwrap(), scratch };
+    let fixture =
+        Fixture { sandbox: Sandbox::start(Plan { landlock: 1, ..plan }).unwrap(), scratch };
     let mut bystander = std::process::Command::new("sleep");
     let mut bystander =
         std::os::unix::process::CommandExt::process_group(bystander.arg("20"), 0).spawn().unwrap();
@@ -339,7 +341,7 @@ fn an_old_landlock_still_guards_signals_and_truncation() {
         }}"#,
         pid = bystander.id(),
     );
-    assert_eq!(printed(&bench.run_c(&source, |_| {})), "-1 -1 -1 -1 -1 0 0 0");
+    assert_eq!(printed(&fixture.run_c(&source, |_| {})), "-1 -1 -1 -1 -1 0 0 0");
     assert_eq!(fs::read(victim).unwrap(), b"whole");
     assert!(bystander.try_wait().unwrap().is_none());
     bystander.kill().and_then(|()| bystander.wait()).unwrap();
@@ -355,17 +357,17 @@ fn every_run_gets_the_same_paths_addresses_and_process_id() {
             for (char **variable = environ; *variable; variable++) puts(*variable);
         }"#;
     let [first, second] =
-        [(); 2].map(|()| Bench::new(Some(Layer::Namespaces)).run_c(source, |_| {}));
+        [(); 2].map(|()| Fixture::new(Some(Layer::Namespaces)).run_c(source, |_| {}));
     assert_eq!(printed(&first), printed(&second));
 }
 
 #[test]
 fn a_limit_of_a_few_milliseconds_is_kept() {
-    let bench = Bench::new(None);
+    let fixture = Fixture::new(None);
     let limit = Duration::from_millis(10);
     let ending = |microseconds: u32| {
         let source = format!("int main() {{ while (clock() < {microseconds}); }}");
-        bench.run_c(&source, |limits| (limits.cpu, limits.wall) = (limit, limit * 10)).ending
+        fixture.run_c(&source, |limits| (limits.cpu, limits.wall) = (limit, limit * 10)).ending
     };
     assert_eq!(ending(7_000), Ending::Exited(0));
     assert_eq!(ending(11_000), Ending::Exceeded(Limit::Cpu));

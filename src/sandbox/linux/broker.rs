@@ -20,12 +20,12 @@ use libc::c_long;
 use rustix::fs::{AtFlags, CWD, Mode, OFlags, Timespec, Timestamps};
 use rustix::io::Errno;
 
-use super::filter::{Calls, has_bits};
+use super::filter::{SyscallSet, has_bits};
 use super::procfs::{Stat, numbers_in};
-use super::{checked, path_of, randomness, rules, syscalls};
+use super::{checked, landlock_rules, path_of, randomness, syscalls};
 use crate::sandbox::Layer;
 use crate::sandbox::setup::Plan;
-use crate::sandbox::worker::Places;
+use crate::sandbox::worker::WorkerDirs;
 
 /// Each names its target first.
 const SIGNALLING: [c_long; 5] = [
@@ -54,53 +54,52 @@ pub(super) fn was_busy_since(answered: u64) -> bool {
     is_awake || calls_answered() != answered
 }
 
-fn refer_for_landlock(calls: &mut Calls, landlock: u32) {
+fn add_calls_for_landlock(calls: &mut SyscallSet, landlock: u32) {
     calls.always([libc::SYS_fchmod, libc::SYS_fchmodat, syscalls::FCHMODAT2, libc::SYS_utimensat]);
     calls.always(syscalls::OLD_UTIME.iter().copied().chain(syscalls::CHMOD));
     calls.when(libc::SYS_openat, [has_bits(2, libc::O_TMPFILE, libc::O_TMPFILE)]);
-    if landlock < rules::WITH_SIGNALS {
+    if landlock < landlock_rules::WITH_SIGNALS {
         calls.always(SIGNALLING);
     }
 }
 
 /// Starts the broker's thread, which stays unfiltered, and refers this thread's calls to it.
-pub(super) fn start(places: &Places, plan: &Plan) -> io::Result<()> {
-    let mut calls = Calls::default();
-    randomness::refer(&mut calls);
+pub(super) fn start(dirs: &WorkerDirs, plan: &Plan) -> io::Result<()> {
+    let mut calls = SyscallSet::default();
+    randomness::add_calls(&mut calls);
     if plan.layer == Layer::Landlock {
-        refer_for_landlock(&mut calls, plan.landlock);
+        add_calls_for_landlock(&mut calls, plan.landlock);
     }
     let (sender, receiver) = channel();
-    let start = Box::into_raw(Box::new((places.clone(), receiver)));
+    let start = Box::into_raw(Box::new((dirs.clone(), receiver)));
     // SAFETY: the thread takes over the box. It is not started through the standard library, whose
     // locks may have been held when this process was forked.
-    match unsafe {
+    let errno = unsafe {
         libc::pthread_create(&mut std::mem::zeroed(), std::ptr::null(), run, start.cast())
-    } {
-        0 => sender.send(calls.refer()?).map_err(io::Error::other),
-        errno => Err(io::Error::from_raw_os_error(errno)),
+    };
+    if errno != 0 {
+        return Err(io::Error::from_raw_os_error(errno));
     }
+    sender.send(calls.install_notifying()?).map_err(io::Error::other)
 }
 
 extern "C" fn run(start: *mut c_void) -> *mut c_void {
     // SAFETY: `start` made this box for this thread alone.
-    let (places, receiver) = *unsafe { Box::from_raw(start.cast::<(Places, Receiver<OwnedFd>)>()) };
+    let (dirs, receiver) =
+        *unsafe { Box::from_raw(start.cast::<(WorkerDirs, Receiver<OwnedFd>)>()) };
     if let Ok(listener) = receiver.recv() {
         THREAD.store(rustix::thread::gettid().as_raw_pid(), Ordering::SeqCst);
         // SAFETY: this request takes a number. Before Linux 6.6 it fails, which only costs time.
         unsafe { libc::ioctl(listener.as_raw_fd(), SET_FLAGS, SYNC_WAKE_UP) };
-        let broker = Broker { listener, places, worker: std::process::id() as i32 };
-        // A call that a signal took back is gone before it can be received or answered.
-        let passing =
-            |cause: io::Error| matches!(cause.raw_os_error(), Some(libc::ENOENT | libc::EINTR));
-        while broker.answer_one().map_or_else(passing, |()| true) {}
+        let broker = Broker { listener, dirs, worker: std::process::id() as i32 };
+        broker.serve();
     }
     std::ptr::null_mut()
 }
 
 struct Broker {
     listener: OwnedFd,
-    places: Places,
+    dirs: WorkerDirs,
     worker: i32,
 }
 
@@ -127,29 +126,44 @@ struct Target {
 }
 
 impl Broker {
+    fn serve(&self) {
+        loop {
+            let Err(cause) = self.answer_one() else { continue };
+            // A call that a signal interrupted is gone before it can be received or answered.
+            if !matches!(cause.raw_os_error(), Some(libc::ENOENT | libc::EINTR)) {
+                return;
+            }
+        }
+    }
+
     fn answer_one(&self) -> io::Result<()> {
         // SAFETY: the kernel wants this structure zeroed.
-        let mut notice: libc::seccomp_notif = unsafe { std::mem::zeroed() };
-        self.control(libc::SECCOMP_IOCTL_NOTIF_RECV, &mut notice)?;
-        let (id, thread) = (notice.id, notice.pid as i32);
-        let call = Call { id, thread, number: notice.data.nr.into(), arguments: notice.data.args };
+        let mut notification: libc::seccomp_notif = unsafe { std::mem::zeroed() };
+        self.ioctl(libc::SECCOMP_IOCTL_NOTIF_RECV, &mut notification)?;
+        let (id, thread) = (notification.id, notification.pid as i32);
+        let call = Call {
+            id,
+            thread,
+            number: notification.data.nr.into(),
+            arguments: notification.data.args,
+        };
         let mut response = libc::seccomp_notif_resp { id, val: 0, error: 0, flags: 0 };
         match self.decide(&call) {
             Ok(Answer::Proceed) => response.flags = libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32,
             Ok(Answer::Return(value)) => response.val = value,
             Err(cause) => response.error = -cause.raw_os_error().unwrap_or(libc::EPERM),
         }
-        let sent = self.control(libc::SECCOMP_IOCTL_NOTIF_SEND, &mut response);
+        let sent = self.ioctl(libc::SECCOMP_IOCTL_NOTIF_SEND, &mut response);
         CALLS_ANSWERED.fetch_add(1, Ordering::SeqCst);
         sent.map(drop)
     }
 
     fn is_waiting(&self, call: &Call) -> bool {
         let mut id = call.id;
-        self.control(libc::SECCOMP_IOCTL_NOTIF_ID_VALID, &mut id).is_ok()
+        self.ioctl(libc::SECCOMP_IOCTL_NOTIF_ID_VALID, &mut id).is_ok()
     }
 
-    fn control<T>(&self, request: libc::Ioctl, data: &mut T) -> io::Result<i64> {
+    fn ioctl<T>(&self, request: libc::Ioctl, data: &mut T) -> io::Result<i64> {
         // SAFETY: each caller passes the structure that its request expects.
         checked(unsafe {
             libc::ioctl(self.listener.as_raw_fd(), request, std::ptr::from_mut(data))
@@ -194,19 +208,21 @@ impl Broker {
             _ => numbers_in("/proc").into_iter().find(in_group),
         };
         let member = member.ok_or(Errno::SRCH)?;
-        // An ancestor may end during the climb. Its children then have the worker as their parent.
-        let descends = || {
-            let line = std::iter::successors(Some(member), |&pid| Some(Stat::of(pid)?.parent));
-            line.skip(1).take(4096).any(|ancestor| ancestor == self.worker)
-        };
-        if descends() || descends() { Ok(Answer::Proceed) } else { Err(Errno::PERM.into()) }
+        // An ancestor may end during the search. Its children then have the worker as their parent.
+        // So a search that fails is made once more.
+        for _ in 0..2 {
+            if is_descendant(member, self.worker) {
+                return Ok(Answer::Proceed);
+            }
+        }
+        Err(Errno::PERM.into())
     }
 
     fn temporary_file(&self, call: &Call) -> io::Result<Answer> {
         if !call.path(call.arguments[1]).is_ok_and(|path| path == Path::new("/tmp")) {
             return Ok(Answer::Proceed);
         }
-        let file = tempfile::tempfile_in(&self.places.tmpdir)?;
+        let file = tempfile::tempfile_in(&self.dirs.tmpdir)?;
         let mut handover = libc::seccomp_notif_addfd {
             id: call.id,
             flags: 0,
@@ -214,7 +230,7 @@ impl Broker {
             newfd: 0,
             newfd_flags: call.arguments[2] as u32 & libc::O_CLOEXEC as u32,
         };
-        self.control(libc::SECCOMP_IOCTL_NOTIF_ADDFD, &mut handover).map(Answer::Return)
+        self.ioctl(libc::SECCOMP_IOCTL_NOTIF_ADDFD, &mut handover).map(Answer::Return)
     }
 
     fn change_mode(&self, call: &Call, target: &Target, mode: u64) -> io::Result<Answer> {
@@ -232,16 +248,10 @@ impl Broker {
         address: u64,
         unit: Option<i64>,
     ) -> io::Result<Answer> {
-        let word = |index: u64| call.word(address.wrapping_add(index * 8));
-        let time = |index: u64| match unit {
-            _ if address == 0 => Ok(Timespec { tv_sec: 0, tv_nsec: rustix::fs::UTIME_NOW }),
-            None => word(index).map(|tv_sec| Timespec { tv_sec, tv_nsec: 0 }),
-            Some(unit) => Ok(Timespec {
-                tv_sec: word(index * 2)?,
-                tv_nsec: word(index * 2 + 1)?.saturating_mul(unit),
-            }),
+        let times = Timestamps {
+            last_access: call.time(address, 0, unit)?,
+            last_modification: call.time(address, 1, unit)?,
         };
-        let times = Timestamps { last_access: time(0)?, last_modification: time(1)? };
         if let Some(file) = self.own_file(call, target)? {
             rustix::fs::utimensat(CWD, path_of(&file), &times, AtFlags::empty())?;
         }
@@ -253,7 +263,7 @@ impl Broker {
     fn own_file(&self, call: &Call, target: &Target) -> io::Result<Option<OwnedFd>> {
         let file = call.open(target)?;
         let place = fs::read_link(path_of(&file))?;
-        if self.places.writable().any(|folder| place.starts_with(folder)) {
+        if self.dirs.writable().any(|folder| place.starts_with(folder)) {
             return Ok(Some(file));
         }
         let streams = ["pipe:", "socket:", "/memfd:", "/dev/pts/"];
@@ -264,6 +274,11 @@ impl Broker {
             Err(Errno::PERM.into())
         }
     }
+}
+
+fn is_descendant(pid: i32, ancestor: i32) -> bool {
+    let lineage = std::iter::successors(Some(pid), |&pid| Some(Stat::of(pid)?.parent));
+    lineage.skip(1).take(4096).any(|pid| pid == ancestor)
 }
 
 impl Call {
@@ -290,10 +305,14 @@ impl Call {
             ("/dev/stdout", "fd/1"),
             ("/dev/stderr", "fd/2"),
         ];
-        let unaliased = aliases.iter().find_map(|(alias, own)| {
-            Some(process.join(own).iter().chain(full.strip_prefix(alias).ok()?).collect())
-        });
-        Ok(rustix::fs::open(unaliased.unwrap_or(full), flags, Mode::empty())?)
+        for (alias, own) in aliases {
+            if let Ok(rest) = full.strip_prefix(alias) {
+                // Unlike `join`, this adds no `/` after the path when `rest` is empty.
+                full = process.join(own).iter().chain(rest).collect();
+                break;
+            }
+        }
+        Ok(rustix::fs::open(full, flags, Mode::empty())?)
     }
 
     fn memory(&self) -> io::Result<File> {
@@ -305,6 +324,23 @@ impl Call {
         let count = self.memory()?.read_at(&mut bytes, address).map_err(|_| Errno::FAULT)?;
         let end = bytes[..count].iter().position(|&byte| byte == 0).ok_or(Errno::NAMETOOLONG)?;
         Ok(OsStr::from_bytes(&bytes[..end]).into())
+    }
+
+    /// One of the two times at `address`. A null pointer stands for the present.
+    fn time(&self, address: u64, index: u64, unit: Option<i64>) -> io::Result<Timespec> {
+        if address == 0 {
+            return Ok(Timespec { tv_sec: 0, tv_nsec: rustix::fs::UTIME_NOW });
+        }
+        let Some(unit) = unit else {
+            return Ok(Timespec {
+                tv_sec: self.word(address.wrapping_add(index * 8))?,
+                tv_nsec: 0,
+            });
+        };
+        let start = address.wrapping_add(index * 16);
+        let seconds = self.word(start)?;
+        let fraction = self.word(start.wrapping_add(8))?;
+        Ok(Timespec { tv_sec: seconds, tv_nsec: fraction.saturating_mul(unit) })
     }
 
     fn word(&self, address: u64) -> io::Result<i64> {

@@ -6,18 +6,18 @@ use std::os::fd::{FromRawFd, OwnedFd};
 
 use libc::{c_int, c_long};
 use seccompiler::{
-    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-    SeccompRule,
+    BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
+    SeccompFilter, SeccompRule,
 };
 
-use super::{checked, rules, syscalls};
+use super::{checked, landlock_rules, syscalls};
 use crate::sandbox::Layer;
 use crate::sandbox::setup::Plan;
 
 /// The terminal and descriptor controls that programs and the worker need. Others can type into
 /// a terminal or change a file's attributes.
 #[rustfmt::skip]
-const CONTROLS: &[libc::Ioctl] = &[
+const ALLOWED_IOCTLS: &[libc::Ioctl] = &[
     libc::TCGETS, libc::TCSETS, libc::TCSETSW, libc::TCSETSF, libc::TCGETS2, libc::TCSETS2,
     libc::TCSETSW2, libc::TCSETSF2, libc::TCFLSH, libc::TCSBRK, libc::TCXONC, libc::TIOCGWINSZ,
     libc::TIOCSWINSZ, libc::TIOCGPGRP, libc::TIOCSPGRP, libc::TIOCGSID, libc::TIOCSCTTY,
@@ -37,47 +37,43 @@ const NAMESPACES: [c_int; 7] = [
 
 const F_SETOWN_EX: c_int = 15;
 
-/// A test on the low half of one argument, which is all that the kernel reads of these.
-pub(super) type Test = (u8, SeccompCmpOp, u32);
+/// An argument's index, a comparison and a value. It tests the low half of the argument, which
+/// is all that the kernel reads of these.
+pub(super) type Condition = (u8, SeccompCmpOp, u32);
 
-/// Calls, each with the sets of tests of which one must pass. No set at all matches always.
+/// System calls, each with its alternatives: lists of conditions that must all hold. A call
+/// without any alternative always matches.
 #[derive(Default)]
-pub(super) struct Calls(BTreeMap<c_long, Vec<Vec<Test>>>);
+pub(super) struct SyscallSet(BTreeMap<c_long, Vec<Vec<Condition>>>);
 
-impl Calls {
+impl SyscallSet {
     pub fn always(&mut self, calls: impl IntoIterator<Item = c_long>) {
         self.0.extend(calls.into_iter().map(|call| (call, Vec::new())));
     }
 
-    pub fn when(&mut self, call: c_long, tests: impl IntoIterator<Item = Test>) {
-        self.0.entry(call).or_default().push(tests.into_iter().collect());
+    pub fn when(&mut self, call: c_long, conditions: impl IntoIterator<Item = Condition>) {
+        self.0.entry(call).or_default().push(conditions.into_iter().collect());
     }
 
     fn compile(self, matched: SeccompAction, other: SeccompAction) -> io::Result<BpfProgram> {
         let architecture = syscalls::ARCHITECTURE.ok_or(io::ErrorKind::Unsupported)?;
-        let condition = |(argument, operation, value): Test| {
-            SeccompCondition::new(argument, SeccompCmpArgLen::Dword, operation, value.into())
-        };
-        let rule = |tests: Vec<Test>| {
-            SeccompRule::new(tests.into_iter().map(condition).collect::<Result<_, _>>()?)
-        };
-        let rules = self.0.into_iter().map(|(call, alternatives)| {
-            Ok((call, alternatives.into_iter().map(rule).collect::<Result<_, _>>()?))
-        });
-        rules
-            .collect::<Result<_, _>>()
-            .and_then(|rules| SeccompFilter::new(rules, other, matched, architecture))
+        let mut rules = BTreeMap::new();
+        for (call, alternatives) in self.0 {
+            let alternatives: Result<Vec<_>, _> = alternatives.into_iter().map(rule).collect();
+            rules.insert(call, alternatives.map_err(io::Error::other)?);
+        }
+        SeccompFilter::new(rules, other, matched, architecture)
             .and_then(BpfProgram::try_from)
             .map_err(io::Error::other)
     }
 
     /// Makes these calls return `-errno` without running.
-    fn refuse(self, errno: c_int) -> io::Result<()> {
+    fn install_refusing(self, errno: c_int) -> io::Result<()> {
         load(&self.compile(SeccompAction::Errno(errno as u32), SeccompAction::Allow)?, 0).map(drop)
     }
 
     /// Makes these calls wait for an answer on the returned descriptor.
-    pub fn refer(self) -> io::Result<OwnedFd> {
+    pub fn install_notifying(self) -> io::Result<OwnedFd> {
         // seccompiler has no such action, so another stands in for it.
         let stand_in = SeccompAction::Trace(0);
         let mut program = self.compile(stand_in.clone(), SeccompAction::Allow)?;
@@ -91,6 +87,19 @@ impl Calls {
         // SAFETY: the kernel has just made this descriptor.
         Ok(unsafe { OwnedFd::from_raw_fd(fd as c_int) })
     }
+}
+
+fn rule(conditions: Vec<Condition>) -> Result<SeccompRule, BackendError> {
+    let mut all = Vec::new();
+    for (argument, operation, value) in conditions {
+        all.push(SeccompCondition::new(
+            argument,
+            SeccompCmpArgLen::Dword,
+            operation,
+            value.into(),
+        )?);
+    }
+    SeccompRule::new(all)
 }
 
 /// Filters the calling thread and all that it starts.
@@ -112,51 +121,52 @@ fn load(program: &BpfProgram, flags: libc::c_ulong) -> io::Result<i64> {
     load(flags | libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW).or_else(|_| load(flags))
 }
 
-pub(super) fn has_bits(argument: u8, mask: c_int, bits: c_int) -> Test {
+pub(super) fn has_bits(argument: u8, mask: c_int, bits: c_int) -> Condition {
     (argument, SeccompCmpOp::MaskedEq(mask as u64), bits as u32)
 }
 
-fn is(argument: u8, value: c_int) -> Test {
+fn is(argument: u8, value: c_int) -> Condition {
     (argument, SeccompCmpOp::Eq, value as u32)
 }
 
-fn is_not(argument: u8, value: u32) -> Test {
+fn is_not(argument: u8, value: u32) -> Condition {
     (argument, SeccompCmpOp::Ne, value)
 }
 
 pub(super) fn install(plan: &Plan) -> io::Result<()> {
     let (unsupported, forbidden) = (unsupported(), forbidden(plan));
-    let mut allowed = Calls::default();
+    let mut allowed = SyscallSet::default();
     allowed.always([syscalls::ALLOWED, syscalls::ALSO_ALLOWED].concat());
     // Among equally strict answers the last filter's wins, so these must pass the list.
     allowed.always(unsupported.0.keys().copied().chain([libc::SYS_socket]));
-    unsupported.refuse(libc::EOPNOTSUPP)?;
-    forbidden.refuse(libc::EPERM)?;
-    let mut unknown_controls = Calls::default();
-    unknown_controls.when(libc::SYS_ioctl, CONTROLS.iter().map(|&known| is_not(1, known as u32)));
-    unknown_controls.refuse(libc::ENOTTY)?;
+    unsupported.install_refusing(libc::EOPNOTSUPP)?;
+    forbidden.install_refusing(libc::EPERM)?;
+    let mut unknown_ioctls = SyscallSet::default();
+    unknown_ioctls
+        .when(libc::SYS_ioctl, ALLOWED_IOCTLS.iter().map(|&known| is_not(1, known as u32)));
+    unknown_ioctls.install_refusing(libc::ENOTTY)?;
     if plan.layer == Layer::Landlock {
         // Landlock does not guard owners. `cp -p` and `tar` are content with a call that succeeds.
-        let mut ignored = Calls::default();
+        let mut ignored = SyscallSet::default();
         ignored.always([&[libc::SYS_fchown, libc::SYS_fchownat], syscalls::OLD_CHOWN].concat());
-        ignored.refuse(0)?;
+        ignored.install_refusing(0)?;
     }
     let absent = SeccompAction::Errno(libc::ENOSYS as u32);
     load(&allowed.compile(SeccompAction::Allow, absent)?, 0).map(drop)
 }
 
-/// What some file systems lack too, so that programs can do without. `fallocate` could pass the
+/// What some file systems lack too, so that programs can do without. `fallocate` could exceed the
 /// limit on a file's size, and Landlock does not guard attributes.
-fn unsupported() -> Calls {
-    let mut calls = Calls::default();
+fn unsupported() -> SyscallSet {
+    let mut calls = SyscallSet::default();
     calls.always([libc::SYS_fallocate]);
     calls.always([libc::SYS_setxattr, libc::SYS_lsetxattr, libc::SYS_fsetxattr]);
     calls.always([libc::SYS_removexattr, libc::SYS_lremovexattr, libc::SYS_fremovexattr]);
     calls
 }
 
-fn forbidden(plan: &Plan) -> Calls {
-    let mut calls = Calls::default();
+fn forbidden(plan: &Plan) -> SyscallSet {
+    let mut calls = SyscallSet::default();
     calls.always([libc::SYS_socket]);
     // A datagram socket could send to any named one, paired or not.
     calls.when(libc::SYS_socketpair, [is_not(0, libc::AF_UNIX as u32)]);
@@ -173,7 +183,7 @@ fn forbidden(plan: &Plan) -> Calls {
     for command in [libc::F_SETLEASE, libc::F_SETOWN, F_SETOWN_EX] {
         calls.when(libc::SYS_fcntl, [is(1, command)]);
     }
-    if plan.layer == Layer::Landlock && plan.landlock < rules::WITH_TRUNCATE {
+    if plan.layer == Layer::Landlock && plan.landlock < landlock_rules::WITH_TRUNCATE {
         calls.always([libc::SYS_truncate]);
         let mask = libc::O_TRUNC | libc::O_ACCMODE;
         for flags in [libc::O_TRUNC | libc::O_RDONLY, mask] {

@@ -1,20 +1,20 @@
 //! Everything that needs Linux. `portable` has the same names for other systems.
 
 mod broker;
-mod changes;
 #[cfg(target_arch = "x86_64")]
 mod clock;
+mod file_watcher;
 mod filter;
 mod jail;
+mod landlock_rules;
+mod namespaces;
 mod procfs;
 mod randomness;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod rewind;
-mod rules;
 mod spawn;
 mod syscalls;
 mod user;
-mod view;
 
 use std::ffi::CStr;
 use std::fs::File;
@@ -27,17 +27,17 @@ use rustix::net::SendFlags;
 use rustix::process::{Pid, Signal, getpgid, getpgrp, getpid, kill_process, kill_process_group};
 
 use super::Layer;
-pub(super) use changes::Changes;
+pub(super) use file_watcher::FileWatcher;
 pub(super) use jail::Jail;
+pub(super) use landlock_rules::landlock_version;
 pub(super) use procfs::sample;
-pub(super) use rules::landlock_version;
 
 /// Whether orphans are adopted and [`sample`] sees anything.
-pub(super) const WATCHES_PROCESSES: bool = true;
+pub(super) const MONITORS_PROCESSES: bool = true;
 pub(super) const SEND_FLAGS: SendFlags = SendFlags::NOSIGNAL;
 
 /// Why a layer is not worth trying.
-pub(super) fn obstacle(layer: Layer) -> Option<&'static str> {
+pub(super) fn why_unavailable(layer: Layer) -> Option<&'static str> {
     match layer {
         Layer::Limits => None,
         _ if syscalls::ARCHITECTURE.is_none() => Some("it needs an x86-64 or ARM64 processor"),
@@ -59,8 +59,9 @@ fn fix_addresses() -> Option<libc::c_ulong> {
 
 /// Docker's default profile refuses.
 pub(super) fn can_fix_addresses() -> bool {
+    let Some(before) = fix_addresses() else { return false };
     // SAFETY: the call takes only a number.
-    fix_addresses().is_some_and(|before| unsafe { libc::personality(before) } != -1)
+    unsafe { libc::personality(before) != -1 }
 }
 
 /// Adopts orphans, and takes a name that a kill aimed at the grader's name does not match.
@@ -81,19 +82,19 @@ pub(super) fn make_new_files_private(folder: &Path) {
     let _ = rustix::fs::setxattr(folder, "system.posix_acl_default", &acl, XattrFlags::empty());
 }
 
-const NOTE: &str = "user.labgrade.others";
+const MODE_ATTRIBUTE: &str = "user.labgrade.others";
 
-/// Notes `value` on a file unless it has a note already. Returns the note.
-pub(super) fn note_once(file: &File, value: u8) -> u8 {
-    let mut note = [value];
-    if rustix::fs::fsetxattr(file, NOTE, &note, XattrFlags::CREATE).is_err() {
-        let _ = rustix::fs::fgetxattr(file, NOTE, &mut note);
+/// Stores `mode` in an attribute of the file, unless one is stored already. Returns the stored one.
+pub(super) fn remember_mode(file: &File, mode: u8) -> u8 {
+    let mut stored = [mode];
+    if rustix::fs::fsetxattr(file, MODE_ATTRIBUTE, &stored, XattrFlags::CREATE).is_err() {
+        let _ = rustix::fs::fgetxattr(file, MODE_ATTRIBUTE, &mut stored);
     }
-    note[0]
+    stored[0]
 }
 
-pub(super) fn remove_note(file: &File) {
-    let _ = rustix::fs::fremovexattr(file, NOTE);
+pub(super) fn forget_mode(file: &File) {
+    let _ = rustix::fs::fremovexattr(file, MODE_ATTRIBUTE);
 }
 
 /// Kills the command's process group in one stroke, which no fork can outrun. The first process
@@ -115,7 +116,9 @@ pub(super) fn kill_descendants(spared: &[Pid]) {
     while let Some(id) = pending.pop() {
         let Some(pid) = Pid::from_raw(id).filter(|pid| !spared.contains(pid)) else { continue };
         // Group 1 would mean every process.
-        if let Some(group) = getpgid(Some(pid)).ok().filter(|&it| it != own_group && !it.is_init())
+        if let Ok(group) = getpgid(Some(pid))
+            && group != own_group
+            && !group.is_init()
         {
             let _ = kill_process_group(group, Signal::KILL);
         }
@@ -124,7 +127,7 @@ pub(super) fn kill_descendants(spared: &[Pid]) {
     }
 }
 
-pub(super) fn nameless_file() -> io::Result<File> {
+pub(super) fn anonymous_file() -> io::Result<File> {
     Ok(rustix::fs::memfd_create(c"stdin", MemfdFlags::CLOEXEC)?.into())
 }
 

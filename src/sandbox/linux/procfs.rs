@@ -1,5 +1,6 @@
 //! Reads from `/proc` what this process's descendants are doing.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
@@ -15,11 +16,11 @@ use crate::sandbox::worker::{Activity, Sample};
 pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool) -> Sample {
     let mut sample = Sample::default();
     let answered = broker::calls_answered();
-    let mut owners = Vec::new();
-    let mut nameless = std::collections::BTreeMap::new();
+    let mut address_spaces = Vec::new();
+    let mut unlinked = BTreeMap::new();
     // Each with the address space of its parent, if that may be suspended in `vfork`.
     let mut pending: Vec<_> = own_children().into_iter().map(|pid| (pid, None)).collect();
-    while let Some((pid, lent)) = pending.pop() {
+    while let Some((pid, shared_space)) = pending.pop() {
         let Some(process) = Stat::of(pid) else { continue };
         sample.threads += process.threads.max(1);
         if sample.threads + pending.len() as u32 > limits.processes {
@@ -33,8 +34,8 @@ pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool) -> Sample {
             if process.threads > 1 { numbers_in(&format!("/proc/{pid}/task")) } else { vec![pid] };
         for &thread in &threads {
             let (blocked, children) = sample_thread(pid, thread, &process, &mut sample);
-            let lent = blocked.then_some(process.address_space);
-            pending.extend(children.into_iter().map(|child| (child, lent)));
+            let shared_space = blocked.then_some(process.address_space);
+            pending.extend(children.into_iter().map(|child| (child, shared_space)));
         }
         // The first thread may have ended, and then shows neither memory nor files.
         let thread = if process.state == b'Z' { threads.last().unwrap_or(&pid) } else { &pid };
@@ -43,28 +44,42 @@ pub(in crate::sandbox) fn sample(limits: &Limits, with_files: bool) -> Sample {
         if with_files || field(&status, "FDSize:") >= u64::from(limits.open_files) {
             let files = numbers_in(&format!("{folder}/fd"));
             sample.open_files = sample.open_files.max(files.len() as u32);
-            let files = files.iter().filter(|&&fd| with_files && fd > 2);
-            let files = files.filter_map(|fd| fs::metadata(format!("{folder}/fd/{fd}")).ok());
-            nameless.extend(files.filter(|it| it.nlink() == 0).map(|it| (it.ino(), it.len())));
+            if with_files {
+                add_unlinked_files(&folder, &files, &mut unlinked);
+            }
         }
-        if lent != Some(process.address_space) {
-            owners.push((folder, field(&status, "VmRSS:"), field(&status, "VmPTE:")));
+        if shared_space != Some(process.address_space) {
+            let resident = field(&status, "VmRSS:");
+            let page_tables = field(&status, "VmPTE:");
+            address_spaces.push(AddressSpace { folder, resident, page_tables });
         }
     }
     if sample.activity == Activity::Asleep && broker::was_busy_since(answered) {
         sample.activity = Activity::Runnable;
     }
-    sample.nameless_bytes = nameless.values().sum();
-    sample.memory = memory(&owners, limits.memory);
+    sample.unlinked_bytes = unlinked.values().sum();
+    sample.memory = memory(&address_spaces, limits.memory);
     sample
+}
+
+/// Notes the size of each open file that has no name left, by its inode.
+fn add_unlinked_files(folder: &str, fds: &[i32], sizes: &mut BTreeMap<u64, u64>) {
+    for fd in fds.iter().filter(|&&fd| fd > libc::STDERR_FILENO) {
+        if let Ok(file) = fs::metadata(format!("{folder}/fd/{fd}"))
+            && file.nlink() == 0
+        {
+            sizes.insert(file.ino(), file.len());
+        }
+    }
 }
 
 /// Returns whether the thread may be waiting in `vfork`, and its children.
 fn sample_thread(pid: i32, thread: i32, process: &Stat, sample: &mut Sample) -> (bool, Vec<i32>) {
     let folder = format!("/proc/{pid}/task/{thread}");
-    let state = match thread == pid {
-        true => process.state,
-        false => Stat::parse(&read(&format!("{folder}/stat"))).map_or(b'R', |stat| stat.state),
+    let state = if thread == pid {
+        process.state
+    } else {
+        Stat::parse(&read(&format!("{folder}/stat"))).map_or(b'R', |stat| stat.state)
     };
     let children = children_of(pid, thread);
     sample.activity = sample.activity.max(match state {
@@ -78,24 +93,45 @@ fn sample_thread(pid: i32, thread: i32, process: &Stat, sample: &mut Sample) -> 
     (state == b'D', children)
 }
 
-/// Pages that several processes share count once. Finding that out is slow, so it is done only
-/// when it matters.
-fn memory(owners: &[(String, u64, u64)], limit: u64) -> u64 {
-    let rough = owners.iter().map(|(_, resident, tables)| (resident + tables) << 10).sum();
-    if rough <= limit || owners.len() == 1 {
-        return rough;
+/// The memory of one process. Sizes are in KiB, as `/proc` gives them.
+struct AddressSpace {
+    /// Its folder in `/proc`.
+    folder: String,
+    resident: u64,
+    page_tables: u64,
+}
+
+impl AddressSpace {
+    fn bytes(&self) -> u64 {
+        (self.resident + self.page_tables) << 10
     }
-    let share = |(folder, resident, tables): &(String, u64, u64)| {
-        let resident = match fs::read_to_string(format!("{folder}/smaps_rollup")) {
+
+    /// Counts a page that several processes share as this one's fraction of it.
+    fn proportional_bytes(&self) -> u64 {
+        let resident = match fs::read_to_string(format!("{}/smaps_rollup", self.folder)) {
             Ok(rollup) => field(&rollup, "Pss:"),
-            Err(cause) if cause.kind() == std::io::ErrorKind::PermissionDenied => *resident,
+            Err(cause) if cause.kind() == std::io::ErrorKind::PermissionDenied => self.resident,
             Err(_) => 0,
         };
-        (resident + tables) << 10
-    };
+        (resident + self.page_tables) << 10
+    }
+}
+
+/// Pages that several processes share count once. Finding that out is slow, so it is done only
+/// when it matters.
+fn memory(spaces: &[AddressSpace], limit: u64) -> u64 {
+    let rough = spaces.iter().map(AddressSpace::bytes).sum();
+    if rough <= limit || spaces.len() == 1 {
+        return rough;
+    }
     // A fork or an exit in the middle of one pass shifts the shares, and can count a page twice.
-    let pass = || owners.iter().map(share).sum::<u64>();
-    (0..3).map(|_| pass()).find(|&total| total <= limit).unwrap_or(rough)
+    for _ in 0..3 {
+        let total = spaces.iter().map(AddressSpace::proportional_bytes).sum();
+        if total <= limit {
+            return total;
+        }
+    }
+    rough
 }
 
 /// Those of the first thread, which starts commands and is given the orphans.

@@ -15,7 +15,7 @@ use libc::c_long;
 use seccompiler::SeccompCmpOp;
 
 use super::checked;
-use super::filter::Calls;
+use super::filter::SyscallSet;
 use crate::sandbox::Randomness;
 
 pub(super) const CALLS: [c_long; 2] = [libc::SYS_brk, libc::SYS_getrandom];
@@ -37,7 +37,7 @@ fn command() -> MutexGuard<'static, Command> {
     COMMAND.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(super) fn refer(calls: &mut Calls) {
+pub(super) fn add_calls(calls: &mut SyscallSet) {
     calls.when(libc::SYS_brk, [(0, SeccompCmpOp::Eq, 0)]);
     calls.when(libc::SYS_getrandom, [(2, SeccompCmpOp::Ne, 0)]);
 }
@@ -104,9 +104,11 @@ fn fixed_bytes(number: u64, length: usize) -> Vec<u8> {
 /// An entry of the list that the kernel hands to a new program.
 pub(super) fn auxiliary_value(thread: i32, wanted: libc::c_ulong) -> Option<u64> {
     let vector = fs::read(format!("/proc/{thread}/auxv")).ok()?;
-    let mut pairs = vector.as_chunks::<8>().0.as_chunks::<2>().0.iter();
-    let found = pairs.find(|[kind, _]| libc::c_ulong::from_ne_bytes(*kind) == wanted);
-    found.map(|[_, value]| u64::from_ne_bytes(*value))
+    let (words, _) = vector.as_chunks::<8>();
+    let (pairs, _) = words.as_chunks::<2>();
+    let [_, value] =
+        pairs.iter().find(|[kind, _]| libc::c_ulong::from_ne_bytes(*kind) == wanted)?;
+    Some(u64::from_ne_bytes(*value))
 }
 
 /// Writes only where the process itself may, and gives the number of bytes written.

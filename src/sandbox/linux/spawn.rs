@@ -11,8 +11,8 @@ use rustix::process::{Pid, Resource, Signal, WaitOptions};
 use rustix::thread::{CapabilitySet, CapabilitySets};
 
 use super::checked;
-use crate::sandbox::worker::{Launch, limit_to};
-use crate::sandbox::{Doing, Randomness, process};
+use crate::sandbox::worker::{Launch, set_limit};
+use crate::sandbox::{Context, Randomness, process};
 
 pub(super) const STACK_SIZE: usize = 256 << 10;
 
@@ -24,7 +24,7 @@ pub(super) struct Confinement<'a> {
     pub ruleset: Option<BorrowedFd<'a>>,
     pub drop_capabilities: bool,
     pub niceness: Option<i32>,
-    pub most_processes: u64,
+    pub max_processes: u64,
 }
 
 /// Shared with the child, which must not allocate, while the worker is suspended.
@@ -67,12 +67,13 @@ pub(super) fn spawn(
     // SAFETY: this thread is suspended until the child has called `execve` or ended, so the child
     // has `child` and the stack to itself.
     let pid = unsafe { libc::clone(run, top.cast(), flags, (&raw mut child).cast()) };
-    let pid =
-        Pid::from_raw(pid.max(0)).ok_or_else(io::Error::last_os_error).doing("start a process")?;
+    let pid = Pid::from_raw(pid.max(0))
+        .ok_or_else(io::Error::last_os_error)
+        .context("start a process")?;
     let Some(failure) = child.failure else { return Ok(Ok(pid)) };
     rustix::process::waitpid(Some(pid), WaitOptions::empty())?;
     match failure {
-        Failure::Setup(step, cause) => Err(cause).doing(step),
+        Failure::Setup(step, cause) => Err(cause).context(step),
         Failure::Exec(cause) => Ok(Err(cause)),
     }
 }
@@ -90,7 +91,7 @@ extern "C" fn run(child: *mut c_void) -> c_int {
 impl Child<'_> {
     fn confine(&self) -> Result<(), Failure> {
         let confinement = self.confinement;
-        step("set up a command", self.launch.take_streams_and_limits())?;
+        step("set up a command", self.launch.apply_streams_and_limits())?;
         if let Some(niceness) = confinement.niceness {
             step(
                 "lower a command's priority",
@@ -106,7 +107,7 @@ impl Child<'_> {
         } else if confinement.drop_capabilities {
             step("drop capabilities", drop_capabilities())?;
         }
-        limit_to(Resource::Nproc, confinement.most_processes);
+        set_limit(Resource::Nproc, confinement.max_processes);
         if let Some(ruleset) = confinement.ruleset {
             // SAFETY: the call takes only numbers.
             let done =

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::find_program;
-use crate::sandbox::erase::set_mode;
+use crate::sandbox::files::set_mode;
 
 const HEAP_VARIABLE: &str = "LABGRADE_JAVA_HEAP";
 

@@ -8,12 +8,12 @@ mod visible;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::erase::set_mode;
+use super::files::set_mode;
 use super::{Layer, Settings, os};
 use crate::base::error::{Error, Result};
 pub(super) use java::heap_variable;
 use permissions::ModeChange;
-pub(super) use permissions::{ChangedModes, Sharing, spare_id};
+pub(super) use permissions::{ChangedModes, SharedGroups, spare_id};
 pub(super) use toolchains::{Toolchains, find_program};
 pub(super) use visible::Visible;
 
@@ -31,7 +31,7 @@ pub(super) struct Plan {
     /// For the user layer, which has only file modes to keep commands out.
     pub mode_changes: Vec<ModeChange>,
     /// Whether a denied path stays readable.
-    pub exposed: bool,
+    pub is_denied_path_readable: bool,
     /// Whether every command is started anew, and none rewound.
     pub always_spawn: bool,
 }
@@ -46,7 +46,9 @@ impl Plan {
         let denied: Vec<PathBuf> = settings.deny.iter().map(|path| real_path(path)).collect();
         let mut private = denied.clone();
         private.push(scratch.clone());
-        private.extend(std::env::home_dir().map(|home| real_path(&home)));
+        if let Some(home) = std::env::home_dir() {
+            private.push(real_path(&home));
+        }
         let mut plan = Self {
             layer,
             scratch: scratch.clone(),
@@ -55,12 +57,12 @@ impl Plan {
             visible: Visible::new(&toolchains.admitted(), &private),
             landlock: os::landlock_version(),
             mode_changes: Vec::new(),
-            exposed: false,
+            is_denied_path_readable: false,
             always_spawn: std::env::var_os("LABGRADE_ALWAYS_SPAWN")
                 .is_some_and(|it| !it.is_empty()),
         };
         if layer == Layer::User {
-            permissions::arrange(&mut plan, toolchains, &denied)?;
+            permissions::plan_mode_changes(&mut plan, toolchains, &denied)?;
         }
         for folder in [plan.empty_folder(), plan.wrappers()] {
             fs::create_dir(&folder).and_then(|()| set_mode(&folder, 0o755)).map_err(unwritable)?;
@@ -82,10 +84,13 @@ impl Plan {
 /// Resolves links as far as the path exists: the results folder may be made later.
 fn real_path(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let resolved = path.ancestors().find_map(|ancestor| {
-        let mut real = fs::canonicalize(ancestor).ok()?;
-        real.extend(path.strip_prefix(ancestor).ok()?);
-        Some(real)
-    });
-    resolved.unwrap_or(path)
+    for ancestor in path.ancestors() {
+        if let Ok(mut real) = fs::canonicalize(ancestor)
+            && let Ok(rest) = path.strip_prefix(ancestor)
+        {
+            real.extend(rest);
+            return real;
+        }
+    }
+    path
 }

@@ -12,7 +12,7 @@ use super::toolchains::{SYSTEM_PATH, Tool};
 use super::visible::entries;
 use super::{Plan, Toolchains, find_program, real_path};
 use crate::base::error::{Error, Result};
-use crate::sandbox::erase::set_mode;
+use crate::sandbox::files::set_mode;
 use crate::sandbox::os;
 
 /// To close one of these, or a folder above it, would break the machine for its other users.
@@ -24,48 +24,72 @@ const ALWAYS_OPEN: [&str; 8] =
 pub(in crate::sandbox) enum ModeChange {
     Close(PathBuf),
     /// Lets commands pass through a folder on the way to an allowed one, but not list it.
-    LetThrough(PathBuf),
+    AllowTraversal(PathBuf),
 }
 
 /// Plans the changes, and keeps on `PATH` only the tools that another user can run.
-pub(super) fn arrange(plan: &mut Plan, toolchains: &Toolchains, denied: &[PathBuf]) -> Result<()> {
-    if let Some(closed) = plan.scratch.parent().and_then(|parent| barriers(parent).pop()) {
+pub(super) fn plan_mode_changes(
+    plan: &mut Plan,
+    toolchains: &Toolchains,
+    denied: &[PathBuf],
+) -> Result<()> {
+    if let Some(closed) = plan.scratch.parent().and_then(|parent| closed_ancestors(parent).pop()) {
         return Err(Error::input("the sandbox's users cannot reach the temporary folder in it")
             .in_file(closed)
             .with_hint("set `TMPDIR` to a folder that every user can enter, such as `/tmp`"));
     }
     let allowed: Vec<_> = toolchains.allowed.iter().map(|path| real_path(path)).collect();
-    let always_needed = ALWAYS_OPEN.map(|path| real_path(Path::new(path)));
-    let needed = |path: &Path| {
-        allowed.iter().chain(&always_needed).chain([&plan.scratch]).any(|it| it.starts_with(path))
-    };
-    let (open, closed): (Vec<_>, Vec<_>) = denied.iter().cloned().partition(|path| needed(path));
-    let passages: Vec<_> = allowed.iter().flat_map(|path| barriers(path)).collect();
-    let mut tools = Vec::new();
-    for tool in &toolchains.tools {
-        let program = real_path(&tool.program);
-        let blocked = barriers(&program).iter().any(|folder| !passages.contains(folder))
-            || closed.iter().any(|folder| tool.program.starts_with(folder));
-        if !blocked {
-            tools.push(tool.clone());
-        } else if find_program(&SYSTEM_PATH.map(PathBuf::from), &tool.name).is_none() {
-            return Err(out_of_reach(tool));
+    let to_traverse: Vec<_> = allowed.iter().flat_map(|path| closed_ancestors(path)).collect();
+    let mut needed = allowed;
+    needed.extend(ALWAYS_OPEN.map(|path| real_path(Path::new(path))));
+    needed.push(plan.scratch.clone());
+    let is_needed = |folder: &Path| needed.iter().any(|path| path.starts_with(folder));
+    let mut to_close = Vec::new();
+    for path in denied {
+        if is_needed(path) {
+            plan.is_denied_path_readable = true;
+        } else {
+            to_close.push(path.clone());
         }
     }
+    let tools = reachable_tools(toolchains, &to_traverse, &to_close)?;
     plan.path = toolchains.path_for(&tools);
-    plan.exposed = !open.is_empty();
-    let holds_tools = |home: &Path| tools.iter().any(|it| real_path(&it.program).starts_with(home));
-    let home = std::env::home_dir().map(|home| real_path(&home));
-    let home = home.filter(|home| !needed(home) && !holds_tools(home) && barriers(home).is_empty());
-    plan.mode_changes.extend(closed.into_iter().chain(home).map(ModeChange::Close));
-    plan.mode_changes.extend(passages.into_iter().map(ModeChange::LetThrough));
+    if let Some(home) = std::env::home_dir() {
+        let home = real_path(&home);
+        let holds_tools = tools.iter().any(|tool| real_path(&tool.program).starts_with(&home));
+        if !is_needed(&home) && !holds_tools && closed_ancestors(&home).is_empty() {
+            to_close.push(home);
+        }
+    }
+    plan.mode_changes.extend(to_close.into_iter().map(ModeChange::Close));
+    plan.mode_changes.extend(to_traverse.into_iter().map(ModeChange::AllowTraversal));
     os::make_new_files_private(&plan.scratch);
-    open_passage(&plan.scratch)
+    allow_only_traversal(&plan.scratch)
         .and_then(|()| set_mode(&plan.home, 0o711))
         .map_err(|cause| Error::unwritable(&plan.scratch, cause))
 }
 
-fn out_of_reach(tool: &Tool) -> Error {
+/// Leaves out a tool that other users cannot reach, if the system has one of the same name.
+fn reachable_tools(
+    toolchains: &Toolchains,
+    to_traverse: &[PathBuf],
+    to_close: &[PathBuf],
+) -> Result<Vec<Tool>> {
+    let mut tools = Vec::new();
+    for tool in &toolchains.tools {
+        let closed = closed_ancestors(&real_path(&tool.program));
+        let is_blocked = closed.iter().any(|folder| !to_traverse.contains(folder))
+            || to_close.iter().any(|folder| tool.program.starts_with(folder));
+        if !is_blocked {
+            tools.push(tool.clone());
+        } else if find_program(&SYSTEM_PATH.map(PathBuf::from), &tool.name).is_none() {
+            return Err(unreachable_tool(tool));
+        }
+    }
+    Ok(tools)
+}
+
+fn unreachable_tool(tool: &Tool) -> Error {
     let prefix = tool.program.ancestors().nth(2).unwrap_or(&tool.program);
     Error::input(format!("the sandbox's users cannot reach `{}`", tool.name))
         .in_file(&tool.program)
@@ -76,18 +100,18 @@ fn out_of_reach(tool: &Tool) -> Error {
 }
 
 /// The folders on the way to `path`, itself included, that other users cannot enter.
-fn barriers(path: &Path) -> Vec<PathBuf> {
+fn closed_ancestors(path: &Path) -> Vec<PathBuf> {
     let closed = |it: fs::Metadata| it.is_dir() && it.mode() & 0o001 == 0;
     path.ancestors().filter(|it| fs::metadata(it).is_ok_and(closed)).map(Path::to_owned).collect()
 }
 
 /// Lets others through a folder of the scratch space, but into nothing that it holds.
-fn open_passage(folder: &Path) -> io::Result<()> {
+fn allow_only_traversal(folder: &Path) -> io::Result<()> {
     for entry in entries(folder) {
         // The grader's other threads may be removing their folders.
         let Ok(found) = fs::symlink_metadata(&entry) else { continue };
-        let is_passage = found.is_dir() && found.mode() & 0o007 == 0o001;
-        if !found.is_symlink() && !is_passage {
+        let is_traversable = found.is_dir() && found.mode() & 0o007 == 0o001;
+        if !found.is_symlink() && !is_traversable {
             let _ = set_mode(&entry, found.mode() & 0o770);
         }
     }
@@ -102,17 +126,24 @@ pub(in crate::sandbox) struct ChangedModes(Vec<(File, u32)>);
 
 impl ChangedModes {
     pub fn apply(changes: &[ModeChange]) -> Self {
-        let apply = |change: &ModeChange| {
-            let (ModeChange::Close(path) | ModeChange::LetThrough(path)) = change;
-            let file = File::open(path).ok()?;
-            let _ = file.lock_shared();
-            let present = file.metadata().ok()?.mode() & 0o007;
-            let former = os::note_once(&file, present as u8).into();
-            let wanted = if matches!(change, ModeChange::Close(_)) { 0 } else { present | 0o001 };
-            set_rights_of_others(&file, wanted).ok()?;
-            Some((file, former))
+        Self(changes.iter().filter_map(ModeChange::apply).collect())
+    }
+}
+
+impl ModeChange {
+    /// Returns the locked folder, and the rights that others had on it.
+    fn apply(&self) -> Option<(File, u32)> {
+        let (Self::Close(path) | Self::AllowTraversal(path)) = self;
+        let file = File::open(path).ok()?;
+        let _ = file.lock_shared();
+        let present = file.metadata().ok()?.mode() & 0o007;
+        let former = os::remember_mode(&file, present as u8).into();
+        let wanted = match self {
+            Self::Close(_) => 0,
+            Self::AllowTraversal(_) => present | 0o001,
         };
-        Self(changes.iter().filter_map(apply).collect())
+        set_rights_of_others(&file, wanted).ok()?;
+        Some((file, former))
     }
 }
 
@@ -122,7 +153,7 @@ impl Drop for ChangedModes {
         for (file, former) in self.0.drain(..).rev() {
             if !matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
                 let _ = set_rights_of_others(&file, former);
-                os::remove_note(&file);
+                os::forget_mode(&file);
             }
         }
     }
@@ -134,12 +165,12 @@ fn set_rights_of_others(file: &File, rights: u32) -> io::Result<()> {
 }
 
 /// Gives each of a request's `readable` paths a group, which only such requests join.
-pub(in crate::sandbox) struct Sharing {
+pub(in crate::sandbox) struct SharedGroups {
     scratch: PathBuf,
     groups: Mutex<BTreeMap<PathBuf, u32>>,
 }
 
-impl Sharing {
+impl SharedGroups {
     pub fn new(plan: &Plan) -> Self {
         Self { scratch: plan.scratch.clone(), groups: Mutex::default() }
     }
@@ -153,14 +184,14 @@ impl Sharing {
             }
             let mut groups = self.groups.lock().unwrap_or_else(PoisonError::into_inner);
             groups.entry(path.clone()).or_insert_with(spare_id);
-            self.hand_over(&path, &groups).map_err(|cause| Error::unwritable(&path, cause))?;
+            self.assign_groups(&path, &groups).map_err(|cause| Error::unwritable(&path, cause))?;
             let inner = groups.range(path.clone()..).take_while(|(it, _)| it.starts_with(&path));
             joined.extend(inner.map(|(_, group)| group));
         }
         Ok(joined)
     }
 
-    fn hand_over(&self, path: &Path, groups: &BTreeMap<PathBuf, u32>) -> io::Result<()> {
+    fn assign_groups(&self, path: &Path, groups: &BTreeMap<PathBuf, u32>) -> io::Result<()> {
         for entry in walkdir::WalkDir::new(path) {
             let entry = entry?;
             let found = fs::symlink_metadata(entry.path())?;
@@ -169,14 +200,17 @@ impl Sharing {
                 continue;
             }
             lchown(entry.path(), None, group)?;
-            let is_passage = found.is_dir() && found.mode() & 0o007 == 0o001;
+            let is_traversable = found.is_dir() && found.mode() & 0o007 == 0o001;
             let owner = found.mode() & 0o700;
-            set_mode(entry.path(), owner | (owner >> 3) & 0o050 | u32::from(is_passage))?;
+            // The group may read and run what the owner may.
+            let group = (owner >> 3) & 0o050;
+            let others = if is_traversable { 0o001 } else { 0 };
+            set_mode(entry.path(), owner | group | others)?;
         }
         let above = path.ancestors().skip(1).take_while(|it| it.starts_with(&self.scratch));
         for folder in above {
             if fs::metadata(folder)?.mode() & 0o007 != 0o001 {
-                open_passage(folder)?;
+                allow_only_traversal(folder)?;
             }
         }
         Ok(())
@@ -189,7 +223,7 @@ pub(in crate::sandbox) fn spare_id() -> u32 {
     let random = RandomState::new().hash_one(std::process::id()) as u32;
     let map = fs::read_to_string("/proc/self/uid_map").unwrap_or_default();
     // A rootless container has only 16 bits of ids.
-    if map.contains("4294967295") {
+    if map.contains(&u32::MAX.to_string()) {
         1_900_000_000 + random % (1 << 26)
     } else {
         60_706 + random % 478

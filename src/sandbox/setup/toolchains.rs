@@ -43,12 +43,14 @@ impl Toolchains {
             let searches: Vec<_> = names.into_iter().map(search).collect();
             searches.into_iter().filter_map(|search| search.join().ok()?).collect()
         });
-        let allowed = settings.allow.iter().map(|path| {
-            fs::metadata(path).and_then(|_| std::path::absolute(path)).map_err(|cause| {
+        let mut allowed = Vec::new();
+        for path in &settings.allow {
+            let absolute = fs::metadata(path).and_then(|_| std::path::absolute(path));
+            allowed.push(absolute.map_err(|cause| {
                 Error::unreadable(path, cause).with_hint("give `--allow-read` a folder that exists")
-            })
-        });
-        Ok(Self { tools, allowed: allowed.collect::<Result<_>>()?, host_path })
+            })?);
+        }
+        Ok(Self { tools, allowed, host_path })
     }
 
     pub(super) fn path(&self) -> Vec<PathBuf> {
@@ -60,8 +62,13 @@ impl Toolchains {
         let system = SYSTEM_PATH.map(PathBuf::from);
         let mut path = Vec::new();
         for folder in &self.host_path {
-            let here = tools.iter().filter(|tool| tool.found.parent() == Some(folder));
-            path.extend(here.filter_map(|tool| Some(tool.program.parent()?.to_owned())));
+            for tool in tools {
+                if tool.found.parent() == Some(folder)
+                    && let Some(parent) = tool.program.parent()
+                {
+                    path.push(parent.to_owned());
+                }
+            }
             if system.contains(folder) || self.allows(folder) {
                 path.push(folder.clone());
             }
@@ -128,7 +135,10 @@ fn version_manager(program: &Path, host_path: &[PathBuf]) -> Option<PathBuf> {
     if program != rustup && identity(&rustup) == identity(program) {
         return Some(rustup);
     }
-    let root = folder.parent().filter(|_| folder.ends_with("shims"))?;
+    if !folder.ends_with("shims") {
+        return None;
+    }
+    let root = folder.parent()?;
     let name = root.file_name()?.to_str()?.trim_start_matches('.');
     find_program(&[root.join("bin")], name).or_else(|| find_program(host_path, name))
 }
@@ -144,14 +154,15 @@ fn ask_manager(manager: &Path, name: &str) -> Option<PathBuf> {
 
 /// A program and each link's target in turn: a virtual environment leads to its Python.
 fn link_chain(program: &Path) -> Vec<PathBuf> {
-    let next = |link: &PathBuf| {
-        let target = link.parent()?.join(fs::read_link(link).ok()?);
-        if target.components().any(|part| part == std::path::Component::ParentDir) {
-            return Some(fs::canonicalize(target.parent()?).ok()?.join(target.file_name()?));
-        }
-        Some(target)
-    };
-    std::iter::successors(Some(program.to_owned()), next).take(16).collect()
+    std::iter::successors(Some(program.to_owned()), |link| link_target(link)).take(16).collect()
+}
+
+fn link_target(link: &Path) -> Option<PathBuf> {
+    let target = link.parent()?.join(fs::read_link(link).ok()?);
+    if target.components().any(|part| part == std::path::Component::ParentDir) {
+        return Some(fs::canonicalize(target.parent()?).ok()?.join(target.file_name()?));
+    }
+    Some(target)
 }
 
 /// The code that is installed with a program. A folder of mixed use yields the program alone.

@@ -44,12 +44,14 @@ impl Visible {
             return;
         }
         if !private.iter().any(|private| private.starts_with(path)) {
-            return self.paths.push(path.to_owned());
+            self.paths.push(path.to_owned());
+            return;
         }
         for entry in entries(path) {
-            match fs::read_link(&entry) {
-                Ok(target) => drop(self.links.insert(entry, target)),
-                Err(_) => self.admit(&entry, private),
+            if let Ok(target) = fs::read_link(&entry) {
+                self.links.insert(entry, target);
+            } else {
+                self.admit(&entry, private);
             }
         }
     }

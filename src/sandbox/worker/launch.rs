@@ -10,7 +10,7 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::sandbox::setup::heap_variable;
 use crate::sandbox::wire::Job;
-use crate::sandbox::{Limits, erase, ulimits};
+use crate::sandbox::{Limits, files, ulimits};
 
 const FIXED_ENVIRONMENT: [(&str, &str); 7] = [
     ("LANG", "C.UTF-8"),
@@ -24,7 +24,7 @@ const FIXED_ENVIRONMENT: [(&str, &str); 7] = [
 
 /// A worker's folders.
 #[derive(Debug, Clone)]
-pub(in crate::sandbox) struct Places {
+pub(in crate::sandbox) struct WorkerDirs {
     /// The working folder, as the worker names it.
     pub work: PathBuf,
     /// The other folders that commands may write to, as the worker names them.
@@ -37,10 +37,14 @@ pub(in crate::sandbox) struct Places {
     pub owner: Option<u32>,
 }
 
-impl Places {
-    /// Makes a working and a temporary folder in `area`.
-    pub fn create(area: &Path, wrappers: PathBuf, owner: Option<u32>) -> std::io::Result<Self> {
-        let [work, tmpdir] = ["work", "tmp"].map(|name| area.join(name));
+impl WorkerDirs {
+    /// Makes a working and a temporary folder in `worker_folder`.
+    pub fn create(
+        worker_folder: &Path,
+        wrappers: PathBuf,
+        owner: Option<u32>,
+    ) -> std::io::Result<Self> {
+        let [work, tmpdir] = ["work", "tmp"].map(|name| worker_folder.join(name));
         for folder in [&work, &tmpdir] {
             std::fs::create_dir_all(folder)?;
             if owner.is_some() {
@@ -48,9 +52,9 @@ impl Places {
             }
         }
         if owner.is_some() {
-            std::os::unix::fs::chown(area, None, owner)?;
+            std::os::unix::fs::chown(worker_folder, None, owner)?;
         }
-        erase::set_mode(area, 0o710)?;
+        files::set_mode(worker_folder, 0o710)?;
         Ok(Self { work, temporary: vec![tmpdir.clone()], tmpdir, wrappers, owner })
     }
 
@@ -75,19 +79,14 @@ pub(in crate::sandbox) struct Launch<'a> {
 impl<'a> Launch<'a> {
     pub fn new(
         job: &'a Job<'a>,
-        places: &Places,
+        dirs: &WorkerDirs,
         path: &[PathBuf],
         stdio: [OwnedFd; 3],
     ) -> Result<Self, NulError> {
-        let variables = environment(job, places, path);
+        let variables = environment(job, dirs, path);
         let name = job.argv.first().map_or(&b""[..], |name| name.as_bytes());
-        let programs = if name.contains(&b'/') {
-            vec![CString::new(name)?]
-        } else {
-            let folders = variables[0].1.split(':').filter(|folder| !folder.is_empty());
-            let program = |folder: &str| CString::new([folder.as_bytes(), b"/", name].concat());
-            folders.map(program).collect::<Result<_, _>>()?
-        };
+        let (_, search_path) = &variables[0];
+        let programs = candidate_programs(name, search_path)?;
         let argv = job.argv.iter().map(|word| CString::new(word.as_bytes()));
         let env = variables.iter().map(|(name, value)| CString::new([name, "=", value].concat()));
         Ok(Self {
@@ -95,14 +94,14 @@ impl<'a> Launch<'a> {
             argv: argv.collect::<Result<_, _>>()?,
             env: env.collect::<Result<_, _>>()?,
             stdio,
-            on_terminal: job.stdin.is_none(),
+            on_terminal: job.is_dialogue(),
             is_traced: false,
             job,
         })
     }
 
     /// The last steps before `execve`, on every system. Allocates nothing.
-    pub fn take_streams_and_limits(&self) -> rustix::io::Result<()> {
+    pub fn apply_streams_and_limits(&self) -> rustix::io::Result<()> {
         let Limits { open_files, disk, output, .. } = self.job.limits;
         rustix::process::setsid()?;
         rustix::stdio::dup2_stdin(&self.stdio[0])?;
@@ -112,18 +111,27 @@ impl<'a> Launch<'a> {
             rustix::process::ioctl_tiocsctty(&self.stdio[0])?;
         }
         rustix::process::umask(Mode::from_raw_mode(0o022));
-        limit_to(Resource::Nofile, open_files.into());
+        set_limit(Resource::Nofile, open_files.into());
         // Just past both limits, so that the file's size shows which of them was broken.
-        limit_to(Resource::Fsize, disk.max(output).saturating_add(1).min(1 << 62));
+        set_limit(Resource::Fsize, disk.max(output).saturating_add(1).min(1 << 62));
         Ok(())
     }
 }
 
+/// The files that `name` may stand for, in the order in which a shell tries them.
+fn candidate_programs(name: &[u8], search_path: &str) -> Result<Vec<CString>, NulError> {
+    if name.contains(&b'/') {
+        return Ok(vec![CString::new(name)?]);
+    }
+    let folders = search_path.split(':').filter(|folder| !folder.is_empty());
+    folders.map(|folder| CString::new([folder.as_bytes(), b"/", name].concat())).collect()
+}
+
 /// `PATH` comes first. In a request's own `PATH`, `$PATH` stands for the sandbox's.
-fn environment<'a>(job: &Job<'a>, places: &Places, path: &[PathBuf]) -> Vec<(&'a str, String)> {
-    let folders = std::iter::once(&places.wrappers).chain(path);
+fn environment<'a>(job: &Job<'a>, dirs: &WorkerDirs, path: &[PathBuf]) -> Vec<(&'a str, String)> {
+    let folders = std::iter::once(&dirs.wrappers).chain(path);
     let path = folders.map(|folder| folder.to_string_lossy()).collect::<Vec<_>>().join(":");
-    let tmpdir = places.tmpdir.to_string_lossy().into_owned();
+    let tmpdir = dirs.tmpdir.to_string_lossy().into_owned();
     let mut variables = vec![("PATH", path), ("HOME", tmpdir.clone()), ("TMPDIR", tmpdir)];
     variables.extend(FIXED_ENVIRONMENT.map(|(name, value)| (name, value.to_owned())));
     variables.push(heap_variable(job.limits.memory));
@@ -140,12 +148,12 @@ fn environment<'a>(job: &Job<'a>, places: &Places, path: &[PathBuf]) -> Vec<(&'a
 /// Sets on the worker what all its commands inherit.
 pub(super) fn set_shared_limits() {
     rustix::process::umask(Mode::empty());
-    limit_to(Resource::Core, 0);
+    set_limit(Resource::Core, 0);
     ulimits::reset_soft_limits();
 }
 
-/// Sets a limit for good, or as near to it as the grader's own limit allows.
-pub(in crate::sandbox) fn limit_to(resource: Resource, value: u64) {
+/// Sets a soft and hard limit, or as near to it as the grader's own limit allows.
+pub(in crate::sandbox) fn set_limit(resource: Resource, value: u64) {
     if setrlimit(resource, Rlimit { current: Some(value), maximum: Some(value) }).is_err() {
         let maximum = getrlimit(resource).maximum;
         let _ = setrlimit(resource, Rlimit { current: maximum, maximum });

@@ -10,7 +10,7 @@ use std::time::Duration;
 use crate::sandbox::{Limit, Limits};
 
 /// How long a command may wait on a slow disk before that counts as sleep.
-const DISK_PATIENCE: Duration = Duration::from_secs(10);
+const FREE_DISK_WAIT: Duration = Duration::from_secs(10);
 
 /// A command's processes at one moment.
 #[derive(Debug, Default)]
@@ -27,7 +27,7 @@ pub(in crate::sandbox) struct Sample {
     /// The most that any one process has open.
     pub open_files: u32,
     /// The size of open files that no longer have a name.
-    pub nameless_bytes: u64,
+    pub unlinked_bytes: u64,
 }
 
 /// That of the busiest thread.
@@ -68,7 +68,7 @@ impl Meter {
         }
         let idle = match sample.activity {
             Activity::Runnable => Duration::ZERO,
-            Activity::OnDisk if self.on_disk < DISK_PATIENCE => Duration::ZERO,
+            Activity::OnDisk if self.on_disk < FREE_DISK_WAIT => Duration::ZERO,
             _ => interval.saturating_sub(growth(&self.queued, &sample.queued)),
         };
         self.wall += idle.max(computed.min(interval));
@@ -91,8 +91,13 @@ impl Meter {
 
     /// A loop reaches two equal limits at nearly the same moment, and must always name the same.
     pub fn exceeded(&self, limits: &Limits) -> Option<Limit> {
-        let limit = if self.cpu > limits.cpu / 10 * 9 { Limit::Cpu } else { Limit::Wall };
-        (self.cpu > limits.cpu || self.wall > limits.wall).then_some(limit)
+        if self.cpu <= limits.cpu && self.wall <= limits.wall {
+            None
+        } else if self.cpu > limits.cpu / 10 * 9 {
+            Some(Limit::Cpu)
+        } else {
+            Some(Limit::Wall)
+        }
     }
 
     /// The least time that one thread needs to reach a limit.

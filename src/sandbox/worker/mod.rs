@@ -1,31 +1,34 @@
 //! A worker process: enters its jail once, then runs one command after another in it.
 
+mod disk_usage;
 mod launch;
 mod meter;
-mod repeat;
-mod stage;
+mod monitor;
+mod rewinder;
 mod streams;
-mod usage;
-mod watch;
+mod working_folder;
 
 use std::io::{self, ErrorKind};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 
-use super::process::{self, ChildBell};
+use super::process::{self, SigchldPipe};
 use super::setup::Plan;
-use super::wire::{Channel, Job, Report, decode};
-use super::{Collected, Doing, Ending, Folder, Layer, Limit, Outcome, Rewindable, os};
-pub(super) use launch::{Launch, Places, limit_to};
+use super::wire::{Channel, Job, WorkerMessage, decode};
+use super::{
+    Collected, Context, Ending, Fallback, Folder, Layer, Limit, Outcome, Rewindable, Start, os,
+};
+use disk_usage::CommandState;
+pub(super) use launch::{Launch, WorkerDirs, set_limit};
 pub(super) use meter::{Activity, Sample};
-use repeat::{Loaded, Repeats};
-use stage::Stage;
+use monitor::Monitor;
+use rewinder::{LoadedProgram, Rewinder};
 use streams::{InputBuffer, Streams};
-use usage::Moment;
-use watch::Watch;
+use working_folder::WorkingFolder;
 
 /// What programs print when they meet a limit that the kernel enforces by refusing a call.
-const SYMPTOMS: [(&str, Limit); 5] = [
+const LIMIT_MESSAGES: [(&str, Limit); 5] = [
     ("Too many open files", Limit::OpenFiles),
     ("No space left on device", Limit::Disk),
     ("unable to create native thread", Limit::Processes),
@@ -40,131 +43,136 @@ pub(super) fn main(plan: &Plan, number: u64, socket: UnixStream) {
     }
     let mut channel = Channel::new(socket);
     // Of one length for every worker, because paths end up on the command's stack.
-    let area = plan.home.join(format!("{number:06}"));
-    let served = os::Jail::enter(plan, &area).and_then(|jail| {
-        let mut worker = Worker::new(plan, jail)?;
-        channel.send(&Report::Ready)?;
-        worker.serve(&mut channel)
-    });
-    if let Err(cause) = served {
-        let _ = channel.send(&Report::Failed(&cause.to_string()));
+    let worker_folder = plan.home.join(format!("{number:06}"));
+    if let Err(cause) = enter_and_serve(plan, &worker_folder, &mut channel) {
+        let _ = channel.send(&WorkerMessage::Failed(&cause.to_string()));
     }
+}
+
+fn enter_and_serve(plan: &Plan, worker_folder: &Path, channel: &mut Channel) -> io::Result<()> {
+    let jail = os::Jail::enter(plan, worker_folder)?;
+    let mut worker = Worker::new(plan, jail)?;
+    channel.send(&WorkerMessage::Ready)?;
+    worker.serve(channel)
 }
 
 struct Worker<'a> {
     plan: &'a Plan,
     jail: os::Jail<'a>,
-    stage: Stage,
+    folder: WorkingFolder,
     input: InputBuffer,
-    bell: ChildBell,
-    repeats: Repeats,
+    sigchld: SigchldPipe,
+    rewinder: Rewinder,
 }
 
 impl<'a> Worker<'a> {
     fn new(plan: &'a Plan, mut jail: os::Jail<'a>) -> io::Result<Self> {
         os::become_supervisor(c"lg-worker");
         launch::set_shared_limits();
-        let stage = Stage::new(jail.places());
-        let input = InputBuffer::new(jail.places().owner).doing("make a file for stdin")?;
-        jail.seal()?;
+        let folder = WorkingFolder::new(jail.dirs());
+        let input = InputBuffer::new(jail.dirs().owner).context("make a file for stdin")?;
+        jail.install_filter()?;
         Ok(Self {
             plan,
             jail,
-            stage,
+            folder,
             input,
-            bell: ChildBell::install()?,
-            repeats: Repeats::default(),
+            sigchld: SigchldPipe::install()?,
+            rewinder: Rewinder::default(),
         })
     }
 
     fn serve(&mut self, channel: &mut Channel) -> io::Result<()> {
         while let Ok(message) = channel.receive() {
             let outcome = self.run(&decode(&message)?, channel)?;
-            channel.send(&Report::Done(outcome))?;
+            channel.send(&WorkerMessage::Done(outcome))?;
         }
         Ok(())
     }
 
     fn run(&mut self, job: &Job, channel: &mut Channel) -> io::Result<Outcome> {
-        let may_rewind =
-            Rewindable::IS_POSSIBLE && self.plan.layer != Layer::Limits && !self.plan.always_spawn;
-        if may_rewind && self.repeats.begin(job) {
-            let loaded = self.load(job);
-            self.repeats.accept(loaded);
-        }
-        let mut outcome = match self.repeats.run(job, &self.input, &self.bell) {
-            Some(outcome) => outcome,
-            None => self.start(job, channel).inspect(|outcome| self.repeats.learn(outcome))?,
+        let mut outcome = match self.try_rewinding(job) {
+            Ok(Some(outcome)) => outcome,
+            Ok(None) => self.start(job, channel)?,
+            Err(cause) => Outcome { start: Start::FellBack(cause), ..self.start(job, channel)? },
         };
+        if outcome.start != Start::Rewound {
+            self.rewinder.record_start(&outcome);
+        }
         outcome.limit_hit = match outcome.ending {
             Ending::Exceeded(_) => None,
             Ending::Exited(0) => outcome.limit_hit,
-            _ => outcome.limit_hit.or_else(|| symptom(&outcome.stderr)),
+            _ => outcome.limit_hit.or_else(|| limit_named_in(&outcome.stderr)),
         };
         Ok(outcome)
     }
 
-    /// Whatever goes wrong here is reported by the usual start that follows, if it matters.
-    fn load(&mut self, job: &Job) -> io::Result<Loaded> {
-        self.fill_folder(job)?;
-        let (streams, stdio) = Streams::open(job, &self.input, self.jail.places().owner)?;
-        let stdin = stdio[0].try_clone()?.into();
-        let launch = Launch::new(job, self.jail.places(), &self.plan.path, stdio)?;
-        let pid = self.jail.spawn(Launch { is_traced: true, ..launch })??;
-        Ok(Loaded::new(Rewindable::load(pid, &job.limits, &self.bell)?, streams, stdin))
+    /// `None` if rewinding is not tried for this job.
+    fn try_rewinding(&mut self, job: &Job) -> Result<Option<Outcome>, Fallback> {
+        if !Rewindable::IS_POSSIBLE || self.plan.layer == Layer::Limits || self.plan.always_spawn {
+            return Ok(None);
+        }
+        self.rewinder.switch_to(job);
+        if self.rewinder.should_load() {
+            let loaded = self.load(job);
+            self.rewinder.set_loaded(loaded)?;
+        }
+        self.rewinder.run(job, &self.input, &self.sigchld)
     }
 
+    /// An error that matters happens again when the command is started, and is reported then.
+    fn load(&mut self, job: &Job) -> Result<LoadedProgram, Fallback> {
+        self.fill_folder(job)?;
+        let (streams, stdio) = Streams::open(job, &self.input, self.jail.dirs().owner)?;
+        let stdin = stdio[0].try_clone()?.into();
+        let launch =
+            Launch::new(job, self.jail.dirs(), &self.plan.path, stdio).map_err(io::Error::from)?;
+        let pid = self.jail.spawn(Launch { is_traced: true, ..launch })??;
+        Ok(LoadedProgram::new(Rewindable::load(pid, &job.limits, &self.sigchld)?, streams, stdin))
+    }
+
+    /// Runs the job in a new process.
     fn start(&mut self, job: &Job, channel: &mut Channel) -> io::Result<Outcome> {
-        let size = self.fill_folder(job).doing("fill the working folder")?;
+        let size = self.fill_folder(job).context("fill the working folder")?;
         let size_limit = size.saturating_add(job.limits.disk);
-        let (streams, stdio) = Streams::open(job, &self.input, self.jail.places().owner)
-            .doing("open the command's streams")?;
-        let Ok(launch) = Launch::new(job, self.jail.places(), &self.plan.path, stdio) else {
+        let (streams, stdio) = Streams::open(job, &self.input, self.jail.dirs().owner)
+            .context("open the command's streams")?;
+        let Ok(launch) = Launch::new(job, self.jail.dirs(), &self.plan.path, stdio) else {
             return Ok(Outcome::bare(Ending::NotStarted(ErrorKind::Other), job.collect.len()));
         };
         let leader = match self.jail.spawn(launch)? {
             Ok(leader) => leader,
             Err(cause) => return not_started(cause, job),
         };
-        let places = self.jail.places();
-        let watch = Watch::new(leader, job.limits, &self.bell, places, size_limit);
-        let mut outcome = watch.until_the_end(streams, channel)?;
-        self.jail.sweep();
-        self.read_folder(job, size_limit, &mut outcome).doing("read the working folder")?;
+        let dirs = self.jail.dirs();
+        let monitor = Monitor::new(leader, job.limits, &self.sigchld, dirs, size_limit);
+        let mut outcome = monitor.run_to_end(streams, channel)?;
+        self.jail.remove_leftovers();
+        self.read_folder(job, size_limit, &mut outcome).context("read the working folder")?;
         Ok(outcome)
     }
 
     /// Returns the size of what the command starts with.
     fn fill_folder(&mut self, job: &Job) -> io::Result<u64> {
-        let inputs = job.files.iter().map(|file| usage::rounded(file.content.len() as u64));
-        let size = self.stage.clear_for(job.folder)? + inputs.sum::<u64>();
-        self.jail.make_room(size.saturating_add(job.limits.disk))?;
-        self.jail.admit(&job.readable)?;
-        self.stage.fill(&job.files)?;
+        let inputs = job.files.iter().map(|file| disk_usage::rounded(file.content.len() as u64));
+        let size = self.folder.reset_to(job.folder)? + inputs.sum::<u64>();
+        self.jail.set_disk_capacity(size.saturating_add(job.limits.disk))?;
+        self.jail.allow_reading(&job.readable)?;
+        self.folder.fill(&job.files)?;
         Ok(size)
     }
 
     fn read_folder(&mut self, job: &Job, size_limit: u64, outcome: &mut Outcome) -> io::Result<()> {
-        let overfull = self.stage.was_touched()
-            && usage::exceeds(self.jail.places(), size_limit, Moment::Afterwards);
+        let overfull = self.folder.poll_modified()
+            && disk_usage::exceeds(self.jail.dirs(), size_limit, CommandState::Ended);
         let mut exceeded = overfull.then_some(Limit::Disk);
-        let mut read = |name: &str| -> io::Result<Collected> {
-            let mut file = self.stage.collect(name, job.limits.output.saturating_add(1))?;
-            if let Collected::File { content, .. } = &mut file
-                && content.len() as u64 > job.limits.output
-            {
-                content.pop();
-                exceeded.get_or_insert(Limit::Output);
-            }
-            Ok(file)
-        };
         for name in &job.collect {
-            outcome.files.push(read(name)?);
+            outcome.files.push(self.collect(name, job.limits.output, &mut exceeded)?);
         }
-        match self.stage.written(&job.collect_written, &job.files, job.limits.disk)? {
+        match self.folder.written(&job.collect_written, &job.files, job.limits.disk)? {
             Some(names) => {
                 for name in names {
-                    let file = read(&name)?;
+                    let file = self.collect(&name, job.limits.output, &mut exceeded)?;
                     outcome.written.push((name, file));
                 }
             }
@@ -177,9 +185,26 @@ impl<'a> Worker<'a> {
             outcome.ending = Ending::Exceeded(limit);
         }
         match job.folder {
-            Folder::Kept(folder) if !overfull => self.stage.write_back(folder),
+            Folder::Kept(folder) if !overfull => self.folder.write_back(folder),
             _ => Ok(()),
         }
+    }
+
+    /// Cuts a file that is larger than `limit`, and says so in `exceeded`.
+    fn collect(
+        &self,
+        name: &str,
+        limit: u64,
+        exceeded: &mut Option<Limit>,
+    ) -> io::Result<Collected> {
+        let mut file = self.folder.collect(name, limit.saturating_add(1))?;
+        if let Collected::File { content, .. } = &mut file
+            && content.len() as u64 > limit
+        {
+            content.pop();
+            exceeded.get_or_insert(Limit::Output);
+        }
+        Ok(file)
     }
 }
 
@@ -187,7 +212,7 @@ impl<'a> Worker<'a> {
 fn not_started(cause: io::Error, job: &Job) -> io::Result<Outcome> {
     let kind = match cause.raw_os_error() {
         Some(libc::EAGAIN | libc::ENOMEM | libc::ENFILE | libc::EIO) => {
-            return Err(cause).doing("start a process");
+            return Err(cause).context("start a process");
         }
         Some(libc::ENOEXEC) => ErrorKind::InvalidData,
         Some(libc::ENOTDIR) => ErrorKind::NotFound,
@@ -196,7 +221,7 @@ fn not_started(cause: io::Error, job: &Job) -> io::Result<Outcome> {
     Ok(Outcome::bare(Ending::NotStarted(kind), job.collect.len()))
 }
 
-fn symptom(stderr: &[u8]) -> Option<Limit> {
+fn limit_named_in(stderr: &[u8]) -> Option<Limit> {
     let text = String::from_utf8_lossy(stderr);
-    SYMPTOMS.iter().find(|(words, _)| text.contains(words)).map(|&(_, limit)| limit)
+    LIMIT_MESSAGES.iter().find(|(words, _)| text.contains(words)).map(|&(_, limit)| limit)
 }

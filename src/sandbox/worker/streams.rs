@@ -1,8 +1,8 @@
 //! A command's stdin, stdout and stderr.
 //!
 //! Stdin is a regular file, so that it can be measured and rewound and never blocks the grader;
-//! within a pipeline it is a full pipe. The other two are pipes. In a dialogue a pseudo-terminal is all three, since Python and shells
-//! print their prompts on stderr.
+//! within a pipeline it is a full pipe. The other two are pipes. In a dialogue a pseudo-terminal is
+//! all three, since Python and shells print their prompts on stderr.
 
 use std::collections::VecDeque;
 use std::fs::{File, Permissions};
@@ -18,7 +18,7 @@ use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, InputModes, LocalModes, OutputModes, SpecialCodeIndex};
 
 use crate::sandbox::os;
-use crate::sandbox::wire::{Channel, Job, Report, Typed, decode};
+use crate::sandbox::wire::{Channel, Job, Keystrokes, WorkerMessage, decode};
 
 const END_OF_INPUT: u8 = 0x04;
 
@@ -30,12 +30,12 @@ pub(super) struct InputBuffer(File);
 
 impl InputBuffer {
     pub fn new(owner: Option<u32>) -> io::Result<Self> {
-        let file = os::nameless_file()?;
+        let file = os::anonymous_file()?;
         fchown(&file, owner, owner)?;
         Ok(Self(file))
     }
 
-    fn holding(&self, bytes: &[u8]) -> io::Result<OwnedFd> {
+    fn open_with(&self, bytes: &[u8]) -> io::Result<OwnedFd> {
         self.fill(bytes)?;
         os::reopen_for_reading(&self.0)
     }
@@ -53,8 +53,14 @@ impl InputBuffer {
     }
 }
 
+/// The reading end, and then the writing end.
+fn pipe() -> io::Result<(OwnedFd, OwnedFd)> {
+    let (reader, writer) = io::pipe()?;
+    Ok((reader.into(), writer.into()))
+}
+
 /// Fails if the bytes do not fit, since nothing may be left to write while the command runs.
-fn pipe_holding(bytes: &[u8], owner: Option<u32>) -> io::Result<OwnedFd> {
+fn filled_pipe(bytes: &[u8], owner: Option<u32>) -> io::Result<OwnedFd> {
     let (reader, mut writer) = io::pipe()?;
     rustix::io::ioctl_fionbio(&writer, true)?;
     writer.write_all(bytes)?;
@@ -79,7 +85,7 @@ struct Capture {
 struct Keyboard {
     /// How much of stdout the grader has seen, once it has been asked at all.
     shown: Option<usize>,
-    waiting: VecDeque<u8>,
+    pending: VecDeque<u8>,
     line_length: usize,
     finished: bool,
 }
@@ -91,14 +97,13 @@ impl Streams {
         input: &InputBuffer,
         owner: Option<u32>,
     ) -> io::Result<(Self, [OwnedFd; 3])> {
-        let pipe = || io::pipe().map(|(ours, theirs)| (OwnedFd::from(ours), OwnedFd::from(theirs)));
-        let (our_out, out) = if job.stdin.is_some() { pipe()? } else { terminal()? };
+        let (our_out, out) = if job.is_dialogue() { terminal()? } else { pipe()? };
         let (our_err, err) = pipe()?;
         let (stdin, err) = match job.stdin {
-            Some(bytes) => match job.is_piped.then(|| pipe_holding(bytes, owner).ok()).flatten() {
-                Some(pipe) => (pipe, err),
-                None => (input.holding(bytes)?, err),
-            },
+            Some(bytes) if job.is_piped => {
+                (filled_pipe(bytes, owner).or_else(|_| input.open_with(bytes))?, err)
+            }
+            Some(bytes) => (input.open_with(bytes)?, err),
             None => (out.try_clone()?, out.try_clone()?),
         };
         if owner.is_some() {
@@ -107,12 +112,12 @@ impl Streams {
         }
         let limit = usize::try_from(job.limits.output).unwrap_or(usize::MAX);
         let (stdout, stderr) = (Capture::new(our_out, limit)?, Capture::new(our_err, limit)?);
-        let keyboard = job.stdin.is_none().then(Keyboard::default);
+        let keyboard = job.is_dialogue().then(Keyboard::default);
         Ok((Self { stdout, stderr, keyboard }, [stdin, out, err]))
     }
 
-    pub fn interests(&self) -> impl Iterator<Item = PollFd<'_>> {
-        let typing = self.keyboard.as_ref().is_some_and(|keyboard| !keyboard.waiting.is_empty());
+    pub fn poll_fds(&self) -> impl Iterator<Item = PollFd<'_>> {
+        let typing = self.keyboard.as_ref().is_some_and(|keyboard| !keyboard.pending.is_empty());
         let out = if typing { PollFlags::IN | PollFlags::OUT } else { PollFlags::IN };
         [(&self.stdout, out), (&self.stderr, PollFlags::IN)]
             .into_iter()
@@ -121,11 +126,13 @@ impl Streams {
 
     /// Takes what has been printed. Returns whether it is still within the limit.
     pub fn read(&mut self) -> bool {
-        self.stdout.read() & self.stderr.read()
+        let stdout_fits = self.stdout.read();
+        let stderr_fits = self.stderr.read();
+        stdout_fits && stderr_fits
     }
 
     /// Whether the command may be waiting for the worker to take its output.
-    pub fn is_backed_up(&self) -> bool {
+    pub fn has_unread_output(&self) -> bool {
         let mut sources = [&self.stdout, &self.stderr].into_iter().flat_map(|it| &it.source);
         sources.any(|source| rustix::io::ioctl_fionread(source).is_ok_and(|unread| unread > 2048))
     }
@@ -135,16 +142,16 @@ impl Streams {
     }
 
     /// Shows the grader a dialogue's new output, and types what it answers.
-    pub fn converse(&mut self, grader: &mut Channel) -> io::Result<()> {
+    pub fn exchange_dialogue(&mut self, grader: &mut Channel) -> io::Result<()> {
         let Some(keyboard) = &mut self.keyboard else { return Ok(()) };
         let printed = &self.stdout.bytes;
         if !keyboard.finished && keyboard.shown != Some(printed.len()) {
-            grader.send(&Report::Printed(&printed[keyboard.shown.unwrap_or(0)..]))?;
+            grader.send(&WorkerMessage::Printed(&printed[keyboard.shown.unwrap_or(0)..]))?;
             keyboard.shown = Some(printed.len());
             keyboard.queue(decode(&grader.receive()?)?);
         }
         if let Some(terminal) = &self.stdout.source {
-            keyboard.press(terminal);
+            keyboard.type_into(terminal);
         }
         Ok(())
     }
@@ -163,7 +170,9 @@ impl Capture {
     }
 
     fn read(&mut self) -> bool {
-        while let Some(source) = self.source.as_ref().filter(|_| self.bytes.len() <= self.limit) {
+        while let Some(source) = &self.source
+            && self.bytes.len() <= self.limit
+        {
             self.bytes.reserve(4096);
             match rustix::io::read(source, spare_capacity(&mut self.bytes)) {
                 Err(Errno::AGAIN) => break,
@@ -176,24 +185,24 @@ impl Capture {
 }
 
 impl Keyboard {
-    fn queue(&mut self, (keys, finished): Typed) {
-        for &key in keys {
+    fn queue(&mut self, keystrokes: Keystrokes) {
+        for &key in keystrokes.keys {
             if self.line_length == LONGEST_LINE {
-                self.waiting.push_back(END_OF_INPUT);
+                self.pending.push_back(END_OF_INPUT);
                 self.line_length = 0;
             }
-            self.waiting.push_back(key);
+            self.pending.push_back(key);
             self.line_length = if key == b'\n' { 0 } else { self.line_length + 1 };
         }
-        self.finished = finished;
+        self.finished = keystrokes.are_last;
     }
 
-    fn press(&mut self, terminal: impl AsFd) {
-        if let Ok(count) = rustix::io::write(&terminal, self.waiting.make_contiguous()) {
-            self.waiting.drain(..count);
+    fn type_into(&mut self, terminal: impl AsFd) {
+        if let Ok(count) = rustix::io::write(&terminal, self.pending.make_contiguous()) {
+            self.pending.drain(..count);
         }
         // On a terminal the end of input lasts for one read, so it is typed again and again.
-        if self.finished && self.waiting.is_empty() {
+        if self.finished && self.pending.is_empty() {
             let _ = rustix::io::write(&terminal, &[END_OF_INPUT; 32]);
         }
     }

@@ -6,49 +6,58 @@ use std::time::{Duration, Instant};
 use libc::{c_long, user_regs_struct as Registers};
 
 use super::calls;
-use super::tracee::{Tracee, require, unfit};
+use super::tracee::{Tracee, ensure, unsupported};
+use crate::sandbox::Fallback;
 use crate::sandbox::linux::randomness::auxiliary_value;
-use crate::sandbox::process::ChildBell;
+use crate::sandbox::process::SigchldPipe;
 
 /// `int3`, `syscall`, `int3`: a breakpoint, and the means to make one call from there.
 const TRAP: u64 = 0xcc_05_0f_cc;
-const AT_A_CALL: i32 = libc::SIGTRAP | 0x80;
-const LOAD_WITHIN: Duration = Duration::from_millis(500);
+const SYSCALL_STOP: i32 = libc::SIGTRAP | 0x80;
+const LOAD_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// A process that is stopped at its entry point.
-pub(super) struct Entry<'a> {
+pub(super) struct StoppedAtEntry<'a> {
     tracee: &'a Tracee,
-    bell: &'a ChildBell,
+    sigchld: &'a SigchldPipe,
     deadline: Instant,
     pub registers: Registers,
     /// What [`TRAP`] took the place of.
-    first_code: u64,
+    original_code: u64,
 }
 
 /// A program can run code of its own during loading, so every call on the way is checked.
-pub(super) fn to_entry<'a>(tracee: &'a Tracee, bell: &'a ChildBell) -> io::Result<Entry<'a>> {
-    let deadline = Instant::now() + LOAD_WITHIN;
-    require(tracee.next_stop(deadline, bell)? == libc::SIGTRAP)?;
+pub(super) fn run_to_entry<'a>(
+    tracee: &'a Tracee,
+    sigchld: &'a SigchldPipe,
+) -> Result<StoppedAtEntry<'a>, Fallback> {
+    let deadline = Instant::now() + LOAD_TIMEOUT;
+    ensure(tracee.next_stop(deadline, sigchld)? == libc::SIGTRAP)?;
     let options = libc::PTRACE_O_TRACESYSGOOD | libc::PTRACE_O_EXITKILL;
-    tracee.ask(libc::PTRACE_SETOPTIONS, 0, options as u64)?;
-    let entry = auxiliary_value(tracee.pid.as_raw_pid(), libc::AT_ENTRY).ok_or_else(unfit)?;
-    let first_code = tracee.peek(entry)?;
+    tracee.request(libc::PTRACE_SETOPTIONS, 0, options as u64)?;
+    let entry = auxiliary_value(tracee.pid.as_raw_pid(), libc::AT_ENTRY).ok_or_else(unsupported)?;
+    let original_code = tracee.peek(entry)?;
     tracee.poke_all(entry, &[TRAP])?;
     loop {
-        let signal = tracee.resume(libc::PTRACE_SYSCALL, deadline, bell)?;
+        let signal = tracee.resume(libc::PTRACE_SYSCALL, deadline, sigchld)?;
         let registers = tracee.registers()?;
-        if signal != AT_A_CALL {
-            require(signal == libc::SIGTRAP && registers.rip == entry + 1)?;
+        if signal != SYSCALL_STOP {
+            ensure(signal == libc::SIGTRAP && registers.rip == entry + 1)?;
             // Otherwise a call in its name could run other code.
-            require(tracee.peek(entry)? == TRAP)?;
+            ensure(tracee.peek(entry)? == TRAP)?;
             let registers = Registers { rip: entry, ..registers };
-            return Ok(Entry { tracee, bell, deadline, registers, first_code });
+            return Ok(StoppedAtEntry { tracee, sigchld, deadline, registers, original_code });
         }
-        require(calls::may_load_with(&registers) && Instant::now() < deadline)?;
+        if !calls::is_allowed_while_loading(&registers) {
+            return Err(Fallback::SystemCall(registers.orig_rax));
+        }
+        if Instant::now() >= deadline {
+            return Err(Fallback::TooSlow);
+        }
     }
 }
 
-impl Entry<'_> {
+impl StoppedAtEntry<'_> {
     /// Makes a system call in the process, and gives its result.
     pub fn call(&self, number: c_long, [rdi, rsi, rdx, r10, r8]: [u64; 5]) -> io::Result<u64> {
         let (rip, rax) = (self.registers.rip + 1, number as u64);
@@ -63,13 +72,17 @@ impl Entry<'_> {
             r9: 0,
             ..self.registers
         })?;
-        require(self.tracee.resume(libc::PTRACE_CONT, self.deadline, self.bell)? == libc::SIGTRAP)?;
+        ensure(
+            self.tracee.resume(libc::PTRACE_CONT, self.deadline, self.sigchld)? == libc::SIGTRAP,
+        )?;
         let after = self.tracee.registers()?;
-        require(after.rip == rip + 3).map(|()| after.rax)
+        ensure(after.rip == rip + 3)?;
+        Ok(after.rax)
     }
 
     /// Takes the breakpoint out, and gives the registers that the program starts with.
-    pub fn leave(self) -> io::Result<Registers> {
-        self.tracee.poke_all(self.registers.rip, &[self.first_code]).map(|()| self.registers)
+    pub fn remove_breakpoint(self) -> io::Result<Registers> {
+        self.tracee.poke_all(self.registers.rip, &[self.original_code])?;
+        Ok(self.registers)
     }
 }

@@ -7,14 +7,15 @@ use std::os::unix::fs::FileExt;
 
 use rustix::process::Pid;
 
-use super::tracee::{require, unfit};
+use super::tracee::{ensure, unsupported};
+use crate::sandbox::Fallback;
 use crate::sandbox::linux::checked;
 use crate::sandbox::linux::procfs::field;
 
 /// Copying more would take as long as starting the program.
-const MOST_COPIED: usize = 2 << 20;
+const MAX_COPIED: usize = 2 << 20;
 /// Zeros of this size, as a large global array leaves them, are quicker to drop than to copy.
-const BLANK_SIZES: Range<u64> = 256 << 10..1 << 30;
+const ZERO_PAGES_SIZES: Range<u64> = 256 << 10..1 << 30;
 
 #[derive(Default)]
 pub(super) struct Memory {
@@ -25,40 +26,42 @@ pub(super) struct Memory {
     pub mapped: u64,
     pub stack_start: u64,
     /// Zeros that are not copied. The process has to drop them itself. It may be empty.
-    pub blank: Range<u64>,
+    pub zero_pages: Range<u64>,
 }
 
 impl Memory {
-    pub fn save(pid: Pid) -> io::Result<Self> {
+    pub fn save(pid: Pid) -> Result<Self, Fallback> {
         let mut memory = Self::default();
         let read = |name| std::fs::read_to_string(format!("/proc/{}/{name}", pid.as_raw_pid()));
         for line in read("maps")?.lines() {
-            let fields: Vec<&str> = line.split_whitespace().collect();
-            let [range, access, _, _, inode, name @ ..] = &fields[..] else { return Err(unfit()) };
-            let address = |hex| u64::from_str_radix(hex, 16).map_err(io::Error::other);
-            let (start, end) = range.split_once('-').ok_or_else(unfit)?;
-            let (start, size) = (address(start)?, address(end)? - address(start)?);
+            let mapping = Mapping::parse(line).ok_or_else(unsupported)?;
+            let size = mapping.range.end - mapping.range.start;
             memory.mapped += size;
-            if (*inode, name) == ("0", &["[stack]"]) {
+            if mapping.is_stack {
                 // A piece that was cut off the stack could grow where nothing is put back.
-                require(field(&read("status")?, "VmStk:") << 10 == size)?;
-                memory.stack_start = start;
+                ensure(field(&read("status")?, "VmStk:") << 10 == size)?;
+                memory.stack_start = mapping.range.start;
             }
-            if !access.contains('w') {
+            if !mapping.is_writable {
                 continue;
             }
-            let may_be_blank =
-                *inode == "0" && memory.blank.is_empty() && BLANK_SIZES.contains(&size);
-            if may_be_blank && is_blank(pid, start..start + size)? {
-                memory.blank = start..start + size;
+            let may_be_zero = mapping.is_anonymous
+                && memory.zero_pages.is_empty()
+                && ZERO_PAGES_SIZES.contains(&size);
+            if may_be_zero && is_untouched(pid, mapping.range.clone())? {
+                memory.zero_pages = mapping.range;
             } else {
-                memory.regions.push(region(start..start + size));
+                memory.regions.push(region(mapping.range));
             }
         }
         let size = memory.regions.iter().map(|region| region.iov_len).sum();
-        require(size <= MOST_COPIED && memory.stack_start > super::BELOW_STACK)?;
+        if size > MAX_COPIED {
+            return Err(Fallback::TooMuchMemory);
+        }
+        ensure(memory.stack_start > super::BELOW_STACK)?;
         memory.bytes = vec![0; size];
-        copy_from(pid, &memory.regions, &mut memory.bytes).map(|()| memory)
+        copy_from(pid, &memory.regions, &mut memory.bytes)?;
+        Ok(memory)
     }
 
     pub fn restore(&self, pid: Pid) -> io::Result<()> {
@@ -71,12 +74,35 @@ impl Memory {
     }
 }
 
+/// A line of `/proc/PID/maps`.
+struct Mapping {
+    range: Range<u64>,
+    is_writable: bool,
+    is_anonymous: bool,
+    is_stack: bool,
+}
+
+impl Mapping {
+    fn parse(line: &str) -> Option<Self> {
+        let fields: Vec<&str> = line.split_whitespace().collect();
+        let [range, access, _, _, inode, name @ ..] = &fields[..] else { return None };
+        let (start, end) = range.split_once('-')?;
+        let is_anonymous = *inode == "0";
+        Some(Self {
+            range: u64::from_str_radix(start, 16).ok()?..u64::from_str_radix(end, 16).ok()?,
+            is_writable: access.contains('w'),
+            is_anonymous,
+            is_stack: is_anonymous && name == ["[stack]"],
+        })
+    }
+}
+
 fn region(range: Range<u64>) -> libc::iovec {
     libc::iovec { iov_base: range.start as _, iov_len: (range.end - range.start) as usize }
 }
 
 /// Whether no page of this anonymous memory has been touched, so that all are zero.
-fn is_blank(pid: Pid, range: Range<u64>) -> io::Result<bool> {
+fn is_untouched(pid: Pid, range: Range<u64>) -> io::Result<bool> {
     const PAGE: u64 = 4096;
     const PRESENT_OR_SWAPPED: u8 = 0xc0;
     let mut pages = vec![0; ((range.end - range.start) / PAGE * 8) as usize];
@@ -105,5 +131,5 @@ unsafe fn transfer(
     let copied = unsafe {
         libc::syscall(call, pid, &raw const ours, 1_u64, theirs.as_ptr(), theirs.len(), 0_u64)
     };
-    require(checked(copied)? as usize == ours.iov_len)
+    ensure(checked(copied)? as usize == ours.iov_len)
 }

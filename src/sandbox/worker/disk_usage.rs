@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::Places;
-use crate::sandbox::erase::set_mode;
+use super::WorkerDirs;
+use crate::sandbox::files::set_mode;
 
 const BLOCK: u64 = 4096;
 
@@ -14,11 +14,11 @@ const BLOCK: u64 = 4096;
 const LONGEST_PATH: usize = 2048;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Moment {
+pub(super) enum CommandState {
     /// The command may swap a folder for a link at any time, so nothing may be changed.
-    WhileRunning,
+    Running,
     /// Folders that the command closed are opened.
-    Afterwards,
+    Ended,
 }
 
 /// What a file of this length counts as. An empty one is not free, and holes count.
@@ -26,25 +26,26 @@ pub(super) fn rounded(length: u64) -> u64 {
     length.div_ceil(BLOCK).max(1).saturating_mul(BLOCK)
 }
 
-pub(super) fn exceeds(places: &Places, limit: u64, moment: Moment) -> bool {
-    let mut pending: Vec<PathBuf> = places.writable().cloned().collect();
+pub(super) fn exceeds(dirs: &WorkerDirs, limit: u64, state: CommandState) -> bool {
+    let mut pending: Vec<PathBuf> = dirs.writable().cloned().collect();
     let mut total = 0_u64;
     while let Some(folder) = pending.pop() {
         let Ok(found) = fs::symlink_metadata(&folder) else { continue };
-        if moment == Moment::Afterwards {
+        if state == CommandState::Ended {
             let _ = make_readable(&folder, &found);
         }
         let size = match size_of_entries(&folder, &mut pending) {
             Ok(size) => size,
             // A folder that cannot be listed could hide anything, above all if it can still grow.
             Err(cause) if cause.kind() == ErrorKind::PermissionDenied => {
-                if found.mode() & 0o300 == 0o300 { u64::MAX } else { limit / 8 }
+                let can_grow = found.mode() & 0o300 == 0o300;
+                if can_grow { u64::MAX } else { limit / 8 }
             }
             Err(_) => 0,
         };
         total = total.saturating_add(size);
-        if total > limit || folder.as_os_str().len() > places.work.as_os_str().len() + LONGEST_PATH
-        {
+        let is_too_deep = folder.as_os_str().len() > dirs.work.as_os_str().len() + LONGEST_PATH;
+        if total > limit || is_too_deep {
             return true;
         }
     }
@@ -59,8 +60,12 @@ fn size_of_entries(folder: &Path, folders: &mut Vec<PathBuf>) -> io::Result<u64>
             Err(cause) if cause.kind() == ErrorKind::NotFound => continue,
             found => found?,
         };
-        folders.extend(found.is_dir().then(|| entry.path()));
-        size = size.saturating_add(if found.is_dir() { BLOCK } else { rounded(found.len()) });
+        if found.is_dir() {
+            folders.push(entry.path());
+            size = size.saturating_add(BLOCK);
+        } else {
+            size = size.saturating_add(rounded(found.len()));
+        }
     }
     Ok(size)
 }

@@ -5,11 +5,12 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::{Path, PathBuf};
 
 use landlock::{
-    ABI, Access, AccessFs, BitFlags, PathBeneath, Ruleset, RulesetAttr, RulesetCreatedAttr, Scope,
+    ABI, Access, AccessFs, BitFlags, PathBeneath, Ruleset, RulesetAttr, RulesetCreated,
+    RulesetCreatedAttr, Scope,
 };
 use rustix::fs::{FileType, Mode, OFlags};
 
-use crate::sandbox::worker::Places;
+use crate::sandbox::worker::WorkerDirs;
 
 /// The first version that guards `truncate`.
 pub(super) const WITH_TRUNCATE: u32 = 3;
@@ -32,7 +33,7 @@ pub(in crate::sandbox) fn landlock_version() -> u32 {
 pub(super) fn build(
     version: u32,
     readable: &[PathBuf],
-    places: &Places,
+    dirs: &WorkerDirs,
     terminal: Option<BorrowedFd>,
 ) -> io::Result<OwnedFd> {
     // Versions 4 and 5 add sockets and device controls, which seccomp already denies.
@@ -47,19 +48,33 @@ pub(super) fn build(
         ruleset = ruleset.scope(Scope::Signal).map_err(io::Error::other)?;
     }
     let mut ruleset = ruleset.create().map_err(io::Error::other)?;
-    let mut allow = |fd: BorrowedFd, mut access: BitFlags<AccessFs>| {
-        if !FileType::from_raw_mode(rustix::fs::fstat(fd)?.st_mode).is_dir() {
-            access &= AccessFs::from_file(abi);
-        }
-        (&mut ruleset).add_rule(PathBeneath::new(fd, access)).map(drop).map_err(io::Error::other)
-    };
-    let read = readable.iter().map(|path| (path.as_path(), AccessFs::from_read(abi)));
-    let write = places.writable().map(PathBuf::as_path).chain(DEVICES.map(Path::new));
-    for (path, access) in read.chain(write.map(|path| (path, all))) {
+    let mut paths = Vec::new();
+    for path in readable {
+        paths.push((path.as_path(), AccessFs::from_read(abi)));
+    }
+    for path in dirs.writable().map(PathBuf::as_path).chain(DEVICES.map(Path::new)) {
+        paths.push((path, all));
+    }
+    for (path, access) in paths {
         if let Ok(fd) = rustix::fs::open(path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty()) {
-            allow(fd.as_fd(), access)?;
+            allow(&mut ruleset, abi, fd.as_fd(), access)?;
         }
     }
-    terminal.map_or(Ok(()), |terminal| allow(terminal, all))?;
+    if let Some(terminal) = terminal {
+        allow(&mut ruleset, abi, terminal, all)?;
+    }
     Option::from(ruleset).ok_or_else(|| io::Error::other("the kernel offers no Landlock"))
+}
+
+fn allow(
+    ruleset: &mut RulesetCreated,
+    abi: ABI,
+    fd: BorrowedFd,
+    mut access: BitFlags<AccessFs>,
+) -> io::Result<()> {
+    if !FileType::from_raw_mode(rustix::fs::fstat(fd)?.st_mode).is_dir() {
+        access &= AccessFs::from_file(abi);
+    }
+    ruleset.add_rule(PathBeneath::new(fd, access)).map_err(io::Error::other)?;
+    Ok(())
 }

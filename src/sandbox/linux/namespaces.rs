@@ -4,8 +4,8 @@
 //! from them. A command is confined to `root`, a read-only tree that holds only what is mounted
 //! into it. Each worker mounts its own file systems on the same three folders:
 //!
-//! - `frame`: the mount points and links of that tree
-//! - `root`: `frame` again, read-only, with everything mounted on it
+//! - `skeleton`: the mount points and links of that tree
+//! - `root`: `skeleton` again, read-only, with everything mounted on it
 //! - `data`: a size-limited file system in memory, for all that commands may write
 
 use std::fs::{self, File};
@@ -18,17 +18,18 @@ use rustix::mount::{self, MountFlags, MountPropagationFlags, UnmountFlags};
 use rustix::process::{Pid, Signal, WaitOptions};
 
 use super::checked;
-use super::rules::DEVICES;
+use super::landlock_rules::DEVICES;
 use crate::sandbox::setup::Plan;
-use crate::sandbox::worker::Places;
-use crate::sandbox::{Doing, erase};
+use crate::sandbox::worker::WorkerDirs;
+use crate::sandbox::{Context, files};
 
 /// Who commands appear to be. Not 0, which would keep its capabilities.
 const USER: u32 = 1000;
 const WRAPPERS: &str = "/labgrade/bin";
 
 /// Each writable folder in `data`, and where commands find it.
-const WRITABLE: [(&str, &str); 3] = [("work", View::WORK), ("tmp", "/tmp"), ("shm", "/dev/shm")];
+const WRITABLE: [(&str, &str); 3] =
+    [("work", Namespaces::WORK), ("tmp", "/tmp"), ("shm", "/dev/shm")];
 
 const STREAM_LINKS: [(&str, &str); 4] = [
     ("/dev/fd", "/proc/self/fd"),
@@ -37,25 +38,25 @@ const STREAM_LINKS: [(&str, &str); 4] = [
     ("/dev/stderr", "/proc/self/fd/2"),
 ];
 
-const HARMLESS: MountFlags = MountFlags::NOSUID.union(MountFlags::NODEV);
+const NO_SUID_OR_DEVICES: MountFlags = MountFlags::NOSUID.union(MountFlags::NODEV);
 const MEBIBYTE: u64 = 1 << 20;
 
-pub(super) struct View {
-    frame: PathBuf,
+pub(super) struct Namespaces {
+    skeleton: PathBuf,
     root: PathBuf,
     data: PathBuf,
     /// The size of `data`, in mebibytes.
     capacity: u64,
     /// What every command sees.
-    lasting: Vec<PathBuf>,
+    permanent: Vec<PathBuf>,
     /// What is mounted for the current request.
-    shown: Vec<PathBuf>,
-    /// Folders of `frame` that are mounted inside a writable folder.
-    inserts: Vec<PathBuf>,
+    mounted: Vec<PathBuf>,
+    /// Folders of `skeleton` that are mounted inside a writable folder.
+    nested_mounts: Vec<PathBuf>,
     last_process_id: Option<File>,
 }
 
-impl View {
+impl Namespaces {
     pub const WORK: &'static str = "/labgrade/run";
 
     /// Returns in a child process, which is the first of the new namespace.
@@ -63,55 +64,67 @@ impl View {
         unshare()?;
         become_first_process()?;
         let private = MountPropagationFlags::PRIVATE | MountPropagationFlags::REC;
-        mount::mount_change("/", private).doing("make mounts private")?;
+        mount::mount_change("/", private).context("make mounts private")?;
         mount_proc()?;
         let _ = rustix::system::sethostname(b"labgrade");
-        let [frame, root, data] = ["frame", "root", "data"].map(|name| plan.home.join(name));
-        [&frame, &root, &data].into_iter().try_for_each(fs::create_dir_all)?;
-        for folder in [&frame, &data] {
-            mount::mount("tmpfs", folder, "tmpfs", HARMLESS | MountFlags::NOATIME, c"mode=755")
-                .doing("mount a file system in memory")?;
+        let [skeleton, root, data] = ["skeleton", "root", "data"].map(|name| plan.home.join(name));
+        for folder in [&skeleton, &root, &data] {
+            fs::create_dir_all(folder)?;
         }
-        bind_read_only(&frame, &root)?;
-        let mut view = Self {
-            frame,
+        for folder in [&skeleton, &data] {
+            mount::mount(
+                "tmpfs",
+                folder,
+                "tmpfs",
+                NO_SUID_OR_DEVICES | MountFlags::NOATIME,
+                c"mode=755",
+            )
+            .context("mount a file system in memory")?;
+        }
+        bind_read_only(&skeleton, &root)?;
+        let mut namespaces = Self {
+            skeleton,
             root,
             data,
             capacity: 0,
-            lasting: plan.visible.paths.clone(),
-            shown: Vec::new(),
-            inserts: Vec::new(),
+            permanent: plan.visible.paths.clone(),
+            mounted: Vec::new(),
+            nested_mounts: Vec::new(),
             last_process_id: File::options().write(true).open("/proc/sys/kernel/ns_last_pid").ok(),
         };
-        view.furnish(plan)?;
-        Ok(view)
+        namespaces.populate(plan)?;
+        Ok(namespaces)
     }
 
-    fn furnish(&mut self, plan: &Plan) -> io::Result<()> {
+    fn populate(&mut self, plan: &Plan) -> io::Result<()> {
         for (name, inside) in WRITABLE {
             fs::create_dir(self.data.join(name))?;
-            fs::create_dir_all(under(&self.frame, inside))?;
+            fs::create_dir_all(under(&self.skeleton, inside))?;
             mount::mount_bind(self.data.join(name), under(&self.root, inside))?;
         }
-        self.show(&plan.wrappers(), Path::new(WRAPPERS))?;
+        self.mount_read_only(&plan.wrappers(), Path::new(WRAPPERS))?;
         let system = DEVICES.iter().chain(&["/proc"]).map(Path::new);
         for path in system.chain(plan.visible.paths.iter().map(PathBuf::as_path)) {
             // A package manager may have removed it since the plan was made.
-            self.show(path, path)
-                .or_else(|cause| if path.exists() { Err(cause) } else { Ok(()) })?;
+            if let Err(cause) = self.mount_read_only(path, path)
+                && path.exists()
+            {
+                return Err(cause);
+            }
         }
         let streams = STREAM_LINKS.map(|(link, target)| (Path::new(link), Path::new(target)));
-        let aliases = plan.visible.links.iter().map(|(link, target)| (&**link, &**target));
+        let aliases =
+            plan.visible.links.iter().map(|(link, target)| (link.as_path(), target.as_path()));
         let mut made: Vec<&Path> = Vec::new();
         for (link, target) in streams.into_iter().chain(aliases) {
             // The worker must not follow an earlier link, which would lead out to the host.
             if !made.iter().any(|earlier| link.starts_with(earlier)) {
-                self.make_way(link)?;
-                let _ = symlink(target, under(&self.frame, link));
+                self.create_parents(link)?;
+                let _ = symlink(target, under(&self.skeleton, link));
                 made.push(link);
             }
         }
-        self.lasting.extend(made.into_iter().map(Path::to_owned));
+        self.permanent.extend(made.into_iter().map(Path::to_owned));
         Ok(())
     }
 
@@ -119,84 +132,90 @@ impl View {
         &self.root
     }
 
-    pub fn places(&self) -> Places {
+    pub fn dirs(&self) -> WorkerDirs {
         let [work, tmp, shm] = WRITABLE.map(|(name, _)| self.data.join(name));
         let (tmpdir, wrappers) = ("/tmp".into(), WRAPPERS.into());
-        Places { work, temporary: vec![tmp, shm], tmpdir, wrappers, owner: None }
+        WorkerDirs { work, temporary: vec![tmp, shm], tmpdir, wrappers, owner: None }
     }
 
     /// Leaves a little more than `bytes`, so that a command which fills it is over its limit.
-    pub fn make_room(&mut self, bytes: u64) -> io::Result<()> {
+    pub fn set_disk_capacity(&mut self, bytes: u64) -> io::Result<()> {
         let capacity = (bytes / MEBIBYTE + 2).min(1 << 30);
         if capacity != self.capacity {
             let options = format!("size={capacity}m,nr_inodes={}", (capacity * 256).min(1 << 30));
-            mount::mount_remount(&self.data, HARMLESS | MountFlags::NOATIME, options)
-                .doing("resize the working folder")?;
+            mount::mount_remount(&self.data, NO_SUID_OR_DEVICES | MountFlags::NOATIME, options)
+                .context("resize the working folder")?;
             self.capacity = capacity;
         }
         Ok(())
     }
 
-    /// Shows these paths in place of those of the last call.
-    pub fn show_only(&mut self, mut paths: Vec<&Path>) -> io::Result<()> {
-        for path in std::mem::take(&mut self.shown) {
-            self.hide(&path).doing(format_args!("unmount `{}`", path.display()))?;
+    /// Mounts these paths in place of those of the last call.
+    pub fn mount_only(&mut self, mut paths: Vec<&Path>) -> io::Result<()> {
+        for path in std::mem::take(&mut self.mounted) {
+            self.unmount(&path).context(format_args!("unmount `{}`", path.display()))?;
         }
         paths.sort();
         paths.dedup_by(|inner, outer| inner.starts_with(outer));
         for path in paths {
-            if !self.lasting.iter().any(|lasting| path.starts_with(lasting)) {
-                self.show(path, path)?;
-                self.shown.push(path.to_owned());
+            if !self.permanent.iter().any(|permanent| path.starts_with(permanent)) {
+                self.mount_read_only(path, path)?;
+                self.mounted.push(path.to_owned());
             }
         }
         Ok(())
     }
 
-    fn show(&mut self, source: &Path, inside: &Path) -> io::Result<()> {
-        self.make_way(inside)?;
-        let in_writable = self.in_data(inside).filter(|(top, _)| top == inside);
-        let point = in_writable.map_or_else(|| under(&self.frame, inside), |(_, point)| point);
+    fn mount_read_only(&mut self, source: &Path, inside: &Path) -> io::Result<()> {
+        self.create_parents(inside)?;
+        let point = match self.writable_entry(inside) {
+            Some((top, point)) if top == inside => point,
+            _ => under(&self.skeleton, inside),
+        };
         if source.is_dir() {
             fs::create_dir_all(point)?;
         } else {
             File::create(point)?;
         }
         bind_read_only(source, &under(&self.root, inside))
-            .doing(format_args!("mount `{}`", source.display()))
+            .context(format_args!("mount `{}`", source.display()))
     }
 
-    fn hide(&self, inside: &Path) -> io::Result<()> {
+    fn unmount(&self, inside: &Path) -> io::Result<()> {
         mount::unmount(under(&self.root, inside), UnmountFlags::DETACH)?;
-        if let Some((_, point)) = self.in_data(inside).filter(|(top, _)| top == inside) {
-            return erase::erase(&point);
+        if let Some((top, point)) = self.writable_entry(inside)
+            && top == inside
+        {
+            return files::remove_all(&point);
         }
-        let _ = fs::remove_file(under(&self.frame, inside));
-        let spare = |folder: &&Path| !self.inserts.iter().any(|insert| insert == folder);
-        for folder in inside.ancestors().take_while(spare) {
-            let _ = fs::remove_dir(under(&self.frame, folder));
+        let _ = fs::remove_file(under(&self.skeleton, inside));
+        for folder in inside.ancestors() {
+            if self.nested_mounts.iter().any(|mount| mount == folder) {
+                break;
+            }
+            let _ = fs::remove_dir(under(&self.skeleton, folder));
         }
         Ok(())
     }
 
     /// Makes the folders above `inside`. Under `/tmp` the first of them is a read-only mount of its
     /// own, so that no command can move what lies below.
-    fn make_way(&mut self, inside: &Path) -> io::Result<()> {
-        fs::create_dir_all(under(&self.frame, inside.parent().unwrap_or(inside)))?;
-        if let Some((top, point)) = self.in_data(inside)
+    fn create_parents(&mut self, inside: &Path) -> io::Result<()> {
+        fs::create_dir_all(under(&self.skeleton, inside.parent().unwrap_or(inside)))?;
+        if let Some((top, point)) = self.writable_entry(inside)
             && top != inside
-            && !self.inserts.contains(&top)
+            && !self.nested_mounts.contains(&top)
         {
             fs::create_dir_all(point)?;
-            bind_read_only(&under(&self.frame, &top), &under(&self.root, &top))?;
-            self.inserts.push(top);
+            bind_read_only(&under(&self.skeleton, &top), &under(&self.root, &top))?;
+            self.nested_mounts.push(top);
         }
         Ok(())
     }
 
     /// For a path under a writable folder: that folder's entry on the way to it, as commands and
     /// as the worker name it.
-    fn in_data(&self, inside: &Path) -> Option<(PathBuf, PathBuf)> {
+    fn writable_entry(&self, inside: &Path) -> Option<(PathBuf, PathBuf)> {
         WRITABLE.iter().find_map(|(name, folder)| {
             let entry = inside.strip_prefix(folder).ok()?.iter().next()?;
             Some((Path::new(folder).join(entry), self.data.join(name).join(entry)))
@@ -223,17 +242,17 @@ fn unshare() -> io::Result<()> {
         | libc::CLONE_NEWIPC
         | libc::CLONE_NEWUTS;
     // SAFETY: the call takes only flags, and none of them concerns descriptors or memory.
-    checked(unsafe { libc::unshare(kinds) }).doing("create namespaces")?;
+    checked(unsafe { libc::unshare(kinds) }).context("create namespaces")?;
     fs::write("/proc/self/setgroups", "deny")
         .and_then(|()| fs::write("/proc/self/uid_map", format!("{USER} {user} 1")))
         .and_then(|()| fs::write("/proc/self/gid_map", format!("{USER} {group} 1")))
-        .doing("map the user into its namespace")
+        .context("map the user into its namespace")
 }
 
 /// Only a child enters a new PID namespace. The parent stays outside and ends with it.
 fn become_first_process() -> io::Result<()> {
     // SAFETY: this process has a single thread, so its copy may do anything.
-    let child = checked(unsafe { libc::fork() }).doing("start a process")?;
+    let child = checked(unsafe { libc::fork() }).context("start a process")?;
     if let Some(child) = Pid::from_raw(child as i32) {
         let _ = rustix::process::waitpid(Some(child), WaitOptions::empty());
         // SAFETY: nothing here needs cleaning up.
@@ -245,9 +264,10 @@ fn become_first_process() -> io::Result<()> {
 
 /// Hides the worker, whose command line is the grader's, as far as the kernel can.
 fn mount_proc() -> io::Result<()> {
-    let mount =
-        |options| mount::mount("proc", "/proc", "proc", HARMLESS | MountFlags::NOEXEC, options);
-    mount(c"hidepid=ptraceable").or_else(|_| mount(c"hidepid=2")).doing("mount `/proc`")
+    let mount = |options| {
+        mount::mount("proc", "/proc", "proc", NO_SUID_OR_DEVICES | MountFlags::NOEXEC, options)
+    };
+    mount(c"hidepid=ptraceable").or_else(|_| mount(c"hidepid=2")).context("mount `/proc`")
 }
 
 fn bind_read_only(source: &Path, target: &Path) -> io::Result<()> {

@@ -9,9 +9,9 @@ use rustix::fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags};
 use rustix::io::Errno;
 
 /// Without a descriptor when the user has no inotify instance left.
-pub(in crate::sandbox) struct Changes(Option<OwnedFd>);
+pub(in crate::sandbox) struct FileWatcher(Option<OwnedFd>);
 
-impl Changes {
+impl FileWatcher {
     pub fn new() -> Self {
         Self(inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).ok())
     }

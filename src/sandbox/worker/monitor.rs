@@ -9,32 +9,32 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags};
 use rustix::process::Pid;
 
+use super::disk_usage::{self, CommandState};
 use super::meter::Meter;
 use super::streams::Streams;
-use super::usage::{self, Moment};
-use super::{Activity, Places, Sample};
-use crate::sandbox::process::{self, ChildBell, Reaped};
+use super::{Activity, Sample, WorkerDirs};
+use crate::sandbox::process::{self, Reaped, SigchldPipe};
 use crate::sandbox::wire::Channel;
-use crate::sandbox::{Ending, Limit, Limits, Outcome, os};
+use crate::sandbox::{Ending, Limit, Limits, Outcome, Start, os};
 
-const SAMPLE_EVERY: Duration = Duration::from_millis(4);
-/// Under wide limits, such as a build's, and in a long run, samples may be this many times as far apart.
-const MOST_SPACING: u64 = 4;
+const SAMPLE_INTERVAL: Duration = Duration::from_millis(4);
+/// Under wide limits, such as a build's, and in a long run, samples are up to this many times rarer.
+const MAX_SPACING: u64 = 4;
 const SAMPLES_PER_SPACING: u32 = 4;
 /// Added for each thread, so that sampling stays a small share of the work.
-const PER_THREAD: Duration = Duration::from_micros(500);
+const INTERVAL_PER_THREAD: Duration = Duration::from_micros(500);
 const SHORTEST_WAIT: Duration = Duration::from_micros(300);
 const SAMPLES_PER_DISK_CHECK: u32 = 4;
 
-pub(super) struct Watch<'a> {
+pub(super) struct Monitor<'a> {
     leader: Pid,
     limits: Limits,
-    bell: &'a ChildBell,
-    places: &'a Places,
+    sigchld: &'a SigchldPipe,
+    dirs: &'a WorkerDirs,
     size_limit: u64,
     meter: Meter,
     started: Instant,
-    sampled: Instant,
+    last_sample: Instant,
     next_sample: Instant,
     samples: u32,
     /// The leader's wait status.
@@ -43,55 +43,59 @@ pub(super) struct Watch<'a> {
     limit_hit: Option<Limit>,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> Monitor<'a> {
     pub fn new(
         leader: Pid,
         limits: Limits,
-        bell: &'a ChildBell,
-        places: &'a Places,
+        sigchld: &'a SigchldPipe,
+        dirs: &'a WorkerDirs,
         size_limit: u64,
     ) -> Self {
         let now = Instant::now();
-        let mut watch = Self {
+        let mut monitor = Self {
             leader,
             limits,
-            bell,
-            places,
+            sigchld,
+            dirs,
             size_limit,
             meter: Meter::default(),
             started: now,
-            sampled: now,
+            last_sample: now,
             next_sample: now,
             samples: 0,
             status: None,
             peak_memory: 0,
             limit_hit: None,
         };
-        watch.plan_sample(0);
-        watch
+        monitor.schedule_sample(0);
+        monitor
     }
 
-    pub fn until_the_end(
-        mut self,
-        mut streams: Streams,
-        grader: &mut Channel,
-    ) -> io::Result<Outcome> {
+    pub fn run_to_end(mut self, mut streams: Streams, grader: &mut Channel) -> io::Result<Outcome> {
         let stopped_at = self.wait(&mut streams, grader);
-        let last_interval = self.sampled.elapsed();
-        let crowded = self.end_everything();
+        let last_interval = self.last_sample.elapsed();
+        let too_many_processes = self.kill_remaining();
         let stopped_at = stopped_at?;
         self.meter.finish(last_interval);
-        let flooded = !streams.read();
-        streams.converse(grader)?;
+        let too_much_output = !streams.read();
+        streams.exchange_dialogue(grader)?;
         // A command that ends between two samples is held to the same limits.
-        let exceeded = stopped_at
-            .or(flooded.then_some(Limit::Output))
-            .or((self.peak_memory > self.limits.memory).then_some(Limit::Memory))
-            .or(crowded.then_some(Limit::Processes))
-            .or(self.meter.exceeded(&self.limits));
+        let ending = if let Some(limit) = stopped_at {
+            Ending::Exceeded(limit)
+        } else if too_much_output {
+            Ending::Exceeded(Limit::Output)
+        } else if self.peak_memory > self.limits.memory {
+            Ending::Exceeded(Limit::Memory)
+        } else if too_many_processes {
+            Ending::Exceeded(Limit::Processes)
+        } else if let Some(limit) = self.meter.exceeded(&self.limits) {
+            Ending::Exceeded(limit)
+        } else {
+            ending_of(self.status)
+        };
         let (stdout, stderr) = streams.take_output();
         Ok(Outcome {
-            ending: exceeded.map_or_else(|| ending_of(self.status), Ending::Exceeded),
+            ending,
             stdout,
             stderr,
             files: Vec::new(),
@@ -100,6 +104,7 @@ impl<'a> Watch<'a> {
             peak_memory: self.peak_memory,
             limit_hit: self.limit_hit,
             steps_done: 0,
+            start: Start::NewProcess,
         })
     }
 
@@ -107,10 +112,10 @@ impl<'a> Watch<'a> {
     fn wait(&mut self, streams: &mut Streams, grader: &mut Channel) -> io::Result<Option<Limit>> {
         loop {
             if streams.is_dialogue() {
-                // The command is not charged for the grader's thinking.
+                // The command is not charged for the time that the grader takes to answer.
                 let before = Instant::now();
-                streams.converse(grader)?;
-                self.sampled += before.elapsed();
+                streams.exchange_dialogue(grader)?;
+                self.last_sample += before.elapsed();
             }
             if Instant::now() >= self.next_sample
                 && let Some(limit) = self.sample(streams)
@@ -118,18 +123,21 @@ impl<'a> Watch<'a> {
                 return Ok(Some(limit));
             }
             let mut fds = Vec::with_capacity(4);
-            fds.extend([PollFd::new(grader, PollFlags::IN), PollFd::new(self.bell, PollFlags::IN)]);
-            fds.extend(streams.interests());
+            fds.extend([
+                PollFd::new(grader, PollFlags::IN),
+                PollFd::new(self.sigchld, PollFlags::IN),
+            ]);
+            fds.extend(streams.poll_fds());
             process::poll(&mut fds, Some(self.next_sample.duration_since(Instant::now())))?;
             let ready = |fd: &PollFd| !fd.revents().is_empty();
-            let (abandoned, printed) = (ready(&fds[0]), fds[2..].iter().any(ready));
-            if abandoned {
+            let (is_grader_gone, printed) = (ready(&fds[0]), fds[2..].iter().any(ready));
+            if is_grader_gone {
                 return Err(io::Error::other("the grader is gone"));
             }
             if printed && !streams.read() {
                 return Ok(Some(Limit::Output));
             }
-            self.bell.clear();
+            self.sigchld.clear();
             self.reap();
             if self.status.is_some() {
                 return Ok(None);
@@ -140,8 +148,8 @@ impl<'a> Watch<'a> {
     fn sample(&mut self, streams: &Streams) -> Option<Limit> {
         self.samples += 1;
         let check_disk = self.samples.is_multiple_of(SAMPLES_PER_DISK_CHECK);
-        let interval = self.sampled.elapsed();
-        self.sampled += interval;
+        let interval = self.last_sample.elapsed();
+        self.last_sample += interval;
         let mut sample = os::sample(&self.limits, check_disk);
         if sample.activity == Activity::Asleep && !self.is_really_asleep(&sample, streams) {
             sample.activity = Activity::Runnable;
@@ -150,36 +158,47 @@ impl<'a> Watch<'a> {
         if sample.open_files >= self.limits.open_files {
             self.limit_hit = Some(Limit::OpenFiles);
         }
-        let (threads, room) = (sample.threads, self.size_limit.checked_sub(sample.nameless_bytes));
+        let (threads, unlinked_bytes) = (sample.threads, sample.unlinked_bytes);
         self.meter.advance(interval, sample);
-        self.plan_sample(threads);
-        // No load excuses a command for ever.
+        self.schedule_sample(threads);
+        // However busy the machine is, a command gets only a hundred times its wall limit.
         let starved = self.started.elapsed().as_secs() / 100 > self.limits.wall.as_secs();
         if threads > self.limits.processes {
             Some(Limit::Processes)
         } else if self.peak_memory > self.limits.memory {
             Some(Limit::Memory)
-        } else if check_disk
-            && room.is_none_or(|room| usage::exceeds(self.places, room, Moment::WhileRunning))
-        {
+        } else if check_disk && self.exceeds_disk_limit(unlinked_bytes) {
             Some(Limit::Disk)
         } else {
             self.meter.exceeded(&self.limits).or(starved.then_some(Limit::Wall))
         }
     }
 
+    fn exceeds_disk_limit(&self, unlinked_bytes: u64) -> bool {
+        match self.size_limit.checked_sub(unlinked_bytes) {
+            Some(left) => disk_usage::exceeds(self.dirs, left, CommandState::Running),
+            None => true,
+        }
+    }
+
     /// A command only seems asleep when it has just ended, when it waits for the worker, or when
     /// one of its threads woke another while they were being read.
     fn is_really_asleep(&self, sample: &Sample, streams: &Streams) -> bool {
-        let again = (sample.threads > 1).then(|| os::sample(&self.limits, false));
-        let stirred = again.is_some_and(|it| it.activity > sample.activity || it.cpu != sample.cpu);
-        !stirred && !streams.is_backed_up() && !process::has_ended(self.leader)
+        if sample.threads > 1 {
+            let again = os::sample(&self.limits, false);
+            if again.activity > sample.activity || again.cpu != sample.cpu {
+                return false;
+            }
+        }
+        !streams.has_unread_output() && !process::has_ended(self.leader)
     }
 
-    fn plan_sample(&mut self, threads: u32) {
-        let room = (self.limits.memory >> 28).min(self.limits.wall.as_secs() / 2);
-        let spacing = room.max(u64::from(self.samples / SAMPLES_PER_SPACING) + 1);
-        let usual = SAMPLE_EVERY * spacing.min(MOST_SPACING) as u32 + PER_THREAD * threads.min(32);
+    fn schedule_sample(&mut self, threads: u32) {
+        // One step for each 256 MiB and each two seconds that the limits allow.
+        let by_limits = (self.limits.memory >> 28).min(self.limits.wall.as_secs() / 2);
+        let by_age = u64::from(self.samples / SAMPLES_PER_SPACING) + 1;
+        let spacing = by_limits.max(by_age).min(MAX_SPACING) as u32;
+        let usual = SAMPLE_INTERVAL * spacing + INTERVAL_PER_THREAD * threads.min(32);
         let wait = usual.min(self.meter.time_left(&self.limits)).max(SHORTEST_WAIT);
         self.next_sample = Instant::now() + wait;
     }
@@ -193,7 +212,7 @@ impl<'a> Watch<'a> {
                 Reaped::Child { status, .. } if libc::WIFSTOPPED(status) => {}
                 Reaped::Child { pid, status, cpu, memory } => {
                     self.meter.add_reaped(cpu);
-                    self.note_peak(memory);
+                    self.record_peak_memory(memory);
                     if pid == self.leader {
                         self.status.get_or_insert(status);
                     }
@@ -204,36 +223,38 @@ impl<'a> Watch<'a> {
 
     /// The kernel counts the worker's own memory, which a child shares until `execve`, in that
     /// child's peak. A large worker must not put a command over its limit.
-    fn note_peak(&mut self, memory: u64) {
+    fn record_peak_memory(&mut self, memory: u64) {
         if memory <= self.limits.memory || memory > process::own_peak_memory() + (2 << 20) {
             self.peak_memory = self.peak_memory.max(memory);
         }
     }
 
     /// Returns whether the command left more processes than it may have.
-    fn end_everything(&mut self) -> bool {
+    fn kill_remaining(&mut self) -> bool {
         let mut left = self.reap();
-        let crowded = left
+        let too_many_processes = left
             && self.status.is_some()
             && os::sample(&self.limits, false).threads >= self.limits.processes;
-        if left || !os::WATCHES_PROCESSES {
+        if left || !os::MONITORS_PROCESSES {
             os::kill_command(self.leader);
         }
         while left {
             os::kill_descendants(&[]);
-            self.bell.wait();
+            self.sigchld.wait();
             left = self.reap();
         }
-        crowded
+        too_many_processes
     }
 }
 
 fn ending_of(status: Option<i32>) -> Ending {
     let Some(status) = status else { return Ending::Signalled(libc::SIGKILL) };
-    match libc::WIFSIGNALED(status).then(|| libc::WTERMSIG(status)) {
-        None => Ending::Exited(libc::WEXITSTATUS(status)),
-        Some(libc::SIGXFSZ) => Ending::Exceeded(Limit::Disk),
-        Some(libc::SIGXCPU) => Ending::Exceeded(Limit::Cpu),
-        Some(signal) => Ending::Signalled(signal),
+    if !libc::WIFSIGNALED(status) {
+        return Ending::Exited(libc::WEXITSTATUS(status));
+    }
+    match libc::WTERMSIG(status) {
+        libc::SIGXFSZ => Ending::Exceeded(Limit::Disk),
+        libc::SIGXCPU => Ending::Exceeded(Limit::Cpu),
+        signal => Ending::Signalled(signal),
     }
 }

@@ -1,4 +1,4 @@
-//! Removes what a command left, however deep it is and whatever its modes.
+//! Removes files and sets their modes, however deep a command left them and whatever their modes.
 
 use std::fs::{self, Permissions};
 use std::io::{self, ErrorKind};
@@ -6,9 +6,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 /// Removes a file, link or folder, if it is there. No command may be running in it.
-pub(super) fn erase(path: &Path) -> io::Result<()> {
+pub(super) fn remove_all(path: &Path) -> io::Result<()> {
     match fs::symlink_metadata(path) {
-        Ok(found) if found.is_dir() => erase_folder(path),
+        Ok(found) if found.is_dir() => remove_folder(path),
         Ok(_) => fs::remove_file(path),
         Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(()),
         Err(cause) => Err(cause),
@@ -16,7 +16,7 @@ pub(super) fn erase(path: &Path) -> io::Result<()> {
 }
 
 /// Lifts each nested folder to just under `top` before it is emptied, so that no path grows long.
-fn erase_folder(top: &Path) -> io::Result<()> {
+fn remove_folder(top: &Path) -> io::Result<()> {
     let mut pending = remove_files(top)?;
     let mut lifted = 0_u64;
     while let Some(folder) = pending.pop() {
@@ -52,7 +52,7 @@ fn remove_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(folders)
 }
 
-/// Looks first, because a change of mode is dear under Landlock and is reported as a change.
+/// Looks first, because a change of mode is slow under Landlock and is reported as a change.
 pub(super) fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
     if fs::symlink_metadata(path)?.permissions().mode() & 0o7777 == mode {
         return Ok(());
