@@ -68,7 +68,8 @@ pub(crate) fn has_ending(path: &Path, endings: &str) -> bool {
 
 /// Whether it is machine code, in Linux's format or in that of macOS.
 pub(crate) fn is_native(path: &Path) -> bool {
-    matches!(&start_of(path, 4)[..], b"\x7fELF" | b"\xcf\xfa\xed\xfe")
+    let magic = start_of(path, 4);
+    magic == object::elf::ELFMAG || magic == object::macho::MH_MAGIC_64.to_le_bytes()
 }
 
 pub(crate) fn interpreter_of(script: &Path) -> Option<String> {

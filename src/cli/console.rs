@@ -3,6 +3,7 @@
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -53,18 +54,29 @@ pub(super) fn error(error: &Error) {
     say(&paint(BAD.bold(), "error: "), &error.to_string());
 }
 
+/// Stays one line whatever `text` holds, so that a student's text cannot pass for a line of the log.
+pub(super) fn log(elapsed: Duration, text: &str) {
+    let line = format!("[{:.3}s] {}\n", elapsed.as_secs_f64(), safe(text));
+    let _ = std::io::stderr().write_all(line.as_bytes());
+}
+
 fn say(lead: &str, text: &str) {
     let lines: Vec<String> = text.lines().map(safe).collect();
     // With stderr gone there is nobody left to tell.
     let _ = writeln!(anstream::stderr(), "{lead}{}", lines.join("\n"));
 }
 
-/// Drawn only on a terminal, and gone once it is dropped.
+/// Drawn only on a terminal, and gone once it is dropped. Under `--verbose` the log takes its place.
 pub(super) fn progress_bar(doing: &'static str, unit: &str) -> ProgressBar {
     let style =
         ProgressStyle::with_template(&format!("{{msg}} [{{bar:30}}] {{pos}}/{{len}} {unit}"));
     let style = style.expect("the template is valid").progress_chars("=> ");
-    ProgressBar::new(0).with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear)
+    let bar = if log::log_enabled!(log::Level::Debug) {
+        ProgressBar::hidden()
+    } else {
+        ProgressBar::new(0)
+    };
+    bar.with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear)
 }
 
 /// A path as a word of a shell command.

@@ -10,6 +10,7 @@ mod flags;
 mod formats;
 mod grade;
 mod init;
+mod logger;
 mod merge;
 mod old_archives;
 mod old_reports;
@@ -39,6 +40,9 @@ use crate::base::error::{ErrorKind, Result};
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Log each command that is run and each decision, on stderr
+    #[arg(short, long, global = true, display_order = 900)]
+    verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -92,7 +96,10 @@ impl Command {
 
 /// Runs the `labgrade` command on this process's arguments.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let Cli { command, verbose } = Cli::parse();
+    if verbose {
+        logger::start();
+    }
     // A bug of ours is the grader's failure, and scripts must be able to tell.
     let status = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| command.run())) {
         Ok(Ok(status)) => status,

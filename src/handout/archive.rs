@@ -34,7 +34,7 @@ fn zip(tree: &Tree) -> io::Result<Vec<u8>> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (path, file) in &tree.0 {
         // Compressing labgrade's own binary would take longer than all the rest of a bundle.
-        let is_program = file.content.starts_with(b"\x7fELF");
+        let is_program = file.content.starts_with(&object::elf::ELFMAG);
         let method =
             if is_program { CompressionMethod::Stored } else { CompressionMethod::Deflated };
         let options = SimpleFileOptions::default()

@@ -7,6 +7,10 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use object::LittleEndian;
+use object::elf::{EM_X86_64, FileHeader64, PT_INTERP};
+use object::read::elf::{FileHeader, ProgramHeader};
+
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::tree::{File, Tree};
@@ -52,16 +56,13 @@ pub(super) fn portable(chosen: Option<&Path>) -> Result<Tree> {
 
 /// Whether an ELF file for x86-64 names an interpreter. `None` for any other file.
 fn needs_loader(program: &[u8]) -> Option<bool> {
-    const X86_64: usize = 62;
-    const INTERPRETER: usize = 3;
-    let number = |at: usize, size: usize| {
-        let bytes = program.get(at..)?.get(..size)?;
-        Some(bytes.iter().rev().fold(0, |number, byte| number << 8 | usize::from(*byte)))
-    };
-    (program.starts_with(b"\x7fELF\x02\x01") && number(18, 2)? == X86_64).then_some(())?;
-    let (start, size, count) = (number(32, 8)?, number(54, 2)?, number(56, 2)?);
-    let kinds = (0..count).map(|index| number(start.checked_add(index * size)?, 4));
-    Some(kinds.collect::<Option<Vec<_>>>()?.contains(&INTERPRETER))
+    let header = FileHeader64::<LittleEndian>::parse(program).ok()?;
+    let endian = header.endian().ok()?;
+    if header.e_machine(endian) != EM_X86_64 {
+        return None;
+    }
+    let segments = header.program_headers(endian, program).ok()?;
+    Some(segments.iter().any(|segment| segment.p_type(endian) == PT_INTERP))
 }
 
 /// Each library by the name that it is asked for, and the loader as `loader`. With this variable

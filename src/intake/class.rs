@@ -11,6 +11,7 @@ use super::names::{self, Likeness};
 use super::{Class, Entry, Unreadable, Wanted, archive, junk, lms};
 use crate::base::error::{Error, Result};
 use crate::base::pattern;
+use crate::base::text::count;
 use crate::results::Ignored;
 use crate::results::class::FILE_NAME;
 
@@ -33,6 +34,15 @@ pub(crate) fn open_class(path: &Path, wanted: &Wanted, scratch: &Path) -> Result
     let mut class = opener.open(&top).map_err(|error| error.in_file(path))?;
     make_ids_unique(&mut class.entries);
     class.ignored.sort_by(|a, b| a.name.cmp(&b.name));
+    log::debug!(
+        "reading {} as a class of the kind `{}`, with {}",
+        path.display(),
+        class.source,
+        count(class.entries.len(), "submission")
+    );
+    for ignored in &class.ignored {
+        log::debug!("`{}` is not a submission: {}", ignored.name, ignored.reason);
+    }
     Ok(class)
 }
 

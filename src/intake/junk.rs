@@ -33,17 +33,21 @@ pub(super) fn is_junk_file(path: &Path, required: &[String]) -> bool {
         || path.ancestors().skip(1).any(|folder| is_junk_folder(folder, required))
 }
 
+/// How compiled files start. A Java class starts as a universal binary of macOS does.
+const SIGNATURES: [&[u8]; 7] = [
+    &object::elf::ELFMAG,
+    &object::macho::MH_MAGIC.to_le_bytes(),
+    &object::macho::MH_MAGIC.to_be_bytes(),
+    &object::macho::MH_MAGIC_64.to_le_bytes(),
+    &object::macho::MH_MAGIC_64.to_be_bytes(),
+    &object::macho::FAT_MAGIC.to_be_bytes(),
+    b"!<arch>\n",
+];
+
 /// Whether a file that starts with `head` is a program, an object file or a library.
 pub(super) fn is_compiled(path: &Path, head: &[u8]) -> bool {
     let ending = names::ending(path);
-    let has_signature = matches!(
-        head,
-        [0x7f, b'E', b'L', b'F', ..]
-            | [0xce | 0xcf, 0xfa, 0xed, 0xfe, ..]
-            | [0xfe, 0xed, 0xfa, 0xce | 0xcf, ..]
-            | [0xca, 0xfe, 0xba, 0xbe, ..]
-            | [b'!', b'<', b'a', b'r', b'c', b'h', b'>', b'\n', ..]
-    );
+    let has_signature = SIGNATURES.iter().any(|signature| head.starts_with(signature));
     has_signature
         || is_windows_program(head)
         || names::is_among(&ending, "o a so class gch pch pyc pyo exe dll dylib rlib")

@@ -38,6 +38,7 @@ use item::Item;
 pub(crate) use names::{is_build_file, is_header, is_source};
 
 use crate::base::error::{Error, Result};
+use crate::base::text::count;
 use crate::base::tree::Tree;
 use crate::results::{Ignored, Student, Submitted};
 
@@ -150,6 +151,7 @@ impl Entry {
         for attempt in replaced.iter().chain(&self.earlier) {
             attempts::fill_in(&mut submission, attempt, self, wanted)?;
         }
+        submission.log_decisions(&self.id);
         Ok(submission)
     }
 
@@ -163,6 +165,18 @@ impl Entry {
             could_be_class: self.could_be_class.then_some(parts),
         };
         Ok(upload.arrange(wanted))
+    }
+}
+
+impl Submission {
+    fn log_decisions(&self, id: &str) {
+        log::debug!("`{id}` has {}", count(self.files.0.len(), "file"));
+        for (now, was) in &self.original_paths {
+            log::debug!("`{id}`: `{}` is used as `{}`", was.display(), now.display());
+        }
+        for message in self.notes.iter().chain(self.missing.values()) {
+            log::debug!("`{id}`: {message}");
+        }
     }
 }
 

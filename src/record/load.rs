@@ -49,6 +49,7 @@ impl Expected {
         let load = |test: &Test| match test.behaviour().filter(|_| is_wanted(test)) {
             None => Ok(Default::default()),
             Some(behaviour) if fresh_seed.is_some() && behaviour.is_drawn() => {
+                log::debug!("drawing new cases for `{}`, and asking the reference", test.name);
                 Oracle::new(context, test, behaviour, fresh_seed)?.examples().map(with_digest)
             }
             Some(behaviour) => stored(context, test, behaviour),
@@ -171,6 +172,7 @@ fn read(
     }
     let recorded_vars: Vec<_> = record.cases.iter().map(|case| &case.vars).collect();
     calls::follow_record(context, behaviour, &record.fingerprint, &recorded_vars);
+    log::debug!("the record of `{}` is up to date: {}", test.name, path.display());
     let digest = record.checksum.clone();
     let cases = record.cases.into_iter();
     if !behaviour.vars.is_empty() {

@@ -65,8 +65,10 @@ impl Recording {
         for (index, test) in lab.tests.iter().enumerate() {
             let Some(behaviour) = test.behaviour() else { continue };
             if lab.reference.is_none() && pins::suffice(lab, behaviour) {
+                log::debug!("`{}` takes its answers from the spec", test.name);
                 all_examples[index] = load::stored(context, test, behaviour)?.0;
             } else {
+                log::debug!("running the reference on `{}`", test.name);
                 let oracle = Oracle::new(context, test, behaviour, None)?;
                 let (examples, exits_of_test) = oracle.examples_and_exits()?;
                 all_examples[index] = examples;
@@ -100,6 +102,7 @@ impl Recording {
             let examples = &all_examples[*index];
             let hint = "make it give the same result every time, or judge only the part that is \
                         stable, with `extract` or a checker";
+            log::debug!("running the reference on `{}` again, to see whether it varies", test.name);
             oracle.confirm(examples, "varies between runs", hint)?;
             if !pins::suffice(lab, behaviour) {
                 let path = record_path(test);
@@ -249,6 +252,7 @@ fn wait_for_the_clock(context: &BuildContext) {
     let commands =
         context.lab.reference.iter().flat_map(|own| own.run.values()).map(|run| run.0.as_bytes());
     if texts.chain(commands).any(|text| reads_clock.is_match(text)) {
+        log::debug!("the reference may read the clock, so waiting for the next second");
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         // `time` reads a coarse clock, which lags by up to a tick.
         std::thread::sleep(

@@ -41,3 +41,4 @@ mod stored_formats;
 mod structure;
 mod students;
 mod support;
+mod verbose;

@@ -109,6 +109,9 @@ fn task_flags(options: &Options) -> Result<Vec<OsString>> {
     let mut flags: Vec<OsString> = Vec::new();
     flags.extend(options.patient.then(|| "--patient".into()));
     flags.extend(options.rerun.then(|| "--rerun".into()));
+    if log::log_enabled!(log::Level::Debug) {
+        flags.push("--verbose".into());
+    }
     flags.extend(options.no_sandbox.then(|| "--no-sandbox".into()));
     flags.extend(options.layer.map(|layer| format!("--sandbox={}", layer.name()).into()));
     for folder in &options.allow_read {
