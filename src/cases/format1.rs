@@ -3,8 +3,8 @@
 
 use indexmap::IndexSet;
 
-use super::dice::Dice;
 use super::pick::{Fitted, Pick, Unfit};
+use super::rng::Rng;
 use super::space::{Scalar, ScalarKind, Space};
 use super::value::Bindings;
 
@@ -12,13 +12,13 @@ const MOST_EDGES: usize = 256;
 const ONLY_ITS_KINDS: &str = "a spec of format 1 has no other kinds of variable";
 
 pub(super) struct Drawer<'a> {
-    dice: Dice,
+    rng: Rng,
     vars: &'a Bindings<'a>,
 }
 
 impl<'a> Drawer<'a> {
     pub fn new<'k>(key: impl IntoIterator<Item = &'k str>, vars: &'a Bindings<'a>) -> Self {
-        Self { dice: Dice::new("labgrade cases, format 1", key), vars }
+        Self { rng: Rng::new("labgrade cases, format 1", key), vars }
     }
 
     /// The value of case `index` of `cases` for the drawn variable at `position`.
@@ -46,9 +46,9 @@ impl<'a> Drawer<'a> {
 
     fn draw(&mut self, space: &Space) -> Pick {
         match space {
-            Space::One(scalar) => Pick::One(self.dice.between(scalar.lowest, scalar.highest)),
+            Space::One(scalar) => Pick::One(self.rng.between(scalar.lowest, scalar.highest)),
             Space::Many(list) => {
-                let length = self.dice.between(list.shortest as i128, list.longest as i128);
+                let length = self.rng.between(list.shortest as i128, list.longest as i128);
                 Pick::Many((0..length).map(|_| self.draw(&list.element)).collect())
             }
             _ => unreachable!("{ONLY_ITS_KINDS}"),

@@ -81,11 +81,11 @@ impl Search<'_> {
         }
         let mut candidate = self.best.clone();
         for path in paths {
-            let mut place = &mut candidate[path[0]];
+            let mut target = &mut candidate[path[0]];
             for index in &path[1..] {
-                place = &mut place.items_mut()[*index];
+                target = &mut target.items_mut()[*index];
             }
-            *place = new.clone();
+            *target = new.clone();
         }
         self.attempt(candidate)
     }
@@ -126,19 +126,19 @@ impl Search<'_> {
     /// A failure that needs two values to be equal goes away if either changes alone, so equal
     /// parts change together.
     fn simplify_ties(&mut self) {
-        let mut places: IndexMap<&Pick, Vec<Vec<usize>>> = IndexMap::new();
+        let mut paths_by_pick: IndexMap<&Pick, Vec<Vec<usize>>> = IndexMap::new();
         let mut queue: VecDeque<_> =
             self.best.iter().enumerate().map(|(var, it)| (vec![var], it)).collect();
         for _ in 0..MOST_PARTS_COMPARED {
             let Some((path, pick)) = queue.pop_front() else { break };
-            let same = places.entry(pick).or_default();
+            let same = paths_by_pick.entry(pick).or_default();
             if same.is_empty() {
                 let items = pick.items().iter().enumerate().take(MOST_PARTS_COMPARED);
                 queue.extend(items.map(|(index, item)| ([&path[..], &[index]].concat(), item)));
             }
             same.push(path);
         }
-        let ties = places.into_values().filter(|paths| paths.len() > 1);
+        let ties = paths_by_pick.into_values().filter(|paths| paths.len() > 1);
         for paths in ties.take(MOST_TIES).collect::<Vec<_>>() {
             self.simplify_together(&paths);
         }
@@ -252,9 +252,9 @@ mod tests {
         #[test]
         fn only_the_guilty_element_stays(
             mut items in prop::collection::vec(0..255i128, 1..60),
-            place: prop::sample::Index,
+            index: prop::sample::Index,
         ) {
-            *place.get_mut(&mut items) = 255;
+            *index.get_mut(&mut items) = 255;
             let spaces = [Domain::List { element: numbers(0, 255).into(), len: range(1, 60), arrangement: Default::default() }];
             let start = vec![Pick::Many(items.into_iter().map(Pick::One).collect())];
             let holds_it = |picks: &[Pick]| matches!(&picks[0], Pick::Many(all) if all.contains(&Pick::One(255)));

@@ -8,7 +8,7 @@ use crate::results::{Failure, Group, SubmissionResult, TestResult, Verdict};
 pub(crate) fn groups(submissions: &[SubmissionResult]) -> Vec<Group> {
     let mut alike: IndexMap<Vec<_>, Vec<&SubmissionResult>> = IndexMap::new();
     for submission in submissions.iter().filter(|submission| !submission.has_fault()) {
-        let mistakes = telling_tests(submission)
+        let mistakes = tests_to_group_by(submission)
             .into_iter()
             .map(|test| (&test.rubric, &test.name, &test.signature));
         alike.entry(mistakes.collect()).or_default().push(submission);
@@ -16,7 +16,7 @@ pub(crate) fn groups(submissions: &[SubmissionResult]) -> Vec<Group> {
     alike.retain(|mistakes, members| !mistakes.is_empty() && members.len() > 1);
     alike.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
     let group = |members: Vec<&SubmissionResult>| {
-        let mut tests = telling_tests(members[0]);
+        let mut tests = tests_to_group_by(members[0]);
         tests.sort_by_key(|test| test.failure.as_ref().map(Failure::bulk));
         Group {
             members: members.iter().map(|member| member.id.clone()).collect(),
@@ -29,7 +29,7 @@ pub(crate) fn groups(submissions: &[SubmissionResult]) -> Vec<Group> {
 
 /// The failed tests of behaviour; broken rules only if there are none. A missing read-me does not
 /// make a bug another bug.
-fn telling_tests(submission: &SubmissionResult) -> Vec<&TestResult> {
+fn tests_to_group_by(submission: &SubmissionResult) -> Vec<&TestResult> {
     let failed = submission.tests.iter().filter(|test| test.failure.is_some() && !test.terms.flag);
     let (rules, behaviour): (Vec<_>, Vec<_>) = failed.partition(|test| test.rule);
     if behaviour.is_empty() { rules } else { behaviour }

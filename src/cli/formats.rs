@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::place::Place;
+use super::inputs::Inputs;
 use super::{console, old_reports};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::files;
@@ -62,7 +62,7 @@ impl Output {
     }
 
     /// Of the work's and the lab's files, a report may replace only an earlier report.
-    pub fn check(&self, place: &Place, lab: Option<&Lab>) -> Result<()> {
+    pub fn check(&self, inputs: &Inputs, lab: Option<&Lab>) -> Result<()> {
         if self.hidden_visibility.is_some() && self.format != Format::Gradescope {
             return Err(Error::input("`--hidden-visibility` applies only to Gradescope's report")
                 .with_hint("leave it out, or add `--format gradescope`"));
@@ -79,13 +79,13 @@ impl Output {
         let holds = |top: &Path| ends.iter().any(|end| end.starts_with(files::destination(top)));
         let of_lab =
             |lab: &Lab| crate::grade::own_folders(lab).into_iter().chain(lab.provided.clone());
-        let mut of_lab = lab.into_iter().flat_map(of_lab).chain([place.lab.clone()]);
+        let mut of_lab = lab.into_iter().flat_map(of_lab).chain([inputs.lab.clone()]);
         let is_of_lab = of_lab.any(|folder| holds(&folder));
         let is_report = || old_reports::is_report_file(&target, lab.map_or("", |lab| &lab.name));
-        if !(is_of_lab || holds(&place.work)) || is_report() {
+        if !(is_of_lab || holds(&inputs.work)) || is_report() {
             return Ok(());
         }
-        let owner = if holds(&place.work) { "submission" } else { "lab" };
+        let owner = if holds(&inputs.work) { "submission" } else { "lab" };
         Err(Error::input(format!("it is a file of the {owner}, and the report would replace it"))
             .in_file(path)
             .with_hint("`-o` names the report to write: give it a new name"))
@@ -95,14 +95,14 @@ impl Output {
         &self,
         result: &StudentView,
         options: &ReportOptions,
-        place: &Place,
+        inputs: &Inputs,
     ) -> Result<()> {
         self.deliver(&match self.format {
             Format::Text => submission::render(result, options),
             Format::Json => console::json(result),
             Format::Junit => junit::render(result, options),
             Format::Tap => tap::render(result, options),
-            Format::Github => github::render(result, options, &|file| place.in_repository(file)),
+            Format::Github => github::render(result, options, &|file| inputs.in_repository(file)),
             Format::Gradescope => console::json(&gradescope::render(
                 result,
                 options,
@@ -126,11 +126,11 @@ impl Output {
     }
 
     /// Gradescope must have its results even when nothing could be graded.
-    pub fn report_error(&self, error: &Error, place: &Place) {
+    pub fn report_error(&self, error: &Error, inputs: &Inputs) {
         if self.format != Format::Gradescope {
             return;
         }
-        let results = match error.kind() == ErrorKind::Input && error.path() == Some(&place.work) {
+        let results = match error.kind() == ErrorKind::Input && error.path() == Some(&inputs.work) {
             true => gradescope::unreadable_submission(error.message()),
             false => gradescope::grader_fault(),
         };

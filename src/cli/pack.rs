@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::place::PlaceArgs;
+use super::inputs::InputArgs;
 use super::test::Session;
 use super::{Status, console, flags::JudgeFlags, old_archives, old_reports};
 use crate::base::error::{Error, Result};
@@ -21,7 +21,7 @@ use crate::spec::archive::{ENDINGS, Format};
 )]
 pub(super) struct Args {
     #[command(flatten)]
-    place: PlaceArgs,
+    inputs: InputArgs,
     /// The archive: a .zip, .tar, .tar.gz or .tgz [default: the one that the lab asks for]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -31,10 +31,10 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let place = self.place.find()?;
-        let lab = Lab::load(&place.lab)?;
+        let inputs = self.inputs.find()?;
+        let lab = Lab::load(&inputs.lab)?;
         let name = handout::archive_name(&lab);
-        let top = place.bundle.as_deref().filter(|top| *top != Path::new("."));
+        let top = inputs.bundle.as_deref().filter(|top| *top != Path::new("."));
         let usual = top.unwrap_or("".as_ref()).join(name);
         let target = self.output.unwrap_or(usual.clone());
         let format = Format::of(&target.to_string_lossy()).ok_or_else(|| {
@@ -45,19 +45,19 @@ impl Args {
         files::require_file_name(&target)?;
         if target
             .canonicalize()
-            .is_ok_and(|real| place.work.canonicalize().is_ok_and(|work| work == real))
+            .is_ok_and(|real| inputs.work.canonicalize().is_ok_and(|work| work == real))
         {
             return Err(Error::input("this is both the work and the archive to make")
                 .in_file(&target)
                 .with_hint("name the work's folder; `labgrade test ARCHIVE` tests an archive"));
         }
-        let work = gather(&lab, &place.work, [target.clone(), usual])?;
+        let work = gather(&lab, &inputs.work, [target.clone(), usual])?;
         archive::write(&work.files, format, &target)?;
         work.notes.iter().for_each(|note| console::inform(&format!("note: {note}")));
         let names: Vec<_> = work.files.paths().map(Path::to_string_lossy).collect();
         let (files, list) = (count(names.len(), "file"), quoted_list(&names));
         console::inform(&format!("Wrote {} with {files}: {list}.\n", target.display()));
-        let status = Session::default().run(&place.with_work(&target), &self.flags)?;
+        let status = Session::default().run(&inputs.with_work(&target), &self.flags)?;
         work.missing.values().for_each(|message| console::warn(message));
         Ok(if status == Status::Done && !work.missing.is_empty() { Status::Found } else { status })
     }
@@ -82,7 +82,9 @@ fn gather(lab: &Lab, work: &Path, archives: [PathBuf; 2]) -> Result<Submission> 
             return true;
         }
         let is_report = old_reports::is_report(&file.content, &lab.name);
-        left_out.extend(is_report.then(|| path.display().to_string()));
+        if is_report {
+            left_out.push(path.display().to_string());
+        }
         let is_setting = path.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
         !is_setting && !is_report
     });

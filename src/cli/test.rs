@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use super::formats::{Format, Output};
-use super::place::{Place, PlaceArgs};
+use super::inputs::{InputArgs, Inputs};
 use super::{Status, console, flags::JudgeFlags, old_archives, watch};
 use crate::base::error::{Error, Result};
 use crate::base::files;
@@ -29,7 +29,7 @@ use crate::spec::Lab;
 )]
 pub(super) struct Args {
     #[command(flatten)]
-    place: PlaceArgs,
+    inputs: InputArgs,
     /// Test again whenever a file of the work changes
     #[arg(long)]
     watch: bool,
@@ -79,31 +79,31 @@ fn seed(text: &str) -> std::result::Result<u64, &'static str> {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let place = self.place.find()?;
+        let inputs = self.inputs.find()?;
         if !self.watch {
-            return self.session.run(&place, &self.flags);
+            return self.session.run(&inputs, &self.flags);
         }
-        let lab = Lab::load(&place.lab)?;
+        let lab = Lab::load(&inputs.lab)?;
         let written: Vec<PathBuf> = self.session.output.file.iter().cloned().collect();
-        watch::forever(&place.work, &lab.required, &written, || {
-            self.session.run(&place, &self.flags)
+        watch::rerun_on_change(&inputs.work, &lab.required, &written, || {
+            self.session.run(&inputs, &self.flags)
         })
     }
 }
 
 impl Session {
-    pub fn run(&self, place: &Place, flags: &JudgeFlags) -> Result<Status> {
-        let lab = Lab::load(&place.lab);
-        self.output.check(place, lab.as_ref().ok())?;
-        let graded = lab.and_then(|lab| Ok((self.grade(&lab, place, flags)?, lab)));
+    pub fn run(&self, inputs: &Inputs, flags: &JudgeFlags) -> Result<Status> {
+        let lab = Lab::load(&inputs.lab);
+        self.output.check(inputs, lab.as_ref().ok())?;
+        let graded = lab.and_then(|lab| Ok((self.grade(&lab, inputs, flags)?, lab)));
         let (unredacted, lab) =
-            graded.inspect_err(|error| self.output.report_error(error, place))?;
+            graded.inspect_err(|error| self.output.report_error(error, inputs))?;
         let result = score::student_view(&unredacted, self.runs_hidden());
         let command_for = |test: &TestResult| {
             if self.is_for_gradescope() {
                 None
             } else {
-                Some(self.command_for(test, &result, place))
+                Some(self.command_for(test, &result, inputs))
             }
         };
         let is_partial = !self.only.is_empty() || self.case.is_some();
@@ -111,7 +111,7 @@ impl Session {
             is_partial && result.tests.iter().filter(|test| test.was_run()).count() == 1;
         let size = if self.full || is_one_test { Size::Full } else { Size::Brief };
         let options = ReportOptions { lab: &lab.name, size, is_partial, command_for: &command_for };
-        self.output.report(&result, &options, place)?;
+        self.output.report(&result, &options, inputs)?;
         if self.is_for_gradescope() {
             // Only staff see its log.
             for line in &unredacted.attention {
@@ -130,7 +130,7 @@ impl Session {
         self.hidden || self.is_for_gradescope()
     }
 
-    fn grade(&self, lab: &Lab, place: &Place, flags: &JudgeFlags) -> Result<SubmissionResult> {
+    fn grade(&self, lab: &Lab, inputs: &Inputs, flags: &JudgeFlags) -> Result<SubmissionResult> {
         let options = flags.options();
         let scope = Scope {
             hidden: self.runs_hidden(),
@@ -144,13 +144,13 @@ impl Session {
         }
         let metadata = self.output.metadata()?;
         let mut result = options.in_pool(|| {
-            let grader = Grader::new(lab, &options, scope, &[&place.work])?;
+            let grader = Grader::new(lab, &options, scope, &[&inputs.work])?;
             if self.is_for_gradescope() {
                 grader.require_isolation(&options)?;
             }
             grader.expected.warnings.iter().for_each(|warning| console::warn(warning));
             let bar = console::progress_bar("testing", "cases");
-            grader.grade_path(&place.work, &|(done, total)| {
+            grader.grade_path(&inputs.work, &|(done, total)| {
                 bar.update(|state| {
                     state.set_len(total as u64);
                     state.set_pos(done as u64);
@@ -158,7 +158,7 @@ impl Session {
             })
         })?;
         if !self.is_for_gradescope() {
-            result.notes.extend(note_on_old_archive(lab, place));
+            result.notes.extend(note_on_old_archive(lab, inputs));
         }
         if let (Some(policy), Some(metadata)) = (&lab.late, metadata) {
             result.late = policy.lateness(metadata.created_at, metadata.due());
@@ -167,10 +167,10 @@ impl Session {
         Ok(result)
     }
 
-    fn command_for(&self, test: &TestResult, result: &SubmissionResult, place: &Place) -> String {
+    fn command_for(&self, test: &TestResult, result: &SubmissionResult, inputs: &Inputs) -> String {
         let name = result.selector_of(test);
         let mut command =
-            format!("labgrade test{} --only {}", place.words, shell_words::quote(&name));
+            format!("labgrade test{} --only {}", inputs.arguments, shell_words::quote(&name));
         command.extend(self.case.map(|case| format!(" --case {case}")));
         command.extend(self.seed.map(|seed| format!(" --seed {seed}")));
         command + if test.terms.hidden { " --hidden" } else { "" }
@@ -203,12 +203,12 @@ fn require_reference(lab: &Lab) -> Result<()> {
 }
 
 /// What `pack` made earlier must not pass for the work unnoticed.
-fn note_on_old_archive(lab: &Lab, place: &Place) -> Option<String> {
-    if place.bundle.is_none() && !place.work.join(handout::archive_name(lab)).is_file() {
+fn note_on_old_archive(lab: &Lab, inputs: &Inputs) -> Option<String> {
+    if inputs.bundle.is_none() && !inputs.work.join(handout::archive_name(lab)).is_file() {
         return None;
     }
-    let archives = Some(old_archives::find(lab, &place.work)).filter(|it| !it.is_empty())?;
-    let missing = old_archives::missing_without(lab, &place.work, &archives);
+    let archives = Some(old_archives::find(lab, &inputs.work)).filter(|it| !it.is_empty())?;
+    let missing = old_archives::missing_without(lab, &inputs.work, &archives);
     let (lacking, archives) = (quoted_list(&missing), quoted_list(&files::names(&archives)));
     (!missing.is_empty()).then(|| {
         format!("the folder itself lacks {lacking}, so this is a test of what was packed into {archives}, which may be old")

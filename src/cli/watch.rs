@@ -15,10 +15,10 @@ const PAUSE: Duration = Duration::from_millis(250);
 const CLEAR_SCREEN: &str = "\x1b[2J\x1b[H";
 
 /// When each file last changed, and its size.
-type Stamps = BTreeMap<PathBuf, (Option<SystemTime>, u64)>;
+type FileStamps = BTreeMap<PathBuf, (Option<SystemTime>, u64)>;
 
 /// Ends only if the first test cannot be run at all. `written` are files that `test` writes.
-pub(super) fn forever(
+pub(super) fn rerun_on_change(
     work: &Path,
     required: &[String],
     written: &[PathBuf],
@@ -49,7 +49,7 @@ pub(super) fn forever(
 }
 
 /// Waits until the files differ from `seen` and have come to rest.
-fn next_change(seen: &Stamps, look: impl Fn() -> Stamps) -> Stamps {
+fn next_change(seen: &FileStamps, look: impl Fn() -> FileStamps) -> FileStamps {
     let mut last = look();
     loop {
         std::thread::sleep(PAUSE);
@@ -61,7 +61,7 @@ fn next_change(seen: &Stamps, look: impl Fn() -> Stamps) -> Stamps {
     }
 }
 
-fn stamps(work: &Path, written: &[PathBuf]) -> Stamps {
+fn stamps(work: &Path, written: &[PathBuf]) -> FileStamps {
     let written: Vec<PathBuf> =
         written.iter().filter_map(|path| path.canonicalize().ok()).collect();
     let stamp = |path: PathBuf| {

@@ -11,7 +11,7 @@ use super::store::{self, Store};
 use super::{Grader, Options, Scope, Work, keys, shard};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
-use crate::intake::{self, Entry, Submission, Wanted};
+use crate::intake::{self, ListedSubmission, Submission, Wanted};
 use crate::results::class::FORMAT;
 use crate::results::{Failure, Partial, Results, SubmissionResult, Verdict};
 use crate::spec::Lab;
@@ -92,7 +92,7 @@ pub(crate) fn assess_class(
         let earlier: HashMap<&str, &SubmissionResult> =
             previous.iter().flat_map(|r| &r.submissions).map(|s| (&*s.id, s)).collect();
         on_event(Event::Started { submissions: class.entries.len() });
-        let grade = |entry: &Entry| {
+        let grade = |entry: &ListedSubmission| {
             let one = match entry.load(&wanted) {
                 Ok(submission) => {
                     grader.regrade(&store, entry, &submission, earlier.get(&*entry.id).copied())
@@ -134,7 +134,7 @@ impl Grader<'_> {
     fn regrade(
         &self,
         store: &Store,
-        entry: &Entry,
+        entry: &ListedSubmission,
         submission: &Submission,
         earlier: Option<&SubmissionResult>,
     ) -> Result<One> {
@@ -199,7 +199,7 @@ impl Grader<'_> {
     }
 
     /// Its score is unknown, not zero: the work may be fine, in a form that only a person can open.
-    fn unreadable(&self, entry: &Entry, cause: String) -> One {
+    fn unreadable(&self, entry: &ListedSubmission, cause: String) -> One {
         let unknown = |index| {
             let failure = Failure::new(
                 Verdict::GraderError,

@@ -9,7 +9,7 @@ use super::{Options, keys};
 use crate::base::error::{Error, Result};
 use crate::base::text;
 use crate::build::BuildContext;
-use crate::intake::{self, Entry, Submission, Wanted};
+use crate::intake::{self, ListedSubmission, Submission, Wanted};
 use crate::kinds::Test;
 use crate::record::Expected;
 use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict, score};
@@ -161,7 +161,7 @@ impl<'a> Grader<'a> {
         own_folders(self.lab)
     }
 
-    pub fn load_path(&self, path: &Path) -> Result<(Entry, Submission)> {
+    pub fn load_path(&self, path: &Path) -> Result<(ListedSubmission, Submission)> {
         let is_the_submission =
             |folder: &PathBuf| folder.canonicalize().ok() == path.canonicalize().ok();
         let exclude: Vec<PathBuf> =
@@ -187,7 +187,7 @@ impl<'a> Grader<'a> {
 
     pub(super) fn grade_loaded(
         &self,
-        entry: &Entry,
+        entry: &ListedSubmission,
         submission: &Submission,
         progress: Progress,
     ) -> SubmissionResult {
@@ -201,12 +201,12 @@ impl<'a> Grader<'a> {
     /// `assessments` has an element for each test of the lab.
     pub(super) fn result(
         &self,
-        entry: &Entry,
+        entry: &ListedSubmission,
         submission: &Submission,
         assessments: &[Option<Assessment>],
     ) -> SubmissionResult {
         let lab = self.lab;
-        let item = |item: &crate::spec::Item| ItemResult {
+        let item = |item: &crate::spec::RubricItem| ItemResult {
             id: item.id.clone(),
             title: item.title.clone(),
             max: item.points.clone(),
@@ -218,7 +218,7 @@ impl<'a> Grader<'a> {
             id: entry.id.clone(),
             students: entry.students.clone(),
             submitted: submission.submitted.clone().or_else(|| entry.submitted.clone()),
-            undecided: !submission.undecided.is_empty() || submission.several.is_some(),
+            undecided: !submission.undecided.is_empty() || submission.nested_class_message.is_some(),
             notes: submission.notes.clone(),
             digest: keys::of_submission(submission),
             renamed: submission
@@ -238,7 +238,7 @@ impl<'a> Grader<'a> {
         score::score(&mut result);
         result.attention = attention(&result, assessments);
         let undecided = submission.undecided.iter().filter_map(|name| submission.missing.get(name));
-        result.attention.extend(submission.several.iter().chain(undecided).cloned());
+        result.attention.extend(submission.nested_class_message.iter().chain(undecided).cloned());
         result
     }
 }

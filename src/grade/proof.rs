@@ -14,7 +14,7 @@ use crate::build::BuildContext;
 use crate::build::program::Recipe;
 use crate::cases::Answer;
 use crate::compare;
-use crate::intake::{self, Entry, Submission, Wanted};
+use crate::intake::{self, ListedSubmission, Submission, Wanted};
 use crate::kinds::Test;
 use crate::kinds::behaviour::judging::ExitRule;
 use crate::kinds::rule::keys::{Rule, listed};
@@ -46,7 +46,7 @@ pub(crate) fn record(
         do_nothing::submission(lab, model.unwrap_or(&Tree::default()), &context.provided);
     let idle = Submission { files: idle_files, ..Submission::default() };
     let grader = Grader::for_record(lab, context, expected, options);
-    let grade = |submission| grader.grade_loaded(&Entry::default(), submission, &|_| {});
+    let grade = |submission| grader.grade_loaded(&ListedSubmission::default(), submission, &|_| {});
     let (of_reference, of_idle) = rayon::join(|| solution.as_ref().map(grade), || grade(&idle));
     if let (Some(solution), Some(result)) = (&solution, &of_reference) {
         recording.warnings.extend(check_reference(lab, result)?);
@@ -210,7 +210,7 @@ fn private_files(grader: &Grader, solution: &Submission) -> Option<String> {
     let mut files = solution.files.clone();
     files.0.retain(|path, _| !is_private(path));
     let bare = Submission { files, missing: solution.missing.clone(), ..Submission::default() };
-    let result = grader.grade_loaded(&Entry::default(), &bare, &|_| {});
+    let result = grader.grade_loaded(&ListedSubmission::default(), &bare, &|_| {});
     let failed = result.tests.iter().find(|test| !test.rule && test.failure.is_some())?;
     Some(format!(
         "without {}, which students are neither given nor asked for, the reference fails the test \

@@ -8,7 +8,7 @@ use super::store::{self, Store};
 use super::{Grader, Options, Scope, keys};
 use crate::base::error::{Error, Result};
 use crate::base::{build_id, digest};
-use crate::intake::{self, Class, Entry, Wanted};
+use crate::intake::{self, Class, ListedSubmission, Wanted};
 use crate::results::{Partial, Results, Shard};
 use crate::spec::Lab;
 
@@ -16,7 +16,7 @@ use crate::spec::Lab;
 pub(super) fn narrow(class: &mut Class, wanted: &Wanted, options: &Options) -> Option<Partial> {
     let shard = options.shard?;
     // Ids would not do: a later download has the same ones, with other work.
-    let identify = |entry: &Entry| {
+    let identify = |entry: &ListedSubmission| {
         let work = entry.load(wanted).ok().map(|submission| keys::of_submission(&submission));
         digest::of(&(&entry.id, &entry.students, &entry.submitted, work))
     };

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use toml::Table;
 
-use super::{binary, carry, headers, redact, setup, spec_text};
+use super::{binary, headers, lab_files, redact, setup, spec_text};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
 use crate::build::project::BUNDLE_FOLDER;
@@ -44,7 +44,7 @@ struct LabCopy {
 
 impl Bundle {
     pub fn for_students(lab: &Lab, isolation: &Isolation) -> Result<Self> {
-        Ok(Self::around(LabCopy::of(lab, isolation, false)?))
+        Ok(Self::with_starter(LabCopy::of(lab, isolation, false)?))
     }
 
     pub fn for_github(lab: &Lab, isolation: &Isolation, hosting: &Hosting) -> Result<Self> {
@@ -52,7 +52,7 @@ impl Bundle {
         let mut copy = LabCopy::of(lab, isolation, false)?;
         put_under(&mut copy.files, "bin", binary);
         add_script(&mut copy.files, "setup.sh", setup::script(&copy.lab));
-        let mut bundle = Self::around(copy);
+        let mut bundle = Self::with_starter(copy);
         let workflow = WORKFLOW.replace("minutes: 10", &format!("minutes: {}", hosting.minutes));
         bundle.files.insert(".github/workflows/labgrade.yml", workflow.into_bytes());
         Ok(bundle)
@@ -79,7 +79,7 @@ impl Bundle {
     }
 
     /// The files to start from, with the lab in a folder among them.
-    fn around(copy: LabCopy) -> Self {
+    fn with_starter(copy: LabCopy) -> Self {
         let mut lab = copy.files;
         lab.insert("README.md", FOR_STUDENTS.as_bytes());
         // A student's git must neither ignore an answer such as `1.out` nor change its line ends.
@@ -93,8 +93,8 @@ impl Bundle {
 
 impl LabCopy {
     fn of(lab: &Lab, isolation: &Isolation, with_hidden: bool) -> Result<Self> {
-        let is_carried = |test: &Test| with_hidden || !test.terms.hidden;
-        let (examples, mut warnings) = examine(lab, isolation, with_hidden)?;
+        let is_bundled = |test: &Test| with_hidden || !test.terms.hidden;
+        let (examples, mut warnings) = examples_and_warnings(lab, isolation, with_hidden)?;
         let mut whole = values_of(lab);
         headers::inline(&mut whole, lab);
         let mut spec = whole.clone();
@@ -102,7 +102,7 @@ impl LabCopy {
         if !with_hidden {
             redact::for_students(&mut spec, lab);
         }
-        let mut files = carry::named_files(lab, &whole, &mut spec, with_hidden)?;
+        let mut files = lab_files::named_files(lab, &whole, &mut spec, with_hidden)?;
         files.insert(spec::FILE_NAME, spec_text::write(&spec).into_bytes());
 
         let folder = tempfile::Builder::new().prefix("labgrade-bundle-").tempdir();
@@ -110,10 +110,10 @@ impl LabCopy {
         files.write_to(folder.path())?;
         let copy = Lab::load(folder.path()).map_err(|cause| broken(lab, cause))?;
         let context = BuildContext::new(&copy, isolation)?;
-        let records = record::carried_over(lab, &copy, &context)?;
+        let records = record::records_for_copy(lab, &copy, &context)?;
         records.write_to(folder.path())?;
         files.0.extend(records.0);
-        let originals = lab.tests.iter().zip(&examples).filter(|(test, _)| is_carried(test));
+        let originals = lab.tests.iter().zip(&examples).filter(|(test, _)| is_bundled(test));
         verify(&copy, &context, originals).map_err(|cause| broken(lab, cause))?;
 
         let start = context.starter.clone().unwrap_or_default().under(&context.provided);
@@ -126,7 +126,7 @@ impl LabCopy {
 }
 
 /// The examples of each test, and what the instructor should know. Refuses a stale record.
-fn examine(
+fn examples_and_warnings(
     lab: &Lab,
     isolation: &Isolation,
     with_hidden: bool,

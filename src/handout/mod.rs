@@ -4,8 +4,8 @@
 pub(crate) mod archive;
 mod binary;
 mod bundle;
-mod carry;
 mod headers;
+mod lab_files;
 mod redact;
 mod setup;
 mod spec_text;

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::{Entry, Part, Submission, Submitted, Unreadable, Wanted, gather, names};
+use super::{ListedSubmission, Part, Submission, Submitted, Unreadable, Wanted, gather, names};
 use crate::base::pattern;
 
 /// An attempt or upload that counts only where the later ones lack a required file.
-pub(super) struct Earlier {
+pub(super) struct EarlierAttempt {
     /// Such as "the attempt of Mar 2".
     pub label: String,
     pub submitted: Option<Submitted>,
@@ -15,9 +15,9 @@ pub(super) struct Earlier {
 
 /// The parts that no later upload replaces; the others, latest first; and a note on each of those.
 pub(super) fn latest_uploads(
-    entry: &Entry,
+    entry: &ListedSubmission,
     required: &[String],
-) -> (Vec<Part>, Vec<Earlier>, Vec<String>) {
+) -> (Vec<Part>, Vec<EarlierAttempt>, Vec<String>) {
     if entry.upload_ids.is_empty() {
         return (entry.parts.clone(), Vec::new(), Vec::new());
     }
@@ -35,7 +35,7 @@ pub(super) fn latest_uploads(
                 notes.push(format!(
                     "took `{later}` rather than `{own}`, which was uploaded earlier"
                 ));
-                replaced.push(Earlier {
+                replaced.push(EarlierAttempt {
                     label: format!("`{own}`"),
                     submitted: None,
                     parts: vec![part],
@@ -47,17 +47,17 @@ pub(super) fn latest_uploads(
 }
 
 /// What the uploads of one required file or one archive have in common. Nothing for other files.
-fn stands_for((path, item): &Part, all: &[Part], required: &[String]) -> Option<String> {
+fn stands_for((path, node): &Part, all: &[Part], required: &[String]) -> Option<String> {
     let name = names::file_name(path).to_lowercase();
     let asked: Vec<String> =
         required.iter().map(|path| names::file_name(path.as_ref()).to_lowercase()).collect();
     if asked.contains(&name) {
         return Some(name);
     }
-    let stem = if item.is_folder() { &name } else { names::without_ending(&name) };
+    let stem = if node.is_folder() { &name } else { names::without_ending(&name) };
     let plain = without_number(stem).to_owned() + &name[stem.len()..];
-    let is_asked = |name: &str| asked.iter().any(|one| names::likeness(name, one).is_some());
-    if item.is_folder() || (item.is_archive() && !is_asked(&plain)) {
+    let is_asked = |name: &str| asked.iter().any(|one| names::name_match(name, one).is_some());
+    if node.is_folder() || (node.is_archive() && !is_asked(&plain)) {
         // Canvas numbers `lab.tar.gz` as `lab.tar-1.gz`.
         return Some(format!("{}/", without_number(stem).trim_end_matches(".tar")));
     }
@@ -75,8 +75,8 @@ fn without_number(stem: &str) -> &str {
 /// Takes the required files that `work` lacks from `attempt`, with what they need to build.
 pub(super) fn fill_in(
     work: &mut Submission,
-    attempt: &Earlier,
-    entry: &Entry,
+    attempt: &EarlierAttempt,
+    entry: &ListedSubmission,
     wanted: &Wanted,
 ) -> Result<(), Unreadable> {
     let is_code = |name: &String| !names::is_document(name.as_ref());

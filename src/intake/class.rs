@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use super::disk::Excluded;
-use super::item::{Content, Item};
 use super::limits::Budget;
 use super::member::Body;
-use super::names::{self, Likeness};
-use super::{Class, Entry, Unreadable, Wanted, archive, junk, lms};
+use super::names::{self, NameMatch};
+use super::node::{Content, Node};
+use super::{Class, ListedSubmission, Unreadable, Wanted, archive, junk, lms};
 use crate::base::error::{Error, Result};
 use crate::base::pattern;
 use crate::base::text::count;
@@ -24,7 +24,7 @@ const RESULTS_FOLDERS: &str = "details history report sources";
 
 /// Lists the submissions in a folder or an archive. A large tar is unpacked into `scratch`.
 pub(crate) fn open_class(path: &Path, wanted: &Wanted, scratch: &Path) -> Result<Class> {
-    let top = Item::named_by_user(path)?;
+    let top = Node::named_by_user(path)?;
     let opener = Opener {
         wanted,
         excluded: Excluded::new(wanted.exclude),
@@ -57,12 +57,12 @@ struct Opener<'a> {
 
 /// What one folder or archive holds directly.
 struct Level {
-    items: Vec<Item>,
+    nodes: Vec<Node>,
     ignored: Vec<Ignored>,
 }
 
 impl Opener<'_> {
-    fn open(&self, top: &Item) -> Result<Class> {
+    fn open(&self, top: &Node) -> Result<Class> {
         if !top.is_folder() && !top.is_archive() {
             return Err(Error::input("it is neither a folder nor an archive").with_hint(
                 "name the class's folder or download; for one file use `labgrade test`",
@@ -72,7 +72,7 @@ impl Opener<'_> {
         if let Some(class) = self.download_or_enclosed(&level, GLANCE_DEPTH)? {
             return Ok(class);
         }
-        if self.is_one_submission(&level.items) {
+        if self.is_one_submission(&level.nodes) {
             return Err(Error::input("it looks like one submission, not a class").with_hint(
                 "use `labgrade test` for one submission, or name the folder that holds them all",
             ));
@@ -88,18 +88,18 @@ impl Opener<'_> {
         Ok(class)
     }
 
-    fn level(&self, item: &Item) -> Result<Level> {
-        let children = match item.file() {
-            None => item.children(),
+    fn level(&self, node: &Node) -> Result<Level> {
+        let children = match node.file() {
+            None => node.children(),
             Some(file) => {
                 let members = archive::list(file, &mut Budget::for_class(), self.scratch)
                     .map_err(|refusal| Error::input(Unreadable::from(refusal).cause))
                     .map_err(|error| error.with_hint("download it again, or unpack it yourself"))?;
-                Item { name: item.name.clone(), content: Content::Packed(members) }.children()
+                Node { name: node.name.clone(), content: Content::Packed(members) }.children()
             }
         };
-        let mut level = Level { items: Vec::new(), ignored: Vec::new() };
-        let children = children.map_err(|cause| Error::unreadable(item.name.as_ref(), cause))?;
+        let mut level = Level { nodes: Vec::new(), ignored: Vec::new() };
+        let children = children.map_err(|cause| Error::unreadable(node.name.as_ref(), cause))?;
         let was_out = are_results(&children) && children.iter().any(|one| one.name == FILE_NAME);
         for child in children {
             let is_own = || {
@@ -109,23 +109,23 @@ impl Opener<'_> {
             let as_own = || is_own().then_some("it holds labgrade's own files, and no work");
             match self.why_never_a_submission(&child).or_else(as_own) {
                 Some(reason) => level.ignored.push(lms::ignored(&child, reason)),
-                None => level.items.push(child),
+                None => level.nodes.push(child),
             }
         }
         Ok(level)
     }
 
-    fn why_never_a_submission(&self, item: &Item) -> Option<&'static str> {
-        let path = Path::new(&item.name);
-        if item.folder_on_disk().is_some_and(|folder| self.excluded.holds(folder)) {
+    fn why_never_a_submission(&self, node: &Node) -> Option<&'static str> {
+        let path = Path::new(&node.name);
+        if node.folder_on_disk().is_some_and(|folder| self.excluded.holds(folder)) {
             Some("it is the lab's own folder, or the folder of the results")
-        } else if item.name == archive::ABOVE {
+        } else if node.name == archive::ABOVE {
             Some("its paths lead out of the archive")
-        } else if item.name.starts_with('.') {
+        } else if node.name.starts_with('.') {
             Some("it is hidden")
         } else if junk::is_junk_folder(path, &[]) || junk::is_junk_file(path, &[]) {
             Some("a system or a tool made it")
-        } else if matches!(&item.content, Content::File(file) if matches!(file.body, Body::Special))
+        } else if matches!(&node.content, Content::File(file) if matches!(file.body, Body::Special))
         {
             Some("it is neither a folder nor a regular file")
         } else {
@@ -134,34 +134,34 @@ impl Opener<'_> {
     }
 
     /// Whether this is a results folder, of this run or another, or merely encloses some.
-    fn holds_only_results(&self, item: &Item, depth: usize) -> bool {
-        let children = item.children().unwrap_or_default();
+    fn holds_only_results(&self, node: &Node, depth: usize) -> bool {
+        let children = node.children().unwrap_or_default();
         if are_results(&children) {
-            return self.required_in(item, GLANCE_DEPTH).is_empty();
+            return self.required_in(node, GLANCE_DEPTH).is_empty();
         }
         let visible = children.iter().filter(|child| !child.name.starts_with('.'));
-        let (own, others): (Vec<&Item>, Vec<&Item>) = visible.partition(|child| {
+        let (own, others): (Vec<&Node>, Vec<&Node>) = visible.partition(|child| {
             child.folder_on_disk().is_some_and(|folder| self.excluded.holds(folder))
                 || (depth > 0 && child.is_folder() && self.holds_only_results(child, depth - 1))
         });
-        let could_be_work = |other: &&Item| match other.is_folder() {
+        let could_be_work = |other: &&Node| match other.is_folder() {
             true => !self.required_in(other, GLANCE_DEPTH).is_empty(),
             false => self.could_be_submission(other) || self.is_required(other),
         };
         !own.is_empty() && !others.iter().any(could_be_work)
     }
 
-    fn is_starter(&self, item: &Item) -> bool {
-        let content = item.file().and_then(|file| file.read(super::limits::FILE_BYTES).ok());
+    fn is_starter(&self, node: &Node) -> bool {
+        let content = node.file().and_then(|file| file.read(super::limits::FILE_BYTES).ok());
         content.is_some_and(|content| self.wanted.is_starter(&content))
     }
 
     /// The class, if this level is an LMS download or merely encloses the class.
     fn download_or_enclosed(&self, level: &Level, depth: usize) -> Result<Option<Class>> {
-        let found = match lms::recognise(&level.items, &|item| self.could_be_submission(item))? {
+        let found = match lms::recognise(&level.nodes, &|node| self.could_be_submission(node))? {
             Some(class) => Some(class),
-            None if depth == 0 || self.is_one_submission(&level.items) => None,
-            None => self.enclosed(&level.items, depth - 1)?,
+            None if depth == 0 || self.is_one_submission(&level.nodes) => None,
+            None => self.enclosed(&level.nodes, depth - 1)?,
         };
         Ok(found.map(|mut class| {
             class.ignored.extend(level.ignored.iter().cloned());
@@ -169,9 +169,9 @@ impl Opener<'_> {
         }))
     }
 
-    fn enclosed(&self, items: &[Item], depth: usize) -> Result<Option<Class>> {
-        let could_be: Vec<&Item> =
-            items.iter().filter(|item| self.could_be_submission(item)).collect();
+    fn enclosed(&self, nodes: &[Node], depth: usize) -> Result<Option<Class>> {
+        let could_be: Vec<&Node> =
+            nodes.iter().filter(|node| self.could_be_submission(node)).collect();
         let only = match could_be[..] {
             [only] if only.is_folder() || only.is_archive() => only,
             // A download beside the folder that it was unpacked into.
@@ -185,13 +185,13 @@ impl Opener<'_> {
         // What cannot be opened is a class of one, whose submission is flagged.
         let Ok(inner) = self.level(only) else { return Ok(None) };
         let found = self.download_or_enclosed(&inner, depth)?.or_else(|| {
-            let is_class = !self.is_one_submission(&inner.items) && self.are_several(&inner.items);
+            let is_class = !self.is_one_submission(&inner.nodes) && self.are_several(&inner.nodes);
             is_class.then(|| self.plain_class(&inner))
         });
         Ok(found.map(|mut class| {
-            let beside = items.iter().filter(|item| !std::ptr::eq(*item, only));
+            let beside = nodes.iter().filter(|node| !std::ptr::eq(*node, only));
             let reason = format!("it is outside `{}`, which holds the submissions", only.name);
-            class.ignored.extend(beside.map(|item| lms::ignored(item, &reason)));
+            class.ignored.extend(beside.map(|node| lms::ignored(node, &reason)));
             class
         }))
     }
@@ -200,21 +200,22 @@ impl Opener<'_> {
         let mut class =
             Class { source: "folder", entries: Vec::new(), ignored: level.ignored.clone() };
         let mut taken = HashSet::new();
-        for item in &level.items {
-            if !self.could_be_submission(item) {
+        for node in &level.nodes {
+            if !self.could_be_submission(node) {
                 class
                     .ignored
-                    .push(lms::ignored(item, "it is no folder, archive or student's source"));
+                    .push(lms::ignored(node, "it is no folder, archive or student's source"));
                 continue;
             }
-            let mut entry = Entry { could_be_class: true, ..Entry::plain(item.clone()) };
-            if !item.is_folder() && !item.is_file() {
+            let mut entry =
+                ListedSubmission { could_be_class: true, ..ListedSubmission::plain(node.clone()) };
+            if !node.is_folder() && !node.is_file() {
                 let cause = "it is a link, and links are not followed; copy the submission instead";
-                entry.problem = Some(Unreadable::file(item.name.as_ref(), cause));
+                entry.problem = Some(Unreadable::file(node.name.as_ref(), cause));
             }
             // Beside `ada`, the archive `ada.zip` keeps its whole name.
             if !taken.insert(entry.id.clone()) {
-                entry.id.clone_from(&item.name);
+                entry.id.clone_from(&node.name);
             }
             class.entries.push(entry);
         }
@@ -222,8 +223,8 @@ impl Opener<'_> {
     }
 
     /// A loose file under a required name is the starter code or the like, and has no owner.
-    fn could_be_submission(&self, item: &Item) -> bool {
-        let name = item.name.to_lowercase();
+    fn could_be_submission(&self, node: &Node) -> bool {
+        let name = node.name.to_lowercase();
         let name = Path::new(name.strip_suffix(".txt").unwrap_or(&name));
         let has_required_ending = self.wanted.required.iter().map(Path::new).any(|required| {
             required.extension().is_some()
@@ -232,49 +233,49 @@ impl Opener<'_> {
         });
         let is_source =
             has_required_ending || names::is_source(name) && self.wanted.required.is_empty();
-        !item.is_file() || (is_source && !self.is_required(item)) || item.is_archive()
+        !node.is_file() || (is_source && !self.is_required(node)) || node.is_archive()
     }
 
-    fn is_required(&self, item: &Item) -> bool {
+    fn is_required(&self, node: &Node) -> bool {
         self.wanted.required.iter().map(Path::new).any(|required| {
             !names::is_document(required)
-                && item.is_file()
-                && names::file_name(required).eq_ignore_ascii_case(&item.name)
+                && node.is_file()
+                && names::file_name(required).eq_ignore_ascii_case(&node.name)
         })
     }
 
     /// Whether required files stand here or in `src`, and no other folder or archive has its own.
-    fn is_one_submission(&self, items: &[Item]) -> bool {
-        let is_part = |item: &Item| {
-            item.is_folder()
-                && (names::project_of(item.name.as_ref()).as_os_str().is_empty()
+    fn is_one_submission(&self, nodes: &[Node]) -> bool {
+        let is_part = |node: &Node| {
+            node.is_folder()
+                && (names::project_of(node.name.as_ref()).as_os_str().is_empty()
                     || self
                         .wanted
                         .required
                         .iter()
-                        .any(|path| Path::new(path).starts_with(&item.name)))
+                        .any(|path| Path::new(path).starts_with(&node.name)))
         };
-        let has_work = |item: &Item| {
-            (self.is_required(item) && !self.is_starter(item))
-                || (is_part(item) && !self.required_in(item, 1).is_empty())
+        let has_work = |node: &Node| {
+            (self.is_required(node) && !self.is_starter(node))
+                || (is_part(node) && !self.required_in(node, 1).is_empty())
         };
-        let is_other = |item: &&Item| !is_part(item) && names::side_marks(item.name.as_ref()) == 0;
-        items.iter().any(has_work)
-            && !items.iter().filter(is_other).any(|item| {
-                item.is_archive()
-                    || (item.is_folder() && !self.required_in(item, GLANCE_DEPTH).is_empty())
+        let is_other = |node: &&Node| !is_part(node) && names::side_marks(node.name.as_ref()) == 0;
+        nodes.iter().any(has_work)
+            && !nodes.iter().filter(is_other).any(|node| {
+                node.is_archive()
+                    || (node.is_folder() && !self.required_in(node, GLANCE_DEPTH).is_empty())
             })
     }
 
-    /// Whether enough of the items are each a whole submission, not parts of one.
-    fn are_several(&self, items: &[Item]) -> bool {
+    /// Whether enough of the files and folders are each a whole submission, not parts of one.
+    fn are_several(&self, nodes: &[Node]) -> bool {
         let mut holders = vec![0; self.wanted.required.len()];
         let mut files = 0;
-        for item in items.iter().filter(|item| names::side_marks(item.name.as_ref()) == 0) {
-            if item.is_folder() {
-                self.required_in(item, GLANCE_DEPTH).into_iter().for_each(|at| holders[at] += 1);
-            } else if self.could_be_submission(item) {
-                files += usize::from(self.wanted.required.len() == 1 || item.is_archive());
+        for node in nodes.iter().filter(|node| names::side_marks(node.name.as_ref()) == 0) {
+            if node.is_folder() {
+                self.required_in(node, GLANCE_DEPTH).into_iter().for_each(|at| holders[at] += 1);
+            } else if self.could_be_submission(node) {
+                files += usize::from(self.wanted.required.len() == 1 || node.is_archive());
             }
             if files + holders.iter().max().unwrap_or(&0) >= self.fewest_enclosed {
                 return true;
@@ -284,16 +285,16 @@ impl Opener<'_> {
     }
 
     /// The required files that a folder holds, by their places in the lab's list.
-    fn required_in(&self, item: &Item, depth: usize) -> HashSet<usize> {
+    fn required_in(&self, node: &Node, depth: usize) -> HashSet<usize> {
         let mut held = HashSet::new();
-        for child in item.children().unwrap_or_default() {
+        for child in node.children().unwrap_or_default() {
             if child.is_folder() && depth > 0 && self.why_never_a_submission(&child).is_none() {
                 held.extend(self.required_in(&child, depth - 1));
             }
             held.extend(self.wanted.required.iter().position(|required| {
                 let required = names::file_name(required.as_ref());
-                let likeness = names::likeness(&child.name, &required);
-                let fits = likeness.is_some_and(|likeness| likeness <= Likeness::Altered)
+                let name_match = names::name_match(&child.name, &required);
+                let fits = name_match.is_some_and(|name_match| name_match <= NameMatch::Altered)
                     || pattern::matches(&required, child.name.as_ref());
                 child.is_file() && fits
             }));
@@ -303,14 +304,14 @@ impl Opener<'_> {
 }
 
 /// Whether these are the contents of a results folder. A run makes `details` before all else.
-fn are_results(items: &[Item]) -> bool {
-    items.iter().any(|item| item.is_folder() && item.name == "details")
-        && (items.len() == 1
-            || items.iter().any(|item| [FILE_NAME, ".lock"].contains(&&*item.name)))
+fn are_results(nodes: &[Node]) -> bool {
+    nodes.iter().any(|node| node.is_folder() && node.name == "details")
+        && (nodes.len() == 1
+            || nodes.iter().any(|node| [FILE_NAME, ".lock"].contains(&node.name.as_str())))
 }
 
 /// Ids name files, so they differ even where letter case does not count, and hold no `/`.
-fn make_ids_unique(entries: &mut [Entry]) {
+fn make_ids_unique(entries: &mut [ListedSubmission]) {
     for entry in entries.iter_mut() {
         entry.id = names::shown(&entry.id).replace('/', "_");
         if entry.id.chars().all(|c| c == '.') {

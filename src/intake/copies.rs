@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::likeness::{share_most, telling_lines};
 use super::locate::Located;
 use super::names;
+use super::similarity::{distinctive_lines, share_most};
 use crate::base::tree::Tree;
 
 /// The other copies of required sources, and the sources of folders that hold only such copies.
@@ -14,10 +14,10 @@ pub(super) fn second_copies<'a>(files: &'a Tree, located: &Located) -> BTreeSet<
     let mut folders = BTreeSet::new();
     for search in located.0.iter().filter(|search| is_built_together(search.required.as_ref())) {
         let Some(chosen) = &search.chosen else { continue };
-        let lines = telling_lines(files, &chosen.path);
+        let lines = distinctive_lines(files, &chosen.path);
         for other in &search.others {
             let is_marked = names::copy_marks(&other.base) > names::copy_marks(&chosen.base);
-            if !is_marked && !share_most(&lines, &telling_lines(files, &other.path)) {
+            if !is_marked && !share_most(&lines, &distinctive_lines(files, &other.path)) {
                 continue;
             }
             copies.insert(other.path.as_path());

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::archive::{self, Refusal};
-use super::item::{Content, Item};
 use super::limits::{self, Budget};
 use super::member::{Body, Member};
+use super::node::{Content, Node};
 use super::{Unreadable, Wanted, disk, junk, locate, names};
 use crate::base::pattern::matches_in_any_folder;
 use crate::base::tree::{File, Tree};
@@ -66,7 +66,7 @@ impl Gathered {
     }
 }
 
-pub(super) fn gather(parts: &[(PathBuf, Item)], wanted: &Wanted) -> Result<Gathered, Unreadable> {
+pub(super) fn gather(parts: &[(PathBuf, Node)], wanted: &Wanted) -> Result<Gathered, Unreadable> {
     let mut gatherer = Gatherer {
         wanted,
         budget: Budget::for_submission(),
@@ -75,8 +75,8 @@ pub(super) fn gather(parts: &[(PathBuf, Item)], wanted: &Wanted) -> Result<Gathe
         archives: Vec::new(),
     };
     let mut members = Vec::new();
-    for (path, item) in parts {
-        match &item.content {
+    for (path, node) in parts {
+        match &node.content {
             Content::File(file) => members.push(Member { path: path.clone(), ..file.clone() }),
             Content::Packed(packed) => members.extend(under(path, packed.clone())),
             Content::Folder(folder) => {

@@ -26,14 +26,14 @@ fn included_by(source: &[u8]) -> impl Iterator<Item = (&str, Range<usize>)> {
 
 /// The folders outside a project that its sources include files from.
 #[derive(Default)]
-pub(super) struct Borrowed<'a> {
+pub(super) struct IncludedFolders<'a> {
     /// Reached by a path, as in `#include "../common/log.h"`.
     pub by_path: BTreeSet<&'a Path>,
     /// The only home of a name that the project lacks, so on the student's include path.
     pub by_name: BTreeSet<&'a Path>,
 }
 
-impl<'a> Borrowed<'a> {
+impl<'a> IncludedFolders<'a> {
     pub fn by(root: &Path, handed: &'a Tree) -> Self {
         let finder = Finder::new(handed);
         let mut by_name = BTreeMap::new();
@@ -42,17 +42,17 @@ impl<'a> Borrowed<'a> {
             by_name.entry(name).and_modify(|one| *one = None).or_insert(Some(path));
         }
         let is_outside = |path: &&Path| !path.starts_with(root);
-        let mut borrowed = Self::default();
+        let mut included = Self::default();
         for path in handed.paths().filter(|path| names::is_c_family(path) && !is_outside(path)) {
             for (name, _) in included_by(&handed.0[path].content) {
                 let (target, folders) = match finder.find(path, name) {
-                    None => (by_name.get(name).copied().flatten(), &mut borrowed.by_name),
-                    found => (found, &mut borrowed.by_path),
+                    None => (by_name.get(name).copied().flatten(), &mut included.by_name),
+                    found => (found, &mut included.by_path),
                 };
                 folders.extend(target.filter(is_outside).map(names::folder_of));
             }
         }
-        borrowed
+        included
     }
 }
 
@@ -106,11 +106,11 @@ impl<'a> Finder<'a> {
     fn find(&self, source: &Path, name: &str) -> Option<&'a Path> {
         let (folder, name) = (names::folder_of(source), name.replace('\\', "/"));
         let project = names::project_of(folder);
-        let places = [folder, project, &project.join("include")].map(|at| beside(at, &name));
+        let candidates = [folder, project, &project.join("include")].map(|at| beside(at, &name));
         let exact = |path| self.handed.0.get_key_value(path).map(|(path, _)| path.as_path());
         let loose = |path: &PathBuf| *self.by_lower_case.get(&lower(path))?;
-        let found = places.iter().flatten().find_map(exact);
-        found.or_else(|| places.iter().flatten().find_map(loose))
+        let found = candidates.iter().flatten().find_map(exact);
+        found.or_else(|| candidates.iter().flatten().find_map(loose))
     }
 }
 

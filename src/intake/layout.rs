@@ -25,12 +25,14 @@ pub(super) fn arrange(
     let copies = copies::second_copies(handed, located);
     let mut rest: Vec<(&Path, Vec<PathBuf>)> = (handed.paths())
         .filter(|path| !layout.moves.contains_key(*path) && !copies.contains(path))
-        .map(|path| (path, plan.places_for(path)))
+        .map(|path| (path, plan.destinations_for(path)))
         .collect();
     // A file that stays where it is has the first claim to its name, and the nearest the next.
-    rest.sort_by_key(|(path, places)| (places.len(), std::cmp::Reverse(path.iter().count())));
-    for (path, places) in rest {
-        layout.put_at_first_free(path, &places);
+    rest.sort_by_key(|(path, destinations)| {
+        (destinations.len(), std::cmp::Reverse(path.iter().count()))
+    });
+    for (path, destinations) in rest {
+        layout.put_at_first_free(path, &destinations);
     }
     layout.restore_helper_names(numbers_uploads);
     layout.note_moves(&plan);
@@ -47,7 +49,7 @@ struct Plan<'a> {
     merged: BTreeSet<&'a Path>,
     /// The chosen files that lack the folders of their required paths, with those paths.
     displaced: Vec<(&'a Path, &'a Candidate)>,
-    borrowed: includes::Borrowed<'a>,
+    included: includes::IncludedFolders<'a>,
     handed: &'a Tree,
 }
 
@@ -67,15 +69,15 @@ impl<'a> Plan<'a> {
         merged.extend(handed.paths().map(names::folder_of).filter(|folder| {
             names::is_header_folder(folder) && projects.contains(names::project_of(folder))
         }));
-        let borrowed = includes::Borrowed::by(&root, handed);
+        let included = includes::IncludedFolders::by(&root, handed);
         let displaced = anchors.into_iter().filter(|(_, chosen)| !chosen.is_in_place).collect();
-        Self { root, merged, displaced, borrowed, handed }
+        Self { root, merged, displaced, included, handed }
     }
 
     /// Where a file that is not required may go, best first. Nowhere if it is no part of the work.
-    fn places_for(&self, path: &Path) -> Vec<PathBuf> {
+    fn destinations_for(&self, path: &Path) -> Vec<PathBuf> {
         let Ok(within) = path.strip_prefix(&self.root) else {
-            return self.places_from_outside(path);
+            return self.destinations_from_outside(path);
         };
         let companion = self.displaced.iter().find(|(_, chosen)| {
             names::is_source(path)
@@ -91,16 +93,16 @@ impl<'a> Plan<'a> {
     }
 
     /// Of what lies outside the top, documents and the libraries that it uses come along.
-    fn places_from_outside(&self, path: &Path) -> Vec<PathBuf> {
+    fn destinations_from_outside(&self, path: &Path) -> Vec<PathBuf> {
         let folder = names::folder_of(path);
         let shared = common_folder([folder, &self.root].into_iter());
         let rest = path.strip_prefix(&shared).unwrap_or(path);
         let is_library = names::is_header(path)
             || (names::is_c_family(path) && self.handed.get(path.with_extension("h")).is_some());
         let first = rest.iter().next().unwrap_or_default().to_string_lossy().to_lowercase();
-        let place = if is_library && self.borrowed.by_name.contains(folder) {
+        let destination = if is_library && self.included.by_name.contains(folder) {
             Path::new(path.file_name().unwrap_or_default())
-        } else if self.borrowed.by_path.contains(folder)
+        } else if self.included.by_path.contains(folder)
             || (folder == shared && (is_library || !names::is_source(path)))
             || (first.starts_with("doc") && names::is_document(path))
         {
@@ -108,7 +110,7 @@ impl<'a> Plan<'a> {
         } else {
             return Vec::new();
         };
-        vec![place.to_owned(), Path::new(ENCLOSING).join(path)]
+        vec![destination.to_owned(), Path::new(ENCLOSING).join(path)]
     }
 }
 
@@ -142,14 +144,14 @@ impl Layout<'_> {
             && !self.located.0.iter().any(|search| path == Path::new(search.required))
     }
 
-    fn put_at_first_free(&mut self, from: &Path, places: &[PathBuf]) {
-        for place in places {
-            if self.submission.files.get(place) == self.handed.get(from) {
-                self.moves.insert(from.to_owned(), place.clone());
+    fn put_at_first_free(&mut self, from: &Path, destinations: &[PathBuf]) {
+        for destination in destinations {
+            if self.submission.files.get(destination) == self.handed.get(from) {
+                self.moves.insert(from.to_owned(), destination.clone());
                 return;
             }
-            if self.is_free(place) {
-                return self.put(from, place);
+            if self.is_free(destination) {
+                return self.put(from, destination);
             }
         }
     }

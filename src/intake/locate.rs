@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::names::{self, Likeness};
-use super::{Wanted, likeness, patterns};
+use super::names::{self, NameMatch};
+use super::{Wanted, patterns, similarity};
 use crate::base::pattern::{is_pattern, matches_in_any_folder};
 use crate::base::tree::Tree;
 
@@ -16,7 +16,7 @@ pub(super) struct Candidate {
     pub base: PathBuf,
     /// Whether it lies in the folders that the required path names.
     pub is_in_place: bool,
-    likeness: Likeness,
+    name_match: NameMatch,
     is_empty: bool,
     /// It is the starter's file, and no part of work that was done beside it.
     is_untouched: bool,
@@ -35,7 +35,7 @@ pub(super) struct Search<'a> {
 pub(super) struct Located<'a>(pub Vec<Search<'a>>);
 
 impl Candidate {
-    fn new(path: &Path, required: &Path, likeness: Likeness, files: &Tree) -> Self {
+    fn new(path: &Path, required: &Path, name_match: NameMatch, files: &Tree) -> Self {
         let (folder, asked) = (names::folder_of(path), names::folder_of(required));
         let mut outer = folder.iter();
         let is_in_place = asked
@@ -44,7 +44,7 @@ impl Candidate {
             .all(|name| outer.next_back().is_some_and(|handed| handed.eq_ignore_ascii_case(name)));
         let base = if is_in_place { outer.as_path() } else { folder }.to_owned();
         let is_empty = files.get(path).is_none_or(|content| content.trim_ascii().is_empty());
-        Self { path: path.to_owned(), base, is_in_place, likeness, is_empty, is_untouched: false }
+        Self { path: path.to_owned(), base, is_in_place, name_match, is_empty, is_untouched: false }
     }
 
     pub fn project(&self) -> &Path {
@@ -60,8 +60,8 @@ impl Candidate {
         (self.project().iter().count(), self.base.iter().count())
     }
 
-    fn distance(&self) -> (bool, Likeness) {
-        (!self.is_in_place, self.likeness)
+    fn distance(&self) -> (bool, NameMatch) {
+        (!self.is_in_place, self.name_match)
     }
 }
 
@@ -116,13 +116,13 @@ fn candidates(files: &Tree, required: &[String]) -> Vec<Vec<Candidate>> {
     for path in files.paths() {
         let mut matches: Vec<(usize, Candidate)> = (required.iter().map(Path::new).enumerate())
             .filter_map(|(index, required)| {
-                let likeness =
-                    names::likeness(&names::file_name(path), &names::file_name(required))?;
-                Some((index, Candidate::new(path, required, likeness, files)))
+                let name_match =
+                    names::name_match(&names::file_name(path), &names::file_name(required))?;
+                Some((index, Candidate::new(path, required, name_match, files)))
             })
             .collect();
         keep_least(&mut matches, |(_, one)| {
-            (one.likeness, !one.is_in_place, one.base.iter().count())
+            (one.name_match, !one.is_in_place, one.base.iter().count())
         });
         // Two matches are equal if the lab names a file twice, or the file's folder fits neither.
         let is_clear = matches.windows(2).all(|pair| required[pair[0].0] == required[pair[1].0]);
@@ -161,11 +161,7 @@ fn add_sole_source(files: &Tree, wanted: &Wanted, found: &mut [Vec<Candidate>]) 
     if ending.is_empty() || !found.iter().all(|one| is_starter(&one.path)) {
         return;
     }
-    let is_alike = |path: &&Path| {
-        let name = names::file_name(path).to_lowercase();
-        [format!(".{ending}"), format!(".{ending}.txt")].iter().any(|end| name.ends_with(end))
-    };
-    let mut alike: Vec<&Path> = files.paths().filter(is_alike).collect();
+    let mut alike: Vec<&Path> = files.paths().filter(|path| has_ending(path, &ending)).collect();
     if let Some(starter) = found.first() {
         // Only a version of the starter's file may replace it: a helper beside it may not.
         let stem = required.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -173,13 +169,20 @@ fn add_sole_source(files: &Tree, wanted: &Wanted, found: &mut [Vec<Candidate>]) 
         alike.retain(|path| {
             !is_starter(path)
                 && names::side_marks(path) <= names::side_marks(required)
-                && (is_named_so(path) || likeness::are_related(files, path, &starter.path))
+                && (is_named_so(path) || similarity::are_related(files, path, &starter.path))
         });
     }
     if !found.is_empty() || alike.windows(2).all(|pair| files.get(pair[0]) == files.get(pair[1])) {
-        found
-            .extend(alike.iter().map(|path| Candidate::new(path, required, Likeness::Sole, files)));
+        found.extend(
+            alike.iter().map(|path| Candidate::new(path, required, NameMatch::Sole, files)),
+        );
     }
+}
+
+/// An editor may have added `.txt` to the name.
+fn has_ending(path: &Path, ending: &str) -> bool {
+    let name = names::file_name(path).to_lowercase();
+    name.ends_with(&format!(".{ending}")) || name.ends_with(&format!(".{ending}.txt"))
 }
 
 fn keep_least<T, K: Ord>(items: &mut Vec<T>, key: impl Fn(&T) -> K) {
@@ -226,12 +229,12 @@ impl<'a> Search<'a> {
         {
             let rivals = names::listed(&self.differing);
             Some(format!("{taken}, rather than {rivals}: unchanged starter code comes last"))
-        } else if chosen.likeness == Likeness::Sole {
+        } else if chosen.name_match == NameMatch::Sole {
             Some(format!("{taken}, since it is the only file of its kind"))
         } else if !self.differing.is_empty() {
             Some(format!("{taken}, rather than {}", names::listed(&self.differing)))
         } else {
-            (chosen.distance() != (false, Likeness::Exact)).then_some(taken)
+            (chosen.distance() != (false, NameMatch::Exact)).then_some(taken)
         }
     }
 

@@ -14,18 +14,18 @@ mod disk;
 mod gather;
 mod git;
 mod includes;
-mod item;
 mod junk;
 mod layout;
-mod likeness;
 mod limits;
 mod lms;
 mod locate;
 mod member;
 mod names;
+mod nested_class;
+mod node;
 mod patterns;
 mod repair;
-mod several;
+mod similarity;
 #[cfg(test)]
 mod tests;
 
@@ -34,8 +34,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use class::open_class;
 pub(crate) use disk::{paths_on_disk, read_folder};
-use item::Item;
 pub(crate) use names::{is_build_file, is_header, is_source};
+use node::Node;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::count;
@@ -53,27 +53,27 @@ pub(crate) struct Wanted<'a> {
 }
 
 /// A file or folder, with the path at which it stands in the submission.
-type Part = (PathBuf, Item);
+type Part = (PathBuf, Node);
 
 /// Everything in a folder or download, listed but not loaded.
 pub(crate) struct Class {
     /// `folder`, or the service that made the download.
     pub source: &'static str,
     /// Sorted by id; no two share one.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<ListedSubmission>,
     pub ignored: Vec<Ignored>,
 }
 
 /// One submission, not yet loaded.
 #[derive(Default)]
-pub(crate) struct Entry {
+pub(crate) struct ListedSubmission {
     pub id: String,
     /// Several for a group; none for a plain folder.
     pub students: Vec<Student>,
     pub submitted: Option<Submitted>,
     parts: Vec<Part>,
     /// The attempts before this one, latest first.
-    earlier: Vec<attempts::Earlier>,
+    earlier: Vec<attempts::EarlierAttempt>,
     notes: Vec<String>,
     /// A rising number for each part, if the service puts `-1` in the name of a repeated upload.
     upload_ids: Vec<u64>,
@@ -95,7 +95,7 @@ pub(crate) struct Submission {
     /// Those of them that a person could settle, by choosing among several candidates.
     pub undecided: Vec<String>,
     /// A message for the staff, if it seems to hold the work of several students.
-    pub several: Option<String>,
+    pub nested_class_message: Option<String>,
     /// When the work was handed in, if all of it comes from an earlier attempt than the entry's.
     pub submitted: Option<Submitted>,
     /// From a path in `files` to the path as handed in, where they differ.
@@ -119,23 +119,23 @@ impl Unreadable {
 }
 
 /// Opens a folder, an archive or a single file as one submission.
-pub(crate) fn open_one(path: &Path) -> Result<Entry> {
-    let item = Item::named_by_user(path)?;
-    if !item.is_folder() && !item.is_file() {
+pub(crate) fn open_one(path: &Path) -> Result<ListedSubmission> {
+    let node = Node::named_by_user(path)?;
+    if !node.is_folder() && !node.is_file() {
         return Err(Error::input("it is neither a folder nor a regular file")
             .in_file(path)
             .with_hint("name a submission's folder, archive or source file"));
     }
-    Ok(Entry::plain(item))
+    Ok(ListedSubmission::plain(node))
 }
 
-impl Entry {
+impl ListedSubmission {
     /// A submission that is known only by the name of its folder or file.
-    fn plain(item: Item) -> Self {
+    fn plain(node: Node) -> Self {
         Self {
-            id: item.stem().to_owned(),
-            submitted: item.folder_on_disk().and_then(git::last_commit).map(Submitted::Committed),
-            parts: vec![item.into_part()],
+            id: node.stem().to_owned(),
+            submitted: node.folder_on_disk().and_then(git::last_commit).map(Submitted::Committed),
+            parts: vec![node.into_part()],
             ..Self::default()
         }
     }
@@ -204,17 +204,17 @@ impl Upload<'_> {
         let required = patterns::expand(asked.required, &self.files, self.is_numbered);
         let wanted = &Wanted { required: &required, ..*asked };
         let located = locate::locate(&self.files, wanted);
-        let several = self.could_be_class.and_then(|parts| {
-            Some(several::message(&several::find(&self.files, &located, wanted)?, parts))
+        let nested_class_message = self.could_be_class.and_then(|parts| {
+            Some(nested_class::message(&nested_class::find(&self.files, &located, wanted)?, parts))
         });
         let mut submission = Submission {
             notes: [self.notes, located.notes()].concat(),
             missing: located.missing(&self.names),
             undecided: located.undecided(),
-            several,
+            nested_class_message,
             ..Submission::default()
         };
-        repair::mend_text(&mut self.files, &located, &mut submission.notes);
+        repair::repair_text(&mut self.files, &located, &mut submission.notes);
         layout::arrange(&self.files, &located, self.is_numbered, &mut submission);
         for pattern in patterns::unmet(asked.required, &submission.files) {
             let message =

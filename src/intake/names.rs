@@ -154,7 +154,7 @@ pub(super) fn unnumbered(name: &str) -> Cow<'_, str> {
 
 /// How closely a file's name matches a required one. Closer is smaller.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Likeness {
+pub(super) enum NameMatch {
     Exact,
     /// Another letter case, a copy's number, or an ending that an editor added.
     Altered,
@@ -164,21 +164,21 @@ pub(super) enum Likeness {
     Sole,
 }
 
-pub(super) fn likeness(name: &str, required: &str) -> Option<Likeness> {
+pub(super) fn name_match(name: &str, required: &str) -> Option<NameMatch> {
     if name == required {
-        return Some(Likeness::Exact);
+        return Some(NameMatch::Exact);
     }
     let (name, required) = (name.trim().to_lowercase(), required.to_lowercase());
     let forms = plainer_forms(name, &required);
     if forms.contains(&required) {
-        return Some(Likeness::Altered);
+        return Some(NameMatch::Altered);
     }
     let is_prose = is_document(required.as_ref());
     let squeezed = |name: &str| {
         let bare = name.strip_suffix(".txt").or(name.strip_suffix(".md")).filter(|_| is_prose);
         bare.unwrap_or(name).replace(['_', '-', ' '], "")
     };
-    forms.iter().any(|form| squeezed(form) == squeezed(&required)).then_some(Likeness::Loose)
+    forms.iter().any(|form| squeezed(form) == squeezed(&required)).then_some(NameMatch::Loose)
 }
 
 /// A name, then each form that it takes as one addition after another is removed.

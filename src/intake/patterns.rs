@@ -21,7 +21,7 @@ pub(super) fn expand(required: &[String], files: &Tree, numbers_uploads: bool) -
             let is_copy = plain != *path && (numbers_uploads || found.contains(&plain));
             let is_named = expanded.iter().any(|other| {
                 let is_literal = required.contains(other);
-                is_literal && names::likeness(&name, &names::file_name(other.as_ref())).is_some()
+                is_literal && names::name_match(&name, &names::file_name(other.as_ref())).is_some()
             });
             if let Some(path) = path.to_str().map(String::from)
                 && !is_copy

@@ -1,4 +1,4 @@
-//! Mends the ways of saving text that stop a compiler, `make` or a shell.
+//! Repairs the ways of saving text that stop a compiler, `make` or a shell.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -11,10 +11,10 @@ use crate::base::tree::Tree;
 use crate::base::{blob, text};
 
 /// Data files stay as they are, and so do bytes that are not Unicode: a program may print them.
-pub(super) fn mend_text(files: &mut Tree, located: &Located, notes: &mut Vec<String>) {
+pub(super) fn repair_text(files: &mut Tree, located: &Located, notes: &mut Vec<String>) {
     let roles: BTreeMap<&Path, &Path> =
         located.chosen().map(|(role, one)| (&*one.path, role)).collect();
-    let mut mended: BTreeMap<&str, BTreeSet<&Path>> = BTreeMap::new();
+    let mut repaired: BTreeMap<&str, BTreeSet<&Path>> = BTreeMap::new();
     for (path, file) in &mut files.0 {
         let plain = names::unnumbered(&names::file_name(path)).into_owned();
         let role = roles.get(&**path).copied().unwrap_or(plain.as_ref());
@@ -22,20 +22,20 @@ pub(super) fn mend_text(files: &mut Tree, located: &Located, notes: &mut Vec<Str
             || names::is_source(role)
             || names::is_build_file(role)
             || plain.to_lowercase().starts_with("readme");
-        if let Some((content, what)) = is_text.then(|| in_plain_utf8(&file.content)).flatten() {
+        if is_text && let Some((content, what)) = in_plain_utf8(&file.content) {
             file.content = content.into();
-            mended.entry(what).or_default().insert(path);
+            repaired.entry(what).or_default().insert(path);
         }
         let is_script = file.content.starts_with(b"#!") || names::ending(role) == "sh";
         if (is_script || names::is_makefile(role))
             && file.content.windows(2).any(|end| end == b"\r\n")
         {
             file.content = with_unix_line_ends(&file.content).into();
-            mended.entry("changed Windows line ends to Unix ones in").or_default().insert(path);
+            repaired.entry("changed Windows line ends to Unix ones in").or_default().insert(path);
         }
     }
     notes
-        .extend(mended.into_iter().map(|(what, paths)| format!("{what} {}", names::listed(paths))));
+        .extend(repaired.into_iter().map(|(what, paths)| format!("{what} {}", names::listed(paths))));
 }
 
 /// The content as UTF-8 without a mark, and the start of a note, if it is another form of Unicode.
@@ -49,12 +49,12 @@ fn in_plain_utf8(content: &[u8]) -> Option<(Vec<u8>, &'static str)> {
 }
 
 fn with_unix_line_ends(content: &[u8]) -> Vec<u8> {
-    let mut mended = Vec::with_capacity(content.len());
+    let mut repaired = Vec::with_capacity(content.len());
     for &byte in content {
-        if byte == b'\n' && mended.last() == Some(&b'\r') {
-            mended.pop();
+        if byte == b'\n' && repaired.last() == Some(&b'\r') {
+            repaired.pop();
         }
-        mended.push(byte);
+        repaired.push(byte);
     }
-    mended
+    repaired
 }

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::file::{self, RecordFile};
 use super::oracle::{require_judging, test_error, unmatched_output};
 use super::{
-    FOLDER, ORIGIN_FILE, Oracle, calls, error_exits, fingerprint, pins, record_hint, record_path,
+    FOLDER, ORIGIN_FILE, Oracle, error_exits, fingerprint, function_tests, pins, record_hint,
+    record_path,
 };
 use crate::base::digest;
 use crate::base::error::{Error, Result};
@@ -57,7 +58,7 @@ impl Expected {
         let loaded: Vec<Result<_>> = lab.tests.par_iter().map(load).collect();
         let (examples, digests) = loaded.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
         let mut warnings = lab.warnings.clone();
-        warnings.extend(calls::shallow_warning(lab, context));
+        warnings.extend(function_tests::shallow_warning(lab, context));
         for (test, examples) in lab.tests.iter().zip(&examples).filter(|(test, _)| is_wanted(test))
         {
             if let Some(name) = unmatched_output(test, examples) {
@@ -163,7 +164,9 @@ fn read(
     }
     let record = RecordFile::read(&path, &hint)?;
     let own = fingerprint::of_test(context, behaviour);
-    if record.fingerprint != calls::marked_like(behaviour, own, &record.fingerprint) {
+    if record.fingerprint
+        != function_tests::with_header_digest_if_recorded(behaviour, own, &record.fingerprint)
+    {
         let message = format!(
             "this record is out of date: the test `{}`, or a file that it uses, has changed",
             test.name
@@ -171,7 +174,7 @@ fn read(
         return Err(Error::input(message).in_file(path).with_hint(hint));
     }
     let recorded_vars: Vec<_> = record.cases.iter().map(|case| &case.vars).collect();
-    calls::follow_record(context, behaviour, &record.fingerprint, &recorded_vars);
+    function_tests::follow_record(context, behaviour, &record.fingerprint, &recorded_vars);
     log::debug!("the record of `{}` is up to date: {}", test.name, path.display());
     let digest = record.checksum.clone();
     let cases = record.cases.into_iter();

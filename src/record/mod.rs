@@ -1,17 +1,17 @@
 //! What the reference does: asking it, storing its answers beside the spec, and loading them.
 
-mod calls;
-mod carry;
+mod copy;
 mod error_exits;
 mod file;
 mod fingerprint;
+mod function_tests;
 mod load;
 mod oracle;
 mod pins;
 pub(crate) mod recording;
 pub(crate) mod toml_text;
 
-pub(crate) use carry::carried_over;
+pub(crate) use copy::records_for_copy;
 pub(crate) use load::Expected;
 pub(crate) use oracle::{Oracle, evidence};
 pub(crate) use recording::{Change, Difference, Recording};

@@ -99,10 +99,11 @@ impl<'a> Oracle<'a> {
     }
 
     /// A warning for each common mistake that the test's cases would let pass.
-    pub fn holes(&self) -> Vec<String> {
+    pub fn coverage_gaps(&self) -> Vec<String> {
         let vars_of = |index| Some(self.generate(index).ok()?.vars);
-        let holes = cases::holes(self.runner.behaviour.blueprint(), self.generator.len(), &vars_of);
-        holes.iter().map(|hole| format!("test `{}`: {hole}", self.test.name)).collect()
+        let coverage_gaps =
+            cases::coverage_gaps(self.runner.behaviour.blueprint(), self.generator.len(), &vars_of);
+        coverage_gaps.iter().map(|gap| format!("test `{}`: {gap}", self.test.name)).collect()
     }
 
     pub fn generate(&self, index: usize) -> Result<Generated> {

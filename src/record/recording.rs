@@ -8,7 +8,8 @@ use super::file::{self, FORMAT, HEADING, RecordFile};
 use super::load::{self, Origin};
 use super::oracle::unmatched_output;
 use super::{
-    Expected, FOLDER, ORIGIN_FILE, Oracle, calls, error_exits, fingerprint, pins, record_path,
+    Expected, FOLDER, ORIGIN_FILE, Oracle, error_exits, fingerprint, function_tests, pins,
+    record_path,
 };
 use crate::base::error::{Error, Result};
 use crate::base::files;
@@ -90,12 +91,12 @@ impl Recording {
                     "correct `outputs`; a file that must not be written needs its whole name";
                 return Err(Error::check(message).in_file(lab.spec_path()).with_hint(hint));
             }
-            warnings.extend(calls::review(context, test, examples)?);
+            warnings.extend(function_tests::review(context, test, examples)?);
         }
         warnings.extend(lab.harnesses.iter().flat_map(|harness| harness.warnings()));
         warnings.extend(constant_outputs(lab, &all_examples));
         warnings.extend(unwritten_outputs(lab, &all_examples));
-        warnings.extend(oracles.iter().flat_map(|(.., oracle)| oracle.holes()));
+        warnings.extend(oracles.iter().flat_map(|(.., oracle)| oracle.coverage_gaps()));
         wait_for_the_clock(context);
         let mut changes = Vec::new();
         for (index, test, behaviour, oracle) in &oracles {
@@ -163,7 +164,11 @@ fn difference(
     examples: &[Example],
     old: Option<String>,
 ) -> Difference {
-    let fingerprint = calls::marked(context, behaviour, fingerprint::of_test(context, behaviour));
+    let fingerprint = function_tests::with_header_digest(
+        context,
+        behaviour,
+        fingerprint::of_test(context, behaviour),
+    );
     let record = RecordFile::new(&test.name, fingerprint, behaviour, examples);
     let new = record.text();
     let Some(old) = old else { return Difference::Added(new) };

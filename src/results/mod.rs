@@ -3,25 +3,25 @@
 mod adjustments;
 pub(crate) mod class;
 mod failure;
-mod finality;
 pub(crate) mod late;
 mod protections;
 pub(crate) mod score;
 mod shard;
 mod student;
 mod submission;
+mod unfinished;
 
 pub(crate) use adjustments::{Deadline, Delay, LatePolicy, Lateness, Override, Penalty, Period};
 pub use class::{Group, Results};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
-pub(crate) use finality::{Unfinished, unfinished};
 pub use protections::Protections;
 pub(crate) use score::StudentView;
 pub(crate) use shard::{MOST_SHARDS, Partial, Shard};
 pub(crate) use student::{Ignored, Student, Submitted};
 pub use submission::{ItemResult, SubmissionResult, TestResult};
 pub(crate) use submission::{ItemTerms, TestTerms};
+pub(crate) use unfinished::{Unfinished, unfinished};
 
 /// Lets serde leave out fields that say nothing.
 pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {

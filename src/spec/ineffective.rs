@@ -42,13 +42,13 @@ pub(super) fn find(written: &Table, file: &LabFile, lab: &Lab) -> Vec<Problem> {
         let tests = || lab.tests.iter().filter(|test| test.item == *table.id);
         let own: Vec<&Behaviour> = tests().filter_map(Test::behaviour).collect();
         found.extend(item(written_item, table, &own, lab).into_iter().map(|it| it.at(&table.id)));
-        for (place, at) in table.test.iter().enumerate() {
+        for (index, at) in table.test.iter().enumerate() {
             let Some(behaviour) =
-                tests().find(|it| it.table_index == place).and_then(Test::behaviour)
+                tests().find(|it| it.table_index == index).and_then(Test::behaviour)
             else {
                 continue;
             };
-            let written_test = &written_item["test"][place];
+            let written_test = &written_item["test"][index];
             let tables =
                 [written_test.get("compare"), written_item.get("compare"), written.get("compare")];
             let mut problems = comparisons(tables[0], Level::Test, &[behaviour]);
@@ -235,8 +235,8 @@ fn unfilled_templates(test: &Behaviour) -> Vec<Problem> {
     let files = test.action.input_files();
     let names = files.iter().map(|file| ("an input file's name", file.name.as_str()));
     let checkers = test.judging.comparisons().filter_map(|how| Some(("`checker`", how.checker()?)));
-    let problem = |(place, text)| {
-        let message = format!("{place} takes no template, so `{text}` stays as it is");
+    let problem = |(key, text)| {
+        let message = format!("{key} takes no template, so `{text}` stays as it is");
         Problem::new(message, "put the value into the test's `stdin` or `run` instead")
     };
     names.chain(checkers).filter(|(_, text)| text.contains("{{")).map(problem).collect()

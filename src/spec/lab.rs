@@ -19,7 +19,7 @@ pub struct Lab {
     /// One for each language.
     pub(crate) harnesses: Vec<Arc<dyn Harness>>,
     pub(crate) late: Option<LatePolicy>,
-    pub(crate) items: Vec<Item>,
+    pub(crate) items: Vec<RubricItem>,
     /// The tests and rules of all items, in the order of the rubric.
     pub(crate) tests: Vec<Test>,
     /// Slips in the spec that its format still allows.
@@ -27,7 +27,7 @@ pub struct Lab {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Item {
+pub(crate) struct RubricItem {
     pub id: String,
     pub title: Option<String>,
     pub points: crate::base::points::Points,

@@ -22,8 +22,8 @@ use crate::build::program::Recipe;
 use crate::kinds::Test;
 use crate::lang::{self, named};
 use file::LabFile;
-pub(crate) use lab::Item;
 pub use lab::Lab;
+pub(crate) use lab::RubricItem;
 
 pub(crate) use crate::base::keys::FILE_NAME;
 

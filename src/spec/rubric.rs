@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::file::LabFile;
-use super::lab::{Item, Lab};
+use super::lab::{Lab, RubricItem};
 use crate::base::keys::problem::{At, Checked};
 use crate::base::keys::shorthand::OneOrMany;
 use crate::base::points::Points;
@@ -36,7 +36,7 @@ pub(super) fn add(table: &ItemTable, file: &LabFile, lab: &mut Lab) -> Checked<(
     Ok(())
 }
 
-fn item(table: &ItemTable, lab: &Lab) -> Checked<Item> {
+fn item(table: &ItemTable, lab: &Lab) -> Checked<RubricItem> {
     let id = &table.id;
     if id.trim().is_empty() || id.len() > 64 || id.contains(char::is_control) {
         return Err(id.problem("this cannot be an item's id", "use a short word, such as `basics`"));
@@ -48,7 +48,7 @@ fn item(table: &ItemTable, lab: &Lab) -> Checked<Item> {
         let hint = "keep one here, and give the other in the tests that need it";
         return Err(call.problem("`call` and `run` exclude each other", hint));
     }
-    Ok(Item {
+    Ok(RubricItem {
         id: id.to_string(),
         title: table.title.clone(),
         points: amount(table.points.as_ref())?.unwrap_or_default(),
@@ -105,7 +105,7 @@ fn check_secrecy(test: &Test, lab: &Lab, at: &At<()>) -> Checked<()> {
 }
 
 /// Refuses an item whose points nobody could earn, or lose.
-fn check_points(table: &ItemTable, item: &Item, tests: &[Test]) -> Checked<()> {
+fn check_points(table: &ItemTable, item: &RubricItem, tests: &[Test]) -> Checked<()> {
     let terms = &item.terms;
     let scored = tests.iter().any(|test| !test.terms.flag);
     let weight: Points = tests.iter().map(|test| test.terms.weight()).sum();

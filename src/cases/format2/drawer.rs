@@ -2,8 +2,8 @@
 
 use super::ties::Ties;
 use super::{lists, numbers};
-use crate::cases::dice::Dice;
 use crate::cases::pick::{Fitted, Pick, Unfit};
+use crate::cases::rng::Rng;
 use crate::cases::sequence::Shuffle;
 use crate::cases::space::{self, Space};
 use crate::cases::value::Bindings;
@@ -30,30 +30,35 @@ pub(super) enum Style {
 
 /// What a value should be, if its space allows.
 #[derive(Clone)]
-pub(super) enum Wish {
+pub(super) enum Preference {
     Style(Style),
     Pick(Pick),
 }
 
 pub(super) struct Drawer {
-    pub dice: Dice,
+    pub rng: Rng,
     rejections: u64,
 }
 
 impl Drawer {
-    pub fn new(dice: Dice) -> Self {
-        Self { dice, rejections: 0 }
+    pub fn new(rng: Rng) -> Self {
+        Self { rng, rejections: 0 }
     }
 
     /// The work so far, in tries.
     pub fn effort(&self) -> u64 {
-        self.rejections + self.dice.rolls / ROLLS_IN_A_TRY
+        self.rejections + self.rng.numbers_drawn / ROLLS_IN_A_TRY
     }
 
-    pub fn grant(&mut self, wish: &Wish, space: &Space, vars: &Bindings) -> Result<Fitted, Unfit> {
-        match wish {
-            Wish::Style(style) => self.draw(space, *style, vars),
-            Wish::Pick(pick) => space.fit(pick, vars),
+    pub fn grant(
+        &mut self,
+        preference: &Preference,
+        space: &Space,
+        vars: &Bindings,
+    ) -> Result<Fitted, Unfit> {
+        match preference {
+            Preference::Style(style) => self.draw(space, *style, vars),
+            Preference::Pick(pick) => space.fit(pick, vars),
         }
     }
 
@@ -73,24 +78,24 @@ impl Drawer {
         result
     }
 
-    /// An element of a list: as wished, or else any that is valid.
+    /// An element of a list: as preferred, or else any that is valid.
     pub fn element(
         &mut self,
-        wish: &Wish,
+        preference: &Preference,
         space: &Space,
         vars: &Bindings,
     ) -> Result<Fitted, Unfit> {
-        let first = self.grant(wish, space, vars);
+        let first = self.grant(preference, space, vars);
         self.retry(first, TRIES_FOR_AN_ELEMENT, space, vars)
     }
 
     pub fn draw(&mut self, space: &Space, style: Style, vars: &Bindings) -> Result<Fitted, Unfit> {
         match space {
             Space::One(scalar) => Ok(scalar.fit(match style {
-                Style::Uniform => self.dice.between(scalar.lowest, scalar.highest),
-                Style::Special(turn) => numbers::special(&mut self.dice, scalar, turn),
-                Style::Power(turn) => numbers::power(&mut self.dice, scalar, turn),
-                Style::Mixed => numbers::mixed(&mut self.dice, scalar),
+                Style::Uniform => self.rng.between(scalar.lowest, scalar.highest),
+                Style::Special(turn) => numbers::special(&mut self.rng, scalar, turn),
+                Style::Power(turn) => numbers::power(&mut self.rng, scalar, turn),
+                Style::Mixed => numbers::mixed(&mut self.rng, scalar),
             })),
             Space::Many(list) => {
                 let special = self.special(style);
@@ -104,13 +109,13 @@ impl Drawer {
                     (Ties::new(&domains), special)
                 });
                 space::record(fields, vars, |position, space, vars| {
-                    let wish = match &mut plan {
+                    let preference = match &mut plan {
                         Some((ties, special)) => {
-                            ties.wish(self, position, *special, space, vars)?
+                            ties.preference(self, position, *special, space, vars)?
                         }
-                        None => Wish::Style(Style::Uniform),
+                        None => Preference::Style(Style::Uniform),
                     };
-                    let first = self.grant(&wish, space, vars);
+                    let first = self.grant(&preference, space, vars);
                     self.retry(first, TRIES_FOR_A_VARIABLE, space, vars)
                 })
             }
@@ -127,7 +132,7 @@ impl Drawer {
         match style {
             Style::Uniform => None,
             Style::Special(turn) => Some(turn),
-            Style::Power(_) | Style::Mixed => Some(self.dice.below(PLANNED_SPECIALS)),
+            Style::Power(_) | Style::Mixed => Some(self.rng.below(PLANNED_SPECIALS)),
         }
     }
 
@@ -141,10 +146,10 @@ impl Drawer {
             // Reversed.
             Some(1 | 5) => (0..length / 2).for_each(|at| swaps[at] = length - 1 - 2 * at),
             // Two neighbours have changed places.
-            Some(3) => swaps[self.dice.below(length - 1)] = 1,
+            Some(3) => swaps[self.rng.below(length - 1)] = 1,
             // The first has moved to the end.
             Some(6) => swaps.fill(1),
-            _ => (0..length).for_each(|at| swaps[at] = self.dice.below(length - at)),
+            _ => (0..length).for_each(|at| swaps[at] = self.rng.below(length - at)),
         }
         shuffle.fit(&swaps.into_iter().map(|ahead| Pick::One(ahead as i128)).collect::<Vec<_>>())
     }

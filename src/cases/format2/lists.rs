@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::drawer::{Drawer, Style, Wish};
+use super::drawer::{Drawer, Preference, Style};
 use super::numbers;
 use crate::cases::pick::{Fitted, Pick, Unfit};
 use crate::cases::sequence::{self, Seen, Sequence};
@@ -10,7 +10,7 @@ use crate::cases::space::{Scalar, ScalarKind, Space};
 use crate::cases::value::{Bindings, Value};
 use crate::cases::var::{Field, Key};
 
-const UNIFORM: Wish = Wish::Style(Style::Uniform);
+const UNIFORM: Preference = Preference::Style(Style::Uniform);
 /// Up to this length, ties go through every pair of positions in turn.
 const SHORT: usize = 6;
 
@@ -90,7 +90,7 @@ pub(super) fn draw(
             if later.is_multiple_of(2) {
                 (Length::Power(5 + later / 2), Pattern::Tie(2 + later / 2))
             } else {
-                let length = [Length::Uniform, Length::Between(2, 7)][drawer.dice.below(2)];
+                let length = [Length::Uniform, Length::Between(2, 7)][drawer.rng.below(2)];
                 (length, LATER[later / 2 % LATER.len()])
             }
         }
@@ -108,7 +108,7 @@ pub(super) fn draw(
     if let Pattern::Ascending | Pattern::Descending = pattern {
         let key = match list.element.without_condition() {
             Space::Record(fields) => {
-                Key::Field(fields.keys()[drawer.dice.below(fields.len())].clone())
+                Key::Field(fields.keys()[drawer.rng.below(fields.len())].clone())
             }
             _ => Key::Whole,
         };
@@ -132,7 +132,7 @@ fn draw_length(drawer: &mut Drawer, list: &Sequence, length: Length) -> usize {
         }
     };
     let [from, to] = [from, to].map(|end| end.clamp(list.shortest, list.longest));
-    from + drawer.dice.below(to - from + 1)
+    from + drawer.rng.below(to - from + 1)
 }
 
 /// Draws another element for each repeated one. The list gets shorter if the values run out.
@@ -175,9 +175,9 @@ pub(super) fn elements(
     match pattern {
         Pattern::Tie(turn) if count >= 2 => return Ok(tied(drawer, space, count, turn, vars)?.0),
         Pattern::NearTie(step) if count >= 2 => {
-            let turn = drawer.dice.below(SHORT * (SHORT - 1));
+            let turn = drawer.rng.below(SHORT * (SHORT - 1));
             let (mut items, second) = tied(drawer, space, count, turn, vars)?;
-            let near = Wish::Pick(nudged(&items[second].pick, step));
+            let near = Preference::Pick(nudged(&items[second].pick, step));
             items[second] = drawer.element(&near, space, vars)?;
             return Ok(items);
         }
@@ -188,8 +188,8 @@ pub(super) fn elements(
         let item = match repeated_position(drawer, pattern, position, count) {
             Some(earlier) => items[earlier].clone(),
             None => {
-                let wish = wish_for(drawer, space, pattern, position);
-                drawer.element(&wish, space, vars)?
+                let preference = preference_for(drawer, space, pattern, position);
+                drawer.element(&preference, space, vars)?
             }
         };
         size += item.pick.leaves();
@@ -209,25 +209,32 @@ fn repeated_position(
     let values = (count / 3).clamp(2, 8);
     match pattern {
         Pattern::AllEqual if position > 0 => Some(0),
-        Pattern::Repeats if position >= values => Some(drawer.dice.below(values)),
+        Pattern::Repeats if position >= values => Some(drawer.rng.below(values)),
         Pattern::Palindrome if position >= count.div_ceil(2) => Some(count - 1 - position),
         _ => None,
     }
 }
 
-fn wish_for(drawer: &mut Drawer, space: &Space, pattern: Pattern, position: usize) -> Wish {
+fn preference_for(
+    drawer: &mut Drawer,
+    space: &Space,
+    pattern: Pattern,
+    position: usize,
+) -> Preference {
     match (pattern, space.without_condition()) {
-        (Pattern::Simplest, _) => Wish::Style(Style::Special(0)),
-        (Pattern::Specials, _) => Wish::Style(Style::Special(position)),
-        (Pattern::Mixed, _) => Wish::Style(Style::Mixed),
-        (Pattern::Highest, Space::One(scalar)) => Wish::Pick(Pick::One(scalar.highest)),
-        (Pattern::Highest, Space::Many(_)) => Wish::Style(Style::Special(11)),
-        (Pattern::Highest, _) => Wish::Style(Style::Special(2)),
+        (Pattern::Simplest, _) => Preference::Style(Style::Special(0)),
+        (Pattern::Specials, _) => Preference::Style(Style::Special(position)),
+        (Pattern::Mixed, _) => Preference::Style(Style::Mixed),
+        (Pattern::Highest, Space::One(scalar)) => Preference::Pick(Pick::One(scalar.highest)),
+        (Pattern::Highest, Space::Many(_)) => Preference::Style(Style::Special(11)),
+        (Pattern::Highest, _) => Preference::Style(Style::Special(2)),
         (
             Pattern::Negative,
             Space::One(Scalar { lowest, highest, kind: ScalarKind::Number { .. } }),
-        ) if *lowest < 0 => Wish::Pick(Pick::One(drawer.dice.between(*lowest, (*highest).min(-1)))),
-        (Pattern::Negative, Space::Many(_)) => Wish::Style(Style::Special(12)),
+        ) if *lowest < 0 => {
+            Preference::Pick(Pick::One(drawer.rng.between(*lowest, (*highest).min(-1))))
+        }
+        (Pattern::Negative, Space::Many(_)) => Preference::Style(Style::Special(12)),
         _ => UNIFORM,
     }
 }
@@ -256,8 +263,8 @@ fn tied(
         let pairs: Vec<_> = (1..count).flat_map(|b| (0..b).map(move |a| (a, b))).collect();
         pairs[turn / 2 % pairs.len()]
     } else {
-        let second = 1 + drawer.dice.below(count - 1);
-        (drawer.dice.below(second), second)
+        let second = 1 + drawer.rng.below(count - 1);
+        (drawer.rng.below(second), second)
     };
     let twice = items.remove(extreme(&items, &Key::Whole, turn));
     items.insert(first, twice.clone());
@@ -315,19 +322,19 @@ fn records_with_equal_fields(
         match pattern {
             Pattern::Tie(turn) if is_number(key.of(&records[0].value)) => {
                 let from = extreme(&records, &key, turn);
-                copy(from, (from + 1 + drawer.dice.below(count - 1)) % count);
+                copy(from, (from + 1 + drawer.rng.below(count - 1)) % count);
             }
             Pattern::Tie(_) => {}
             _ => {
                 for to in 1..count {
-                    if drawer.dice.below(2) == 0 {
-                        copy(drawer.dice.below(to), to);
+                    if drawer.rng.below(2) == 0 {
+                        copy(drawer.rng.below(to), to);
                     }
                 }
             }
         }
     }
-    picks.into_iter().map(|pick| drawer.element(&Wish::Pick(pick), space, vars)).collect()
+    picks.into_iter().map(|pick| drawer.element(&Preference::Pick(pick), space, vars)).collect()
 }
 
 fn is_number(value: &Value) -> bool {

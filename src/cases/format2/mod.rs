@@ -1,7 +1,7 @@
 //! How format 2 draws. A third of the cases are uniformly random, and the others are special: edge
 //! values, powers of two, ties, and lists with repeats or in order.
 //!
-//! Stored records depend on every detail of this folder, of `groups` and of `dice`. A change to what
+//! Stored records depend on every detail of this folder, of `groups` and of `rng`. A change to what
 //! is drawn needs a new format.
 
 mod drawer;
@@ -9,14 +9,14 @@ mod lists;
 mod numbers;
 mod ties;
 
-use super::dice::Dice;
 use super::groups;
 use super::pick::{Fitted, Pick, Unfit, unless_rejected};
+use super::rng::Rng;
 use super::space::{ScalarKind, Space};
 use super::value::Bindings;
 use super::var::Domain;
 use crate::cases::Blueprint;
-use drawer::{Drawer, Style, TRIES_FOR_A_VARIABLE, Wish};
+use drawer::{Drawer, Preference, Style, TRIES_FOR_A_VARIABLE};
 use ties::Ties;
 
 const CONTEXT: &str = "labgrade cases, format 2";
@@ -100,7 +100,7 @@ impl<'a> Attempt<'a> {
         vars: &Bindings,
     ) -> Result<Fitted, Unfit> {
         let case = format!("case {}, attempt {}", self.case.index, self.number);
-        let mut drawer = Drawer::new(self.dice(position, &case));
+        let mut drawer = Drawer::new(self.rng(position, &case));
         let drawn = self.draw_with(&mut drawer, position, space, vars);
         self.effort += drawer.effort();
         let drawn = self.with_earlier_key(&mut drawer, position, drawn?, space, vars)?;
@@ -108,11 +108,11 @@ impl<'a> Attempt<'a> {
         Ok(drawn)
     }
 
-    /// Each variable has dice of its own, so that adding one leaves unlike ones as they were.
-    fn dice(&self, position: usize, purpose: &str) -> Dice {
+    /// Each variable has its own random numbers, so that adding one leaves unlike ones as they were.
+    fn rng(&self, position: usize, purpose: &str) -> Rng {
         let fresh = self.case.fresh_seed.map(|seed| seed.to_string()).unwrap_or_default();
         let seed = self.seed.iter().map(String::as_str);
-        Dice::new(CONTEXT, seed.chain([self.domains[position].0, purpose, &fresh]))
+        Rng::new(CONTEXT, seed.chain([self.domains[position].0, purpose, &fresh]))
     }
 
     fn draw_with(
@@ -126,16 +126,18 @@ impl<'a> Attempt<'a> {
             let first = drawer.draw(space, Style::Uniform, vars);
             return drawer.retry(first, TRIES_FOR_A_VARIABLE, space, vars);
         }
-        let wish = match self.slot {
-            Slot::Special(special) => self.ties.wish(drawer, position, special, space, vars)?,
+        let preference = match self.slot {
+            Slot::Special(special) => {
+                self.ties.preference(drawer, position, special, space, vars)?
+            }
             Slot::Random(random) => {
-                let first_order = self.dice(position, "orders").below(ties::MOST_ORDERS);
-                self.ties.wish_in_order(drawer, position, first_order + random, space)
+                let first_order = self.rng(position, "orders").below(ties::MOST_ORDERS);
+                self.ties.preference_in_order(drawer, position, first_order + random, space)
             }
         };
         let pick =
             self.choice_in_turn(position, space).or_else(|| self.key_from_list(drawer, position));
-        let first = drawer.grant(&pick.map_or(wish, Wish::Pick), space, vars);
+        let first = drawer.grant(&pick.map_or(preference, Preference::Pick), space, vars);
         if self.number < STRICT_ATTEMPTS {
             return first;
         }
@@ -150,10 +152,10 @@ impl<'a> Attempt<'a> {
         if index >= count || count > MOST_CHOICES_IN_TURN {
             return None;
         }
-        let mut dice = self.dice(position, "choices");
+        let mut rng = self.rng(position, "choices");
         let mut order: Vec<usize> = (0..count).collect();
         for turn in 0..=index {
-            order.swap(turn, turn + dice.below(count - turn));
+            order.swap(turn, turn + rng.below(count - turn));
         }
         Some(Pick::One(order[index] as i128))
     }
@@ -162,7 +164,7 @@ impl<'a> Attempt<'a> {
     fn key_from_list(&self, drawer: &mut Drawer, key: usize) -> Option<Pick> {
         let list = (0..key).rfind(|list| self.could_hold(*list, key))?;
         let items = self.picks[list].as_ref()?.items();
-        Some(items[self.place_of_key(drawer, items.len())?].clone())
+        Some(items[self.index_of_key(drawer, items.len())?].clone())
     }
 
     /// Likewise, a list sometimes gets an earlier value as one of its elements.
@@ -176,11 +178,11 @@ impl<'a> Attempt<'a> {
     ) -> Result<Fitted, Unfit> {
         let key = (0..position).rfind(|key| self.could_hold(position, *key));
         let Some(key) = key.and_then(|key| self.picks[key].as_ref()) else { return Ok(list) };
-        let Some(place) = self.place_of_key(drawer, list.pick.items().len()) else {
+        let Some(index) = self.index_of_key(drawer, list.pick.items().len()) else {
             return Ok(list);
         };
         let mut pick = list.pick.clone();
-        pick.items_mut()[place] = key.clone();
+        pick.items_mut()[index] = key.clone();
         Ok(unless_rejected(space.fit(&pick, vars))?.unwrap_or(list))
     }
 
@@ -192,14 +194,14 @@ impl<'a> Attempt<'a> {
     }
 
     /// `None` if this is not a case in which a list holds its key.
-    fn place_of_key(&self, drawer: &mut Drawer, length: usize) -> Option<usize> {
+    fn index_of_key(&self, drawer: &mut Drawer, length: usize) -> Option<usize> {
         match self.slot {
             _ if length == 0 => None,
             Slot::Special(8) => Some(0),
             Slot::Special(9) => Some(length - 1),
-            Slot::Special(3 | 7) => Some(drawer.dice.below(length)),
+            Slot::Special(3 | 7) => Some(drawer.rng.below(length)),
             Slot::Special(later @ FIRST_SPECIALS..) if later % 3 == 2 => {
-                Some(drawer.dice.below(length))
+                Some(drawer.rng.below(length))
             }
             _ => None,
         }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use indexmap::IndexSet;
 
-use crate::cases::dice::Dice;
+use crate::cases::rng::Rng;
 use crate::cases::space::{Scalar, ScalarKind};
 
 /// The numbers around powers of two. Those at which C's types overflow come first, and then all
@@ -65,30 +65,30 @@ pub(super) fn powers(scalar: &Scalar) -> impl Iterator<Item = i128> + use<> {
 }
 
 /// The edges in turn, then the powers, and after those a mixture.
-pub(super) fn special(dice: &mut Dice, scalar: &Scalar, turn: usize) -> i128 {
+pub(super) fn special(rng: &mut Rng, scalar: &Scalar, turn: usize) -> i128 {
     let notable = edges(scalar).into_iter().chain(powers(scalar)).nth(turn);
-    notable.unwrap_or_else(|| mixed(dice, scalar))
+    notable.unwrap_or_else(|| mixed(rng, scalar))
 }
 
-pub(super) fn power(dice: &mut Dice, scalar: &Scalar, turn: usize) -> i128 {
-    powers(scalar).nth(turn).unwrap_or_else(|| mixed(dice, scalar))
+pub(super) fn power(rng: &mut Rng, scalar: &Scalar, turn: usize) -> i128 {
+    powers(scalar).nth(turn).unwrap_or_else(|| mixed(rng, scalar))
 }
 
 /// An edge, a power, a number of a random magnitude, or any number.
-pub(super) fn mixed(dice: &mut Dice, scalar: &Scalar) -> i128 {
+pub(super) fn mixed(rng: &mut Rng, scalar: &Scalar) -> i128 {
     let Scalar { lowest, highest, .. } = *scalar;
-    let notable = match dice.below(4) {
+    let notable = match rng.below(4) {
         0 => edges(scalar),
         1 => powers(scalar).collect(),
         2 => {
             let bits = (highest - lowest + 1).ilog2() as usize;
-            let (simplest, reach) = (0.clamp(lowest, highest), 1 << dice.below(bits + 1));
-            return dice.between(lowest.max(simplest - reach), highest.min(simplest + reach));
+            let (simplest, reach) = (0.clamp(lowest, highest), 1 << rng.below(bits + 1));
+            return rng.between(lowest.max(simplest - reach), highest.min(simplest + reach));
         }
         _ => Vec::new(),
     };
     if notable.is_empty() {
-        return dice.between(lowest, highest);
+        return rng.between(lowest, highest);
     }
-    notable[dice.below(notable.len())]
+    notable[rng.below(notable.len())]
 }

@@ -1,6 +1,6 @@
 //! Draws like variables together, so that they tie, nearly tie, and come in every order.
 
-use super::drawer::{Drawer, Style, Wish};
+use super::drawer::{Drawer, Preference, Style};
 use super::lists::{self, Pattern};
 use crate::cases::groups::{self, Group};
 use crate::cases::pick::{Pick, Unfit};
@@ -16,8 +16,8 @@ pub(super) const MOST_ORDERS: usize = 24;
 pub(super) struct Ties<'a> {
     domains: Vec<Option<&'a Domain>>,
     groups: Vec<Group>,
-    /// By position. A group's wishes are all made when its first member is drawn.
-    wishes: Vec<Option<Wish>>,
+    /// By position. A group's preferences are all set when its first member is drawn.
+    preferences: Vec<Option<Preference>>,
 }
 
 /// What a group does in one special case.
@@ -32,46 +32,46 @@ impl<'a> Ties<'a> {
         Self {
             groups: groups::find(domains),
             domains: domains.iter().map(|(_, domain)| *domain).collect(),
-            wishes: vec![None; domains.len()],
+            preferences: vec![None; domains.len()],
         }
     }
 
     /// What the variable at `position` should be in this special case.
-    pub fn wish(
+    pub fn preference(
         &mut self,
         drawer: &mut Drawer,
         position: usize,
         special: usize,
         space: &Space,
         vars: &Bindings,
-    ) -> Result<Wish, Unfit> {
+    ) -> Result<Preference, Unfit> {
         if let Some(group) = self.groups.iter().find(|group| group.members[0] == position) {
-            let wishes: Vec<Wish> = match plan(group, special) {
-                Plan::Apart(styles) => styles.into_iter().map(Wish::Style).collect(),
+            let preferences: Vec<Preference> = match plan(group, special) {
+                Plan::Apart(styles) => styles.into_iter().map(Preference::Style).collect(),
                 Plan::Together(pattern) => {
                     let shared = self.shared_range(group, space).map(Space::One);
                     let space = shared.as_ref().unwrap_or(space.without_condition());
                     let values =
                         lists::elements(drawer, space, group.members.len(), pattern, vars)?;
-                    values.into_iter().map(|value| Wish::Pick(value.pick)).collect()
+                    values.into_iter().map(|value| Preference::Pick(value.pick)).collect()
                 }
             };
-            for (member, wish) in group.members.iter().zip(wishes) {
-                self.wishes[*member] = Some(wish);
+            for (member, preference) in group.members.iter().zip(preferences) {
+                self.preferences[*member] = Some(preference);
             }
         }
-        Ok(self.wishes[position].take().unwrap_or(Wish::Style(Style::Special(special))))
+        Ok(self.preferences[position].take().unwrap_or(Preference::Style(Style::Special(special))))
     }
 
     /// What it should be in a random case. Numbers of the same range are drawn uniformly and then
     /// put in their `turn`th order, since a few random cases would miss some orders.
-    pub fn wish_in_order(
+    pub fn preference_in_order(
         &mut self,
         drawer: &mut Drawer,
         position: usize,
         mut turn: usize,
         space: &Space,
-    ) -> Wish {
+    ) -> Preference {
         let domain = |member: &usize| self.domains[*member].map(Domain::without_condition);
         if let Some(Group { members, is_close: true }) =
             self.groups.iter().find(|group| group.members[0] == position)
@@ -79,18 +79,17 @@ impl<'a> Ties<'a> {
             && members.len() <= MOST_ORDERED
             && members.iter().all(|member| domain(member) == domain(&position))
         {
-            let mut numbers: Vec<i128> = members
-                .iter()
-                .map(|_| drawer.dice.between(scalar.lowest, scalar.highest))
-                .collect();
+            let mut numbers: Vec<i128> =
+                members.iter().map(|_| drawer.rng.between(scalar.lowest, scalar.highest)).collect();
             numbers.sort_unstable();
             for member in members {
                 let left = numbers.len();
-                self.wishes[*member] = Some(Wish::Pick(Pick::One(numbers.remove(turn % left))));
+                self.preferences[*member] =
+                    Some(Preference::Pick(Pick::One(numbers.remove(turn % left))));
                 turn /= left;
             }
         }
-        self.wishes[position].take().unwrap_or(Wish::Style(Style::Uniform))
+        self.preferences[position].take().unwrap_or(Preference::Style(Style::Uniform))
     }
 
     /// The part of the first member's range that the others have too, if they are numbers.

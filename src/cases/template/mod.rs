@@ -85,8 +85,10 @@ pub(crate) fn has_markup(text: &str) -> bool {
 
 /// The variables that `source` names, in a fixed order. None if it does not parse.
 pub(crate) fn names_in_text(source: &str) -> BTreeSet<String> {
-    let template = has_markup(source).then(|| ENGINE.template_from_str(source).ok()).flatten();
-    template.iter().flat_map(|template| template.undeclared_variables(false)).collect()
+    if has_markup(source) && let Ok(template) = ENGINE.template_from_str(source) {
+        return template.undeclared_variables(false).into_iter().collect();
+    }
+    BTreeSet::new()
 }
 
 pub(crate) fn names_in_expression(source: &str) -> BTreeSet<String> {

@@ -14,7 +14,7 @@ pub(super) fn apply(marks: &Marks, results: &mut Results) -> Vec<String> {
     let (mut untimed, mut committed) = (0, 0);
     for (index, result) in results.submissions.iter_mut().enumerate() {
         let marked = marks.rows.get(&index).cloned().unwrap_or_default();
-        let raised = concerns(result);
+        let raised = attention_lines(result);
         result.attention.retain(|line| !raised.contains(line));
         result.late = results.late.as_ref().and_then(|policy| lateness(policy, result, &marked));
         match (&marked.handed_in, &result.submitted, &result.late) {
@@ -28,7 +28,7 @@ pub(super) fn apply(marks: &Marks, results: &mut Results) -> Vec<String> {
         }
         (result.overridden, result.stale_marks) = (marked.overridden, marked.is_stale);
         score::score(result);
-        result.attention.extend(concerns(result));
+        result.attention.extend(attention_lines(result));
     }
     let Some(policy) = &results.late else { return Vec::new() };
     let committed = if policy.commit_dates { 0 } else { committed };
@@ -52,7 +52,7 @@ fn lateness(policy: &LatePolicy, result: &SubmissionResult, marked: &Marked) -> 
 }
 
 /// The lines of `attention` that the sheet can raise and settle.
-fn concerns(result: &SubmissionResult) -> Vec<String> {
+fn attention_lines(result: &SubmissionResult) -> Vec<String> {
     let line = |reason| match (reason, &result.late) {
         (Unfinished::StaleMarks, _) => Some(format!(
             "its files changed after it was marked; check its row in {FILE_NAME}, then empty the \

@@ -98,9 +98,9 @@ impl MarksFile {
             .take(MISTAKES_SHOWN)
             .map(|other| format!("also {}", other.message()))
             .collect();
-        more.extend(
-            (others.len() > more.len()).then(|| format!("and {} more", others.len() - more.len())),
-        );
+        if others.len() > more.len() {
+            more.push(format!("and {} more", others.len() - more.len()));
+        }
         Err(first.clone().with_detail(more.join("\n")))
     }
 
@@ -126,7 +126,7 @@ impl MarksFile {
         let changed = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
         for other in others {
             let ending = other.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            let is_workbook = WORKBOOKS.contains(&&*ending);
+            let is_workbook = WORKBOOKS.contains(&ending.as_str());
             if is_workbook && changed(&other) >= changed(&self.path) {
                 return Err(Error::input(format!(
                     "it is newer than {FILE_NAME}, and workbooks are not read"
@@ -135,7 +135,7 @@ impl MarksFile {
                 .with_hint(format!(
                     "save it as CSV over {FILE_NAME}, or move it out of the folder"
                 )));
-            } else if is_workbook || ["csv", "tsv", "txt"].contains(&&*ending) {
+            } else if is_workbook || ["csv", "tsv", "txt"].contains(&ending.as_str()) {
                 self.warnings
                     .push(format!("`{}` is not read; only {FILE_NAME} counts", name(&other)));
             }

@@ -133,7 +133,7 @@ impl Layout {
     }
 
     /// Warnings on columns that hold something and may not count as their writer thinks.
-    pub fn doubts(&self, sheet: &Sheet) -> Vec<String> {
+    pub fn column_warnings(&self, sheet: &Sheet) -> Vec<String> {
         let known: Vec<Column> = self.judging().chain(self.extension).collect();
         let wanted = self.items.iter().flat_map(|c| [c.item.id.clone(), comment_heading(&c.item)]);
         let wanted: Vec<String> = wanted.chain([OVERRIDE.into()]).collect();

@@ -32,7 +32,7 @@ pub(super) struct Marked {
 /// `previous` are the results that the sheet was filled in from.
 pub(super) fn read(sheet: &Sheet, results: &Results, previous: Option<&Results>) -> Result<Marks> {
     let layout = Layout::of(sheet, results)?;
-    let mut marks = Marks { warnings: layout.doubts(sheet), ..Marks::default() };
+    let mut marks = Marks { warnings: layout.column_warnings(sheet), ..Marks::default() };
     let mut lines = BTreeMap::new();
     for (row, owner) in layout.owners(sheet, results) {
         if !layout.is_filled(sheet, row) {

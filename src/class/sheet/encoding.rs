@@ -6,12 +6,12 @@ use crate::base::error::{Error, Result};
 use crate::base::text;
 
 #[derive(Debug)]
-pub(super) struct Saved {
+pub(super) struct FileEncoding {
     encoding: &'static Encoding,
     mark: Vec<u8>,
 }
 
-impl Saved {
+impl FileEncoding {
     /// Takes what is not Unicode for Windows-1252, in which any bytes survive the way back.
     pub fn decode(bytes: &[u8]) -> Result<(Self, String)> {
         let not_text = |what: &str| {

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cells::{Record, Records};
-use encoding::Saved;
+use encoding::FileEncoding;
 pub(crate) use value::{Value, id_as_saved, new_table};
 
 use crate::base::error::{Error, Result};
@@ -25,7 +25,7 @@ const MOST_TITLE_ROWS: usize = 50;
 #[derive(Debug)]
 pub(crate) struct Sheet {
     path: PathBuf,
-    saved: Saved,
+    saved: FileEncoding,
     text: String,
     separator: u8,
     /// The header, then each row under it that is not blank.
@@ -58,7 +58,7 @@ impl Sheet {
     }
 
     fn from_bytes(path: &Path, bytes: &[u8], known: &[&str]) -> Result<Self> {
-        let (saved, text) = Saved::decode(bytes)?;
+        let (saved, text) = FileEncoding::decode(bytes)?;
         let (separator, titles) = find_header(&text, known).ok_or_else(|| {
             Error::input("it holds no table").with_hint("check that this is the file you meant")
         })?;

@@ -107,12 +107,18 @@ impl Run {
 
 fn task_flags(options: &Options) -> Result<Vec<OsString>> {
     let mut flags: Vec<OsString> = Vec::new();
-    flags.extend(options.patient.then(|| "--patient".into()));
-    flags.extend(options.rerun.then(|| "--rerun".into()));
+    if options.patient {
+        flags.push("--patient".into());
+    }
+    if options.rerun {
+        flags.push("--rerun".into());
+    }
     if log::log_enabled!(log::Level::Debug) {
         flags.push("--verbose".into());
     }
-    flags.extend(options.no_sandbox.then(|| "--no-sandbox".into()));
+    if options.no_sandbox {
+        flags.push("--no-sandbox".into());
+    }
     flags.extend(options.layer.map(|layer| format!("--sandbox={}", layer.name()).into()));
     for folder in &options.allow_read {
         flags.extend(["--allow-read".into(), absolute(folder)?.into()]);

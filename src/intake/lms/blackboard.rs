@@ -6,32 +6,32 @@ use std::sync::LazyLock;
 use jiff::civil::DateTime;
 use regex::Regex;
 
-use super::{Download, Earlier, Entry, Item, attempts_note, part, pattern};
+use super::{Download, EarlierAttempt, ListedSubmission, Node, attempts_note, part, pattern};
 use crate::base::text;
 use crate::results::{Student, Submitted};
 
 #[derive(Default)]
 struct Attempt<'a> {
-    receipt: Option<&'a Item>,
+    receipt: Option<&'a Node>,
     /// Each with the part of its name after the time.
-    files: Vec<(&'a str, &'a Item)>,
+    files: Vec<(&'a str, &'a Node)>,
 }
 
-pub(super) fn read(items: &[Item]) -> Download<'_> {
+pub(super) fn read(nodes: &[Node]) -> Download<'_> {
     static FORM: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(.+?)_attempt_([0-9]{4}(?:-[0-9]{2}){5})(?:\.txt|_(.+))$"));
     let mut download = Download::default();
     let mut by_owner: BTreeMap<&str, BTreeMap<&str, Attempt>> = BTreeMap::new();
-    for item in items {
-        let Some(found) = FORM.captures(&item.name) else { continue };
+    for node in nodes {
+        let Some(found) = FORM.captures(&node.name) else { continue };
         let [owner, time, file] =
             [1, 2, 3].map(|n| found.get(n).map_or("", |group| group.as_str()));
         let attempt = by_owner.entry(owner).or_default().entry(time).or_default();
         match file {
-            "" => attempt.receipt = Some(item),
-            file => attempt.files.push((file, item)),
+            "" => attempt.receipt = Some(node),
+            file => attempt.files.push((file, node)),
         }
-        download.claimed.insert(&item.name);
+        download.claimed.insert(&node.name);
     }
     let assignment = assignment_prefix(&by_owner.keys().copied().collect::<Vec<_>>());
     for (owner, mut attempts) in by_owner {
@@ -43,15 +43,17 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
         };
         let username = &owner[assignment.len()..];
         let earlier = attempts.iter().rev().map(|(time, attempt)| {
-            let Entry { submitted, parts, .. } = entry(owner, username, time, attempt);
-            Earlier { label: format!("the attempt of {time}"), submitted, parts }
+            let ListedSubmission { submitted, parts, .. } = entry(owner, username, time, attempt);
+            EarlierAttempt { label: format!("the attempt of {time}"), submitted, parts }
         });
-        let mut entry =
-            Entry { earlier: earlier.collect(), ..entry(owner, username, time, &attempt) };
+        let mut entry = ListedSubmission {
+            earlier: earlier.collect(),
+            ..entry(owner, username, time, &attempt)
+        };
         entry.notes.extend(note);
         for other in attempts.values() {
             download.pass_over(
-                other.files.iter().map(|(_, item)| *item).chain(other.receipt),
+                other.files.iter().map(|(_, node)| *node).chain(other.receipt),
                 &entry.id,
             );
         }
@@ -67,15 +69,15 @@ fn assignment_prefix<'a>(owners: &[&'a str]) -> &'a str {
     prefixes.find(|prefix| owners.iter().all(|owner| owner.starts_with(prefix))).unwrap_or_default()
 }
 
-fn entry(owner: &str, likely_username: &str, time: &str, attempt: &Attempt) -> Entry {
+fn entry(owner: &str, likely_username: &str, time: &str, attempt: &Attempt) -> ListedSubmission {
     let receipt = Receipt::read(attempt.receipt);
     let named = receipt.student().filter(|(_, username)| owner.ends_with(&format!("_{username}")));
     let username = named.map_or(likely_username, |(_, username)| username);
     let parts = attempt
         .files
         .iter()
-        .map(|(stored, item)| part(receipt.original_name(&item.name).unwrap_or(stored), item));
-    Entry {
+        .map(|(stored, node)| part(receipt.original_name(&node.name).unwrap_or(stored), node));
+    ListedSubmission {
         id: username.to_owned(),
         students: vec![Student {
             name: named.map(|(name, _)| name.to_owned()),
@@ -84,7 +86,7 @@ fn entry(owner: &str, likely_username: &str, time: &str, attempt: &Attempt) -> E
         }],
         submitted: DateTime::strptime("%Y-%m-%d-%H-%M-%S", time).ok().map(Submitted::Local),
         parts: parts.collect(),
-        ..Entry::default()
+        ..ListedSubmission::default()
     }
 }
 
@@ -92,8 +94,8 @@ fn entry(owner: &str, likely_username: &str, time: &str, attempt: &Attempt) -> E
 struct Receipt(String);
 
 impl Receipt {
-    fn read(item: Option<&Item>) -> Self {
-        let bytes = item.and_then(|item| item.file()?.read(1 << 20).ok()).unwrap_or_default();
+    fn read(node: Option<&Node>) -> Self {
+        let bytes = node.and_then(|node| node.file()?.read(1 << 20).ok()).unwrap_or_default();
         Self(text::decode(&bytes).unwrap_or_else(|_| {
             encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned()
         }))

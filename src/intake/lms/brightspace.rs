@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use jiff::civil::DateTime;
 use regex::Regex;
 
-use super::{Download, Earlier, Entry, Item, attempts_note, part, pattern};
+use super::{Download, EarlierAttempt, ListedSubmission, Node, attempts_note, part, pattern};
 use crate::intake::{Part, Unreadable, names};
 use crate::results::{Student, Submitted};
 
@@ -14,38 +14,38 @@ use crate::results::{Student, Submitted};
 struct Attempt<'a> {
     name: &'a str,
     /// Each with the part of its name after the time, which is empty for a folder.
-    items: Vec<(&'a str, &'a Item)>,
+    nodes: Vec<(&'a str, &'a Node)>,
 }
 
 impl Attempt<'_> {
     fn has_files(&self) -> bool {
-        let is_empty = |item: &Item| {
-            item.is_folder()
-                && item.children().is_ok_and(|all| all.iter().all(|one| one.name.starts_with('.')))
+        let is_empty = |node: &Node| {
+            node.is_folder()
+                && node.children().is_ok_and(|all| all.iter().all(|one| one.name.starts_with('.')))
         };
-        !self.items.iter().all(|(_, item)| is_empty(item))
+        !self.nodes.iter().all(|(_, node)| is_empty(node))
     }
 
     fn parts(&self) -> Vec<Part> {
-        self.items.iter().map(|(file, item)| part(file, item)).collect()
+        self.nodes.iter().map(|(file, node)| part(file, node)).collect()
     }
 }
 
-pub(super) fn read(items: &[Item]) -> Download<'_> {
+pub(super) fn read(nodes: &[Node]) -> Download<'_> {
     static FORM: LazyLock<Regex> = LazyLock::new(|| {
         let time = r"(?:[^-]*20[0-9]{2}[\s,][^-]*?|20[0-9]{2}-[0-9]{2}-[0-9]{2}[^-]*?)";
         pattern(&format!(r"^([0-9]+)-[0-9]+ - (.+?) ?- ({time})(?: - (.+))?$"))
     });
     let mut download = Download::default();
     let mut by_user: BTreeMap<&str, BTreeMap<_, Attempt>> = BTreeMap::new();
-    for item in items {
-        let Some(found) = FORM.captures(&item.name) else { continue };
+    for node in nodes {
+        let Some(found) = FORM.captures(&node.name) else { continue };
         let [user, name, time, file] =
             [1, 2, 3, 4].map(|n| found.get(n).map_or("", |g| g.as_str()));
         let attempt = by_user.entry(user).or_default().entry((parse_time(time), time)).or_default();
         attempt.name = name;
-        attempt.items.push((file, item));
-        download.claimed.insert(&item.name);
+        attempt.nodes.push((file, node));
+        download.claimed.insert(&node.name);
     }
     for (user, mut attempts) in by_user {
         let problem = unknown_order(&attempts.keys().copied().collect::<Vec<_>>());
@@ -55,14 +55,14 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
         let Some(((time, _), latest)) = key.and_then(|key| attempts.remove_entry(&key)) else {
             continue;
         };
-        let earlier = attempts.iter().rev().map(|((time, text), attempt)| Earlier {
+        let earlier = attempts.iter().rev().map(|((time, text), attempt)| EarlierAttempt {
             label: format!("the attempt of {text}"),
             submitted: time.map(Submitted::Local),
             parts: attempt.parts(),
         });
         download
-            .pass_over(attempts.values().flat_map(|one| &one.items).map(|(_, item)| *item), user);
-        download.entries.push(Entry {
+            .pass_over(attempts.values().flat_map(|one| &one.nodes).map(|(_, node)| *node), user);
+        download.entries.push(ListedSubmission {
             id: user.to_owned(),
             students: vec![Student {
                 name: Some(latest.name.to_owned()),
@@ -74,7 +74,7 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
             earlier: earlier.collect(),
             notes,
             problem,
-            ..Entry::default()
+            ..ListedSubmission::default()
         });
     }
     download

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::{Download, Entry, Item, ignored, part, pattern};
+use super::{Download, ListedSubmission, Node, ignored, part, pattern};
 use crate::results::{Student, Submitted};
 
 struct Upload<'a> {
@@ -72,15 +72,15 @@ impl Upload<'_> {
     }
 }
 
-pub(super) fn read(items: &[Item]) -> Download<'_> {
-    let mut by_user: BTreeMap<&str, Vec<(Upload, &Item)>> = BTreeMap::new();
-    let all: Vec<Vec<Upload>> = items.iter().map(|item| readings(&item.name)).collect();
+pub(super) fn read(nodes: &[Node]) -> Download<'_> {
+    let mut by_user: BTreeMap<&str, Vec<(Upload, &Node)>> = BTreeMap::new();
+    let all: Vec<Vec<Upload>> = nodes.iter().map(|node| readings(&node.name)).collect();
     let clear = all.iter().filter(|readings| readings.len() == 1);
     let known: Vec<[f64; 2]> = clear.filter_map(|readings| readings[0].magnitudes()).collect();
-    for (readings, item) in all.into_iter().zip(items) {
+    for (readings, node) in all.into_iter().zip(nodes) {
         let closer = |a: &Upload, b: &Upload| a.distance(&known).total_cmp(&b.distance(&known));
         let Some(upload) = readings.into_iter().min_by(closer) else { continue };
-        by_user.entry(upload.user).or_default().push((upload, item));
+        by_user.entry(upload.user).or_default().push((upload, node));
     }
     let mut download = Download::default();
     if !by_user.values().all(|uploads| are_of_one_student(uploads)) {
@@ -88,23 +88,23 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
     }
     for (user, uploads) in by_user {
         let name = uploads[0].0.name.map(str::to_owned);
-        let mut entry = Entry {
+        let mut entry = ListedSubmission {
             id: user.to_owned(),
             students: vec![Student { name, lms_id: Some(user.to_owned()), ..Student::default() }],
             submitted: uploads.iter().any(|(one, _)| one.is_late).then_some(Submitted::MarkedLate),
-            ..Entry::default()
+            ..ListedSubmission::default()
         };
-        for (upload, item) in &uploads {
-            download.claimed.insert(&item.name);
+        for (upload, node) in &uploads {
+            download.claimed.insert(&node.name);
             // File ids rise, so of two uploads with one name the higher is the later.
             let rank = |upload: &Upload| upload.file_id.and_then(|id| id.parse::<u64>().ok());
             if uploads
                 .iter()
                 .any(|(other, _)| other.file == upload.file && rank(other) > rank(upload))
             {
-                download.ignored.push(ignored(item, "a later upload has the same name"));
+                download.ignored.push(ignored(node, "a later upload has the same name"));
             } else {
-                entry.parts.push(part(upload.file, item));
+                entry.parts.push(part(upload.file, node));
                 entry.upload_ids.push(rank(upload).unwrap_or_default());
             }
         }
@@ -114,11 +114,11 @@ pub(super) fn read(items: &[Item]) -> Download<'_> {
 }
 
 /// Names such as `lab_1_2_ada.zip` fit the pattern too, and must not be merged into one student.
-fn are_of_one_student(uploads: &[(Upload, &Item)]) -> bool {
+fn are_of_one_student(uploads: &[(Upload, &Node)]) -> bool {
     let mut file_ids = HashSet::new();
-    uploads.iter().all(|(upload, item)| {
-        let is_unpacked = item.is_folder()
-            && uploads.iter().any(|(_, zip)| zip.is_file() && zip.stem() == item.name);
+    uploads.iter().all(|(upload, node)| {
+        let is_unpacked = node.is_folder()
+            && uploads.iter().any(|(_, zip)| zip.is_file() && zip.stem() == node.name);
         upload.name == uploads[0].0.name
             && (is_unpacked || upload.file_id.is_none_or(|id| file_ids.insert(id)))
     })

@@ -6,7 +6,7 @@ use jiff::Timestamp;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::{ScanError, TScalarStyle};
 
-use super::{Download, Entry, Item};
+use super::{Download, ListedSubmission, Node};
 use crate::base::error::{Error, Result};
 use crate::intake::{Unreadable, names};
 use crate::results::{Student, Submitted};
@@ -21,8 +21,8 @@ struct Record {
     created: Option<Timestamp>,
 }
 
-pub(super) fn read(items: &[Item]) -> Result<Option<Download<'_>>> {
-    let Some(file) = items.iter().find(|item| item.name == METADATA).and_then(Item::file) else {
+pub(super) fn read(nodes: &[Node]) -> Result<Option<Download<'_>>> {
+    let Some(file) = nodes.iter().find(|node| node.name == METADATA).and_then(Node::file) else {
         return Ok(None);
     };
     let broken = |cause: &dyn std::fmt::Display| {
@@ -37,43 +37,44 @@ pub(super) fn read(items: &[Item]) -> Result<Option<Download<'_>>> {
     let mut records = parse(yaml.trim_start_matches('\u{feff}')).map_err(|cause| broken(&cause))?;
     let mut download = Download::default();
     download.claimed.insert(METADATA);
-    for item in items {
-        let is_submission = item.is_folder() && item.name.starts_with("submission_");
-        let Some(record) = records.remove(&item.name).or(is_submission.then(Record::default))
+    for node in nodes {
+        let is_submission = node.is_folder() && node.name.starts_with("submission_");
+        let Some(record) = records.remove(&node.name).or(is_submission.then(Record::default))
         else {
             continue;
         };
-        download.claimed.insert(&item.name);
-        download
-            .entries
-            .push(Entry { parts: vec![item.clone().into_part()], ..record.entry(&item.name) });
+        download.claimed.insert(&node.name);
+        download.entries.push(ListedSubmission {
+            parts: vec![node.clone().into_part()],
+            ..record.entry(&node.name)
+        });
     }
     download.entries.extend(records.into_iter().map(|(name, record)| {
         let cause =
             format!("`{METADATA}` lists `{}`, which is not in the download", names::shown(&name));
-        Entry { problem: Some(Unreadable::new(cause)), ..record.entry(&name) }
+        ListedSubmission { problem: Some(Unreadable::new(cause)), ..record.entry(&name) }
     }));
     Ok((!download.entries.is_empty()).then_some(download))
 }
 
 impl Record {
-    fn entry(self, folder: &str) -> Entry {
+    fn entry(self, folder: &str) -> ListedSubmission {
         let mut ids: Vec<&str> = self
             .students
             .iter()
             .filter_map(|one| one.sid.as_deref().or(one.email.as_deref()))
             .collect();
         ids.sort_unstable();
-        Entry {
+        ListedSubmission {
             id: if ids.is_empty() { folder.to_owned() } else { ids.join("+") },
             submitted: self.created.map(Submitted::At),
             students: self.students,
-            ..Entry::default()
+            ..ListedSubmission::default()
         }
     }
 
     /// Takes in one value, given the keys that lead to it from the record.
-    fn set(&mut self, keys: &[Open], value: Option<String>) {
+    fn set(&mut self, keys: &[OpenCollection], value: Option<String>) {
         let key = |index: usize| keys.get(index)?.key().map(|key| key.trim_start_matches(':'));
         match (keys.len(), key(0), key(2), self.students.last_mut()) {
             (1, Some("created_at"), ..) => self.created = value.as_deref().and_then(parse_time),
@@ -86,13 +87,13 @@ impl Record {
 }
 
 /// A collection that the parser is inside.
-enum Open {
+enum OpenCollection {
     List,
     /// With the key whose value is being read.
     Map(Option<String>),
 }
 
-impl Open {
+impl OpenCollection {
     fn key(&self) -> Option<&str> {
         match self {
             Self::Map(key) => key.as_deref(),
@@ -107,7 +108,7 @@ fn parse(yaml: &str) -> Result<BTreeMap<String, Record>, ScanError> {
     let mut parser = Parser::new_from_str(yaml);
     let mut records: BTreeMap<String, Record> = BTreeMap::new();
     let mut anchored: HashMap<usize, Option<String>> = HashMap::new();
-    let mut open: Vec<Open> = Vec::new();
+    let mut open: Vec<OpenCollection> = Vec::new();
     loop {
         let value = match parser.next_token()?.0 {
             Event::StreamEnd => return Ok(records),
@@ -122,12 +123,12 @@ fn parse(yaml: &str) -> Result<BTreeMap<String, Record>, ScanError> {
             }
             Event::Alias(anchor) => anchored.get(&anchor).cloned().flatten(),
             Event::SequenceStart(..) => {
-                open.push(Open::List);
+                open.push(OpenCollection::List);
                 continue;
             }
             Event::MappingStart(..) => {
                 start_map(&open, &mut records);
-                open.push(Open::Map(None));
+                open.push(OpenCollection::Map(None));
                 continue;
             }
             Event::SequenceEnd | Event::MappingEnd => {
@@ -140,27 +141,31 @@ fn parse(yaml: &str) -> Result<BTreeMap<String, Record>, ScanError> {
     }
 }
 
-fn start_map(open: &[Open], records: &mut BTreeMap<String, Record>) {
-    let Some(folder) = open.first().and_then(Open::key) else { return };
+fn start_map(open: &[OpenCollection], records: &mut BTreeMap<String, Record>) {
+    let Some(folder) = open.first().and_then(OpenCollection::key) else { return };
     let record = records.entry(folder.to_owned()).or_default();
-    if matches!(open, [_, field, Open::List] if field.key().is_some_and(|key| key.ends_with("submitters")))
+    if matches!(open, [_, field, OpenCollection::List] if field.key().is_some_and(|key| key.ends_with("submitters")))
     {
         record.students.push(Student::default());
     }
 }
 
 /// In a map, keys and values take turns.
-fn end_value(open: &mut [Open], records: &mut BTreeMap<String, Record>, value: Option<String>) {
-    if let Some(Open::Map(key @ None)) = open.last_mut() {
+fn end_value(
+    open: &mut [OpenCollection],
+    records: &mut BTreeMap<String, Record>,
+    value: Option<String>,
+) {
+    if let Some(OpenCollection::Map(key @ None)) = open.last_mut() {
         *key = Some(value.unwrap_or_default());
         return;
     }
     if let Some(record) =
-        open.first().and_then(Open::key).and_then(|folder| records.get_mut(folder))
+        open.first().and_then(OpenCollection::key).and_then(|folder| records.get_mut(folder))
     {
         record.set(&open[1..], value);
     }
-    if let Some(Open::Map(key)) = open.last_mut() {
+    if let Some(OpenCollection::Map(key)) = open.last_mut() {
         *key = None;
     }
 }

@@ -205,8 +205,8 @@ proptest! {
     ) {
         let work = [("sum.c", "the whole work")];
         let mut archive = if is_zip { zip(&work) } else { gzip(&tar(&work)) };
-        for (place, byte) in damage {
-            *place.get_mut(&mut archive) = byte;
+        for (index, byte) in damage {
+            *index.get_mut(&mut archive) = byte;
         }
         if let Ok(submission) = load_file("a.zip", &archive, "sum.c") {
             prop_assert!(submission.files.get("sum.c").is_none_or(|read| read == b"the whole work"));

@@ -94,7 +94,7 @@ fn contents(submission: &Submission) -> Vec<String> {
 
 /// Each id with its files, or with the cause that makes it unreadable.
 fn summary(class: &Class, required: &str) -> Vec<String> {
-    let show = |entry: &Entry| match wanting(required, |wanted| entry.load(wanted)) {
+    let show = |entry: &ListedSubmission| match wanting(required, |wanted| entry.load(wanted)) {
         Ok(submission) => format!("{}: {}", entry.id, contents(&submission).join(" ")),
         Err(unreadable) => format!("{}! {}", entry.id, unreadable.cause),
     };

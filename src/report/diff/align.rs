@@ -35,9 +35,9 @@ pub(super) fn pairs(expected: &[&[u8]], actual: &[&[u8]], most_changes: usize) -
             let (old, new) = (step.old_range().len(), step.new_range().len());
             changes += if step.tag() == DiffTag::Equal { 0 } else { old.max(new) };
             if old < new {
-                pairs.extend(by_likeness(&expected, e..e + old, &actual, a..a + new));
+                pairs.extend(by_similarity(&expected, e..e + old, &actual, a..a + new));
             } else {
-                let mirrored = by_likeness(&actual, a..a + new, &expected, e..e + old);
+                let mirrored = by_similarity(&actual, a..a + new, &expected, e..e + old);
                 pairs.extend(mirrored.into_iter().map(|(a, e)| (e, a)));
             }
             (e, a) = (e + old, a + new);
@@ -49,7 +49,7 @@ pub(super) fn pairs(expected: &[&[u8]], actual: &[&[u8]], most_changes: usize) -
 
 /// Gives each of a few lines the most similar of many, in order, so that a wrong line stands
 /// beside the expected one and not beside debug output.
-fn by_likeness(
+fn by_similarity(
     short: &[&[u8]],
     few: Range<usize>,
     long: &[&[u8]],
@@ -57,12 +57,12 @@ fn by_likeness(
 ) -> Vec<Pair> {
     let (mut pairs, mut next) = (Vec::new(), many.start);
     for own in few.clone() {
-        let likeness = |&other: &usize| {
+        let similarity = |&other: &usize| {
             let (own, other) = (short[own].iter(), long[other].iter());
             common(own.clone(), other.clone()) + common(own.rev(), other.rev())
         };
         let candidates = next..=many.end - (few.end - own);
-        let best = candidates.rev().max_by_key(likeness).unwrap_or(next);
+        let best = candidates.rev().max_by_key(similarity).unwrap_or(next);
         pairs.extend((next..best).map(|other| (None, Some(other))));
         pairs.push((Some(own), Some(best)));
         next = best + 1;

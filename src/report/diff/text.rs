@@ -39,7 +39,9 @@ impl Diff {
     fn legend(&self) -> Option<String> {
         let mut entries: Vec<String> =
             self.symbols().iter().map(|(symbol, meaning)| format!("{symbol} {meaning}")).collect();
-        entries.extend(self.is_hex.then(|| "offsets and bytes are in hex".into()));
+        if self.is_hex {
+            entries.push("offsets and bytes are in hex".into());
+        }
         (!entries.is_empty()).then(|| paint(FAINT, &format!("key: {}", entries.join(", "))))
     }
 

@@ -114,7 +114,7 @@ fn holds_text(book: &Gradebook, column: Column) -> bool {
     book.students.iter().any(|one| {
         let cell = book.sheet.text(one.row, column);
         book.sheet.number(one.row, column).is_err()
-            || (!cell.is_empty() && one.ids().contains(&&*cell))
+            || (!cell.is_empty() && one.ids().iter().any(|id| *id == cell))
     })
 }
 
@@ -139,7 +139,7 @@ impl Assignment {
         let has_scale = book.service == Service::Moodle && book.sheet.column(&["Scale"])?.is_some();
         let shown_as = words(&self.terms).pop().filter(|_| book.service == Service::Blackboard);
         let other_kinds = ["percentage", "letter", "text", "incomplete"];
-        if has_scale || shown_as.is_some_and(|kind| other_kinds.contains(&&*kind)) {
+        if has_scale || shown_as.is_some_and(|kind| other_kinds.contains(&kind.as_str())) {
             let message = format!("the column `{}` does not take points", self.heading);
             let hint = "have the assignment show points, and download the gradebook again";
             return Err(book.sheet.error(Sheet::HEADER, &message).with_hint(hint));

@@ -46,10 +46,10 @@ pub(crate) fn fill(grades: &Grades, gradebook: &Path, request: &Request) -> Resu
     }
     let mut filler = Filler { book: &book, assignment: &assignment, remarks: BTreeMap::new() };
     let mut cells = Vec::new();
-    for (place, student) in book.students.iter().enumerate() {
-        let Some(submission) = matched.rows.get(&place) else {
+    for (row_index, student) in book.students.iter().enumerate() {
+        let Some(submission) = matched.rows.get(&row_index) else {
             filler.note_if(
-                !matched.doubtful_rows.contains(&place),
+                !matched.doubtful_rows.contains(&row_index),
                 Remark::Absent,
                 student.label(),
             );
@@ -82,9 +82,10 @@ fn unmatched(matched: &Matched) -> Vec<String> {
 
 fn nobody_matches(matched: &Matched, service: Service) -> Error {
     let some = &matched.unmatched[..matched.unmatched.len().min(5)];
-    let sought = (!some.is_empty()).then(|| format!("it lacks, for example, {}", some.join(", ")));
+    let mut details = matched.doubts.clone();
+if !some.is_empty() { details.push(format!("it lacks, for example, {}", some.join(", "))); }
     Error::input("none of its students matches a submission")
-        .with_detail(matched.doubts.iter().cloned().chain(sought).collect::<Vec<_>>().join("\n"))
+        .with_detail(details.join("\n"))
         .with_hint(format!("{}; or {MATCH_HINT}", service.what_to_download()))
 }
 
@@ -105,7 +106,7 @@ impl Filler<'_> {
     ) -> Result<Option<Points>> {
         let (sheet, column) = (&self.book.sheet, self.assignment.column);
         let old = sheet.text(student.row, column);
-        if EXCUSED.contains(&&*old.to_lowercase()) {
+        if EXCUSED.contains(&old.to_lowercase().as_str()) {
             self.note_if(true, Remark::Excused, student.label());
             return Ok(None);
         }
@@ -113,7 +114,7 @@ impl Filler<'_> {
         let grade = self.scaled(score, max, stated.as_ref(), scaling)?;
         let earlier = sheet.number(student.row, column).ok().flatten();
         let is_replaced =
-            !UNGRADED.contains(&&*old.to_lowercase()) && earlier.as_ref() != Some(&grade);
+            !UNGRADED.contains(&old.to_lowercase().as_str()) && earlier.as_ref() != Some(&grade);
         let is_cut = matches!(self.book.service, Service::Moodle | Service::Brightspace);
         let lock =
             sheet.column(&["Grade can be changed"])?.map(|lock| sheet.text(student.row, lock));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Service;
 use crate::base::error::{Error, Result};
-use crate::class::sheet::{Row, Sheet};
+use crate::class::sheet::{Column, Row, Sheet};
 
 pub(super) struct Gradebook {
     pub service: Service,
@@ -29,7 +29,7 @@ pub(super) struct Enrolled {
 /// The names that each column goes by.
 struct Headings {
     /// A gradebook of this service has one of these.
-    telling: &'static [&'static str],
+    identifying: &'static [&'static str],
     lms_id: &'static [&'static str],
     sid: &'static [&'static str],
     login: &'static [&'static str],
@@ -43,25 +43,25 @@ const EMAIL: &[&str] = &["Email", "Email address"];
 fn headings(service: Service) -> Headings {
     match service {
         Service::Canvas => Headings {
-            telling: &["ID"],
+            identifying: &["ID"],
             lms_id: &["ID"],
             sid: &["SIS User ID"],
             login: &["SIS Login ID"],
         },
         Service::Moodle => Headings {
-            telling: &["Identifier"],
+            identifying: &["Identifier"],
             lms_id: &["Identifier"],
             sid: &["ID number"],
             login: &["Username"],
         },
         Service::Blackboard => Headings {
-            telling: &["Username"],
+            identifying: &["Username"],
             lms_id: &["Username"],
             sid: &["Student ID"],
             login: &["Username"],
         },
         Service::Brightspace => Headings {
-            telling: &["OrgDefinedId", "Username"],
+            identifying: &["OrgDefinedId", "Username"],
             lms_id: &[],
             sid: &["OrgDefinedId"],
             login: &["Username"],
@@ -69,32 +69,39 @@ fn headings(service: Service) -> Headings {
     }
 }
 
+/// Where a gradebook says who a student is.
+struct Columns {
+    lms_id: Option<Column>,
+    sid: Option<Column>,
+    login: Option<Column>,
+    email: Option<Column>,
+    group: Option<Column>,
+    names: [Option<Column>; 3],
+}
+
 impl Gradebook {
     pub fn read(service: Service, path: &Path) -> Result<Self> {
-        let Headings { telling, lms_id, sid, login } = headings(service);
-        let known = [telling, sid, login, FULL_NAME, FIRST_NAME, LAST_NAME, EMAIL].concat();
+        let Headings { identifying, lms_id, sid, login } = headings(service);
+        let known = [identifying, sid, login, FULL_NAME, FIRST_NAME, LAST_NAME, EMAIL].concat();
         let sheet = Sheet::read(path, &known)?;
         check_service(&sheet, service, path)?;
-        let column = |names| sheet.column(names);
-        let (lms_id, sid, login) = (column(lms_id)?, column(sid)?, column(login)?);
-        let (email, group) = (column(EMAIL)?, column(&["Group"])?);
-        let names = [column(FULL_NAME)?, column(FIRST_NAME)?, column(LAST_NAME)?];
-        let enrolled = |row| {
-            let cell = |column: Option<_>| column.map(|c| sheet.text(row, c)).unwrap_or_default();
-            let id = |column| cell(column).trim_start_matches('#').to_owned();
-            let mut lms_id = id(lms_id);
-            if service == Service::Moodle {
-                // "Participant 5501", where the word is in the user's language.
-                lms_id.retain(|c| c.is_ascii_digit());
-            }
-            let name = names.map(cell).join(" ").trim().to_owned();
-            let (sid, login, email, group) = (id(sid), id(login), cell(email), cell(group));
-            Enrolled { row, name, lms_id, sid, login, email, group }
+        let columns = Columns {
+            lms_id: sheet.column(lms_id)?,
+            sid: sheet.column(sid)?,
+            login: sheet.column(login)?,
+            email: sheet.column(EMAIL)?,
+            group: sheet.column(&["Group"])?,
+            names: [sheet.column(FULL_NAME)?, sheet.column(FIRST_NAME)?, sheet.column(LAST_NAME)?],
         };
-        let (students, others): (Vec<_>, Vec<_>) =
-            sheet.rows().map(enrolled).partition(|one| !one.id().is_empty());
-        let is_maximum = |one: &&Enrolled| one.name.eq_ignore_ascii_case("Points Possible");
-        let points_possible = others.iter().find(is_maximum).map(|one| one.row);
+        let (mut students, mut points_possible) = (Vec::new(), None);
+        for row in sheet.rows() {
+            let student = Enrolled::read(&sheet, row, &columns, service);
+            if !student.id().is_empty() {
+                students.push(student);
+            } else if student.name.eq_ignore_ascii_case("Points Possible") {
+                points_possible.get_or_insert(row);
+            }
+        }
         Ok(Self { service, sheet, students, points_possible })
     }
 }
@@ -115,10 +122,29 @@ fn check_service(sheet: &Sheet, service: Service, path: &Path) -> Result<()> {
         .with_hint(format!("use `--to {}`", other.name())));
     }
     let hint = format!("{}; its headings must be in English", service.what_to_download());
-    sheet.require(headings(service).telling).map(drop).map_err(|error| error.with_hint(hint))
+    sheet.require(headings(service).identifying).map(drop).map_err(|error| error.with_hint(hint))
 }
 
 impl Enrolled {
+    fn read(sheet: &Sheet, row: Row, columns: &Columns, service: Service) -> Self {
+        let cell = |column: Option<_>| column.map(|c| sheet.text(row, c)).unwrap_or_default();
+        let id = |column| cell(column).trim_start_matches('#').to_owned();
+        let mut lms_id = id(columns.lms_id);
+        if service == Service::Moodle {
+            // "Participant 5501", where the word is in the user's language.
+            lms_id.retain(|c| c.is_ascii_digit());
+        }
+        Self {
+            row,
+            name: columns.names.map(cell).join(" ").trim().to_owned(),
+            lms_id,
+            sid: id(columns.sid),
+            login: id(columns.login),
+            email: cell(columns.email),
+            group: cell(columns.group),
+        }
+    }
+
     pub fn ids(&self) -> [&str; 4] {
         [&self.lms_id, &self.login, &self.sid, &self.email]
     }

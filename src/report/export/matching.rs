@@ -23,7 +23,7 @@ pub(super) struct Matched<'a> {
 
 /// What a row can be found by.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum By {
+enum LookupKey {
     LmsId,
     Sid,
     Login,
@@ -37,11 +37,11 @@ enum By {
 struct Roster<'a> {
     book: &'a Gradebook,
     source: &'a str,
-    index: HashMap<(By, String), BTreeSet<usize>>,
+    index: HashMap<(LookupKey, String), BTreeSet<usize>>,
     /// What all folders' names start with, such as `lab-1-`.
     prefix: &'a str,
     /// Whether the download has one word, such as `Participant`, in place of every name.
-    is_blind: bool,
+    is_anonymous: bool,
 }
 
 /// `stated` pairs a submission's id with a student's, and beats whatever else would match.
@@ -114,15 +114,18 @@ fn stated_submission<'a>(people: &[Person<'a>], key: &str) -> Result<&'a Submiss
 impl<'a> Roster<'a> {
     fn new(book: &'a Gradebook, results: &'a Results) -> Self {
         let mut index: HashMap<_, BTreeSet<usize>> = HashMap::new();
-        for (place, one) in book.students.iter().enumerate() {
+        for (row_index, one) in book.students.iter().enumerate() {
             let addresses = [&one.login, &one.email].map(|id| id.split_once('@'));
-            let ids = [By::LmsId, By::Login, By::Sid, By::Email].into_iter().zip(one.ids());
-            let ids =
-                ids.chain(addresses.into_iter().flatten().map(|(name, _)| (By::Mailbox, name)));
+            let ids = [LookupKey::LmsId, LookupKey::Login, LookupKey::Sid, LookupKey::Email]
+                .into_iter()
+                .zip(one.ids());
+            let ids = ids
+                .chain(addresses.into_iter().flatten().map(|(name, _)| (LookupKey::Mailbox, name)));
             let keys = ids.map(|(by, id)| (by, plain_id(id)));
-            let keys = keys.chain(spellings(&one.name).into_iter().map(|name| (By::Name, name)));
-            for key in keys.chain([(By::Group, words(&one.group).join(" "))]) {
-                index.entry(key).or_default().insert(place);
+            let keys =
+                keys.chain(spellings(&one.name).into_iter().map(|name| (LookupKey::Name, name)));
+            for key in keys.chain([(LookupKey::Group, words(&one.group).join(" "))]) {
+                index.entry(key).or_default().insert(row_index);
             }
         }
         index.retain(|(_, key), _| !key.is_empty());
@@ -131,11 +134,11 @@ impl<'a> Roster<'a> {
             source: &results.source,
             index,
             prefix: common_prefix(results),
-            is_blind: is_blind(results),
+            is_anonymous: is_anonymous(results),
         }
     }
 
-    fn find(&self, kinds: &[By], key: &str) -> BTreeSet<usize> {
+    fn find(&self, kinds: &[LookupKey], key: &str) -> BTreeSet<usize> {
         kinds
             .iter()
             .filter_map(|by| self.index.get(&(*by, key.into())))
@@ -144,12 +147,12 @@ impl<'a> Roster<'a> {
             .collect()
     }
 
-    fn by_id(&self, kinds: &[By], id: Option<&str>) -> BTreeSet<usize> {
+    fn by_id(&self, kinds: &[LookupKey], id: Option<&str>) -> BTreeSet<usize> {
         self.find(kinds, &plain_id(id.unwrap_or_default()))
     }
 
     fn stated_row(&self, id: &str) -> Result<usize> {
-        let kinds = [By::LmsId, By::Login, By::Sid, By::Email];
+        let kinds = [LookupKey::LmsId, LookupKey::Login, LookupKey::Sid, LookupKey::Email];
         let rows = first_found(kinds.map(|by| self.by_id(&[by], Some(id))));
         rows.first().copied().filter(|_| rows.len() == 1).ok_or_else(|| {
             let ids = self.book.students.iter().flat_map(Enrolled::ids).filter(|id| !id.is_empty());
@@ -162,7 +165,8 @@ impl<'a> Roster<'a> {
     fn by_id_and_name(&self, name: &[String]) -> BTreeSet<usize> {
         let splits = [name.split_first(), name.split_last()].into_iter().flatten();
         let fitting = |(id, rest): (&String, &[String])| {
-            &self.by_id(&[By::Sid, By::Login], Some(id)) & &self.find(&[By::Name], &rest.concat())
+            &self.by_id(&[LookupKey::Sid, LookupKey::Login], Some(id))
+                & &self.find(&[LookupKey::Name], &rest.concat())
         };
         splits.flat_map(fitting).collect()
     }
@@ -183,21 +187,21 @@ impl<'a> Roster<'a> {
     fn rows_of(&self, person: &Person) -> (BTreeSet<usize>, bool) {
         let name = words(person.student.name.as_deref().or(person.folder).unwrap_or_default());
         let service = self.book.service;
-        let group = self.find(&[By::Group], &name.join(" "));
+        let group = self.find(&[LookupKey::Group], &name.join(" "));
         if !group.is_empty() {
             return (group, true);
         }
         if self.source == service.name() && service != Service::Brightspace {
-            let mut rows = self.by_id(&[By::LmsId], person.student.lms_id.as_deref());
+            let mut rows = self.by_id(&[LookupKey::LmsId], person.student.lms_id.as_deref());
             // A team's number is not a participant's, even if they are equal.
             rows.retain(|row| {
                 service != Service::Moodle
-                    || self.is_blind
+                    || self.is_anonymous
                     || could_be(&name, &self.book.students[*row])
             });
             return (rows, false);
         }
-        let mut namesakes = self.find(&[By::Name], &name.concat());
+        let mut namesakes = self.find(&[LookupKey::Name], &name.concat());
         if namesakes.is_empty() {
             namesakes = self.by_id_and_name(&name);
         }
@@ -206,13 +210,13 @@ impl<'a> Roster<'a> {
             let login = student.lms_id.as_deref().filter(|_| self.source == "blackboard");
             let mailbox = student.email.as_deref().and_then(|email| email.split('@').next());
             let is_other = |one: &Enrolled| student.sid.is_some() && !one.sid.is_empty();
-            let mut by_mailbox = self.by_id(&[By::Login], mailbox);
+            let mut by_mailbox = self.by_id(&[LookupKey::Login], mailbox);
             namesakes.retain(|row| !is_other(&self.book.students[*row]));
             by_mailbox.retain(|row| !is_other(&self.book.students[*row]));
             let found = [
-                self.by_id(&[By::Sid, By::Login], student.sid.as_deref()),
-                self.by_id(&[By::Email, By::Login], student.email.as_deref()),
-                self.by_id(&[By::Login, By::Mailbox], login),
+                self.by_id(&[LookupKey::Sid, LookupKey::Login], student.sid.as_deref()),
+                self.by_id(&[LookupKey::Email, LookupKey::Login], student.email.as_deref()),
+                self.by_id(&[LookupKey::Login, LookupKey::Mailbox], login),
                 by_mailbox,
                 namesakes,
             ];
@@ -221,10 +225,13 @@ impl<'a> Roster<'a> {
         let rest =
             folder.strip_prefix(self.prefix).filter(|rest| rest.contains(char::is_alphabetic));
         let found = [
-            self.by_id(&[By::LmsId, By::Sid, By::Login, By::Email], Some(folder)),
-            self.by_id(&[By::Mailbox], Some(folder)),
+            self.by_id(
+                &[LookupKey::LmsId, LookupKey::Sid, LookupKey::Login, LookupKey::Email],
+                Some(folder),
+            ),
+            self.by_id(&[LookupKey::Mailbox], Some(folder)),
             namesakes,
-            self.by_id(&[By::Login, By::Mailbox], rest),
+            self.by_id(&[LookupKey::Login, LookupKey::Mailbox], rest),
         ];
         (first_found(found), false)
     }
@@ -235,7 +242,7 @@ fn first_found(tiers: impl IntoIterator<Item = BTreeSet<usize>>) -> BTreeSet<usi
 }
 
 /// The word is in the user's language, so it is known by standing for everyone.
-fn is_blind(results: &Results) -> bool {
+fn is_anonymous(results: &Results) -> bool {
     let students = results.submissions.iter().flat_map(|one| &one.students);
     let names: Vec<_> =
         students.map(|one| words(one.name.as_deref().unwrap_or_default())).collect();

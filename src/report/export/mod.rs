@@ -1,21 +1,21 @@
 //! Grades for upload: a plain table, an LMS's gradebook filled in, or a file for each student.
 //! Nothing here writes to disk.
 
-mod bare;
 mod column;
 mod feedback;
 mod fill;
 mod gradebook;
 mod matching;
+mod minimal;
 mod people;
 mod readiness;
 mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bare::without_gradebook;
 pub(crate) use feedback::feedback;
 pub(crate) use fill::{Scaling, fill};
+pub(crate) use minimal::without_gradebook;
 pub(crate) use readiness::{Grades, WhenUnfinished};
 pub(crate) use table::table;
 

@@ -8,24 +8,25 @@ use crate::build::project::BUNDLE_FOLDER;
 use crate::spec;
 
 #[derive(clap::Args)]
-pub(super) struct PlaceArgs {
+pub(super) struct InputArgs {
     /// The folder that holds lab.toml. Inside a student's bundle, leave it out
     lab: Option<PathBuf>,
     /// A folder, an archive or a single file [default: the bundle's folder, or else this one]
     submission: Option<PathBuf>,
 }
 
-pub(super) struct Place {
+/// The lab and the work that a command acts on.
+pub(super) struct Inputs {
     pub lab: PathBuf,
     pub work: PathBuf,
-    /// The words of a command line that name this place again, each after a space.
-    pub words: String,
+    /// The command-line arguments that name this lab and work again, each after a space.
+    pub arguments: String,
     /// The top of the student's bundle that the lab is in.
     pub bundle: Option<PathBuf>,
 }
 
-impl PlaceArgs {
-    pub fn find(&self) -> Result<Place> {
+impl InputArgs {
+    pub fn find(&self) -> Result<Inputs> {
         let here = Path::new(".");
         let (lab, work) = match (&self.lab, &self.submission) {
             (Some(lab), Some(work)) => (lab_in(lab).unwrap_or(lab.clone()), Some(work.clone())),
@@ -41,19 +42,20 @@ impl PlaceArgs {
         };
         let top = lab.parent().filter(|_| lab.ends_with(BUNDLE_FOLDER));
         let bundle = top.map(|top| if top == Path::new("") { here } else { top }.to_owned());
-        let words = self.lab.iter().chain(&self.submission).map(|path| format!(" {}", word(path)));
+        let arguments =
+            self.lab.iter().chain(&self.submission).map(|path| format!(" {}", word(path)));
         let work = work.or(bundle.clone()).unwrap_or(here.into());
-        Ok(Place { lab, work, words: words.collect(), bundle })
+        Ok(Inputs { lab, work, arguments: arguments.collect(), bundle })
     }
 }
 
-impl Place {
+impl Inputs {
     /// The same lab, with other work.
     pub fn with_work(&self, work: &Path) -> Self {
         let is_implied = bundled_lab(".".as_ref()).is_some_and(|lab| lab == self.lab);
         let lab = if is_implied { String::new() } else { format!(" {}", word(&self.lab)) };
-        let words = format!("{lab} {}", word(work));
-        Self { lab: self.lab.clone(), work: work.into(), words, bundle: self.bundle.clone() }
+        let arguments = format!("{lab} {}", word(work));
+        Self { lab: self.lab.clone(), work: work.into(), arguments, bundle: self.bundle.clone() }
     }
 
     /// The path within its repository of a file of the work, if the file is there on disk.

@@ -12,14 +12,14 @@ use crate::spec::{self, Lab};
 use crate::{intake, record};
 
 /// Where files go that have no place of their own inside the lab.
-const ELSEWHERE: &str = "_elsewhere";
+const RELOCATED_FOLDER: &str = "_elsewhere";
 /// Names that a bundle has its own use for.
-const TAKEN: [&str; 6] =
-    ["bin", "setup.sh", "README.md", ".gitignore", ".gitattributes", ELSEWHERE];
+const RESERVED_NAMES: [&str; 6] =
+    ["bin", "setup.sh", "README.md", ".gitignore", ".gitattributes", RELOCATED_FOLDER];
 const AUDIT_FILE: &str = "audit.toml";
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum PathKind {
     Data,
     /// A folder of `.in` files and their answers.
     Cases,
@@ -37,47 +37,49 @@ pub(super) fn named_files(
     spec: &mut Table,
     for_staff: bool,
 ) -> Result<Tree> {
-    let carrier = Carrier::new(lab, &mut whole.clone(), spec, for_staff);
+    let filter = FolderFilter::new(lab, &mut whole.clone(), spec, for_staff);
     let (mut tree, mut moved) = (Tree::default(), indexmap::IndexSet::new());
-    for (role, name) in paths_mut(spec) {
-        let source = real(&lab.folder.join(&*name));
+    for (kind, name) in paths_mut(spec) {
+        let source = real_path(&lab.folder.join(&*name));
         let parts = || Path::new(name).components().filter(|part| *part != Component::CurDir);
         let is_inside = parts().all(|part| matches!(part, Component::Normal(_)));
-        let is_free = |first: Component| !TAKEN.iter().any(|taken| first.as_os_str() == *taken);
+        let is_free =
+            |first: Component| !RESERVED_NAMES.iter().any(|taken| first.as_os_str() == *taken);
         if !is_inside || !parts().next().is_some_and(is_free) {
             let (index, _) = moved.insert_full(source.clone());
             let own_name = source.file_name().unwrap_or_default().to_string_lossy();
-            *name = format!("{ELSEWHERE}/{}/{own_name}", index + 1);
+            *name = format!("{RELOCATED_FOLDER}/{}/{own_name}", index + 1);
         }
-        let place: PathBuf =
+        let destination: PathBuf =
             Path::new(name).components().filter(|c| *c != Component::CurDir).collect();
-        if role == Role::Data {
-            tree.insert(place, files::read(&source, u64::MAX)?);
+        if kind == PathKind::Data {
+            tree.insert(destination, files::read(&source, u64::MAX)?);
             continue;
         }
-        let folder = carrier.folder(role, &source)?;
+        let folder = filter.folder(kind, &source)?;
         if folder.0.is_empty() {
             // Neither git nor a zip of files keeps an empty folder.
-            tree.insert(place.join(".keep"), []);
+            tree.insert(destination.join(".keep"), []);
         }
-        tree.0.extend(folder.0.into_iter().map(|(path, file)| (place.join(path), file)));
+        tree.0.extend(folder.0.into_iter().map(|(path, file)| (destination.join(path), file)));
     }
     Ok(tree)
 }
 
 /// Every path that the spec states relative to the lab, but the reference's.
-fn paths_mut(spec: &mut Table) -> Vec<(Role, &mut String)> {
-    let mut found: Vec<(Role, &mut Value)> = Vec::new();
+fn paths_mut(spec: &mut Table) -> Vec<(PathKind, &mut String)> {
+    let mut found: Vec<(PathKind, &mut Value)> = Vec::new();
     for (key, value) in spec.iter_mut() {
         match &**key {
             "submission" => {
                 let given =
                     entries(value).filter(|(key, _)| ["provided", "starter"].contains(&&***key));
-                found.extend(given.map(|(_, path)| (Role::Given, path)));
+                found.extend(given.map(|(_, path)| (PathKind::Given, path)));
             }
             "program" => {
                 found.extend(
-                    entries(value).filter_map(|(_, it)| Some((Role::Program, it.get_mut("dir")?))),
+                    entries(value)
+                        .filter_map(|(_, it)| Some((PathKind::Program, it.get_mut("dir")?))),
                 );
             }
             "library" => {
@@ -92,15 +94,15 @@ fn paths_mut(spec: &mut Table) -> Vec<(Role, &mut String)> {
             _ => {}
         }
     }
-    let paths = found.into_iter().filter_map(|(role, value)| match value {
-        Value::String(path) => Some((role, path)),
+    let paths = found.into_iter().filter_map(|(kind, value)| match value {
+        Value::String(path) => Some((kind, path)),
         _ => None,
     });
     paths.collect()
 }
 
 /// Takes an item, whose defaults have the same keys as its tests, or a test.
-fn paths_of_tests(table: &mut Table) -> Vec<(Role, &mut Value)> {
+fn paths_of_tests(table: &mut Table) -> Vec<(PathKind, &mut Value)> {
     let mut found = Vec::new();
     for (key, value) in table.iter_mut() {
         match &**key {
@@ -108,7 +110,7 @@ fn paths_of_tests(table: &mut Table) -> Vec<(Role, &mut Value)> {
                 let tests = value.as_array_mut().into_iter().flatten();
                 found.extend(tests.filter_map(Value::as_table_mut).flat_map(paths_of_tests));
             }
-            "folder" => found.push((Role::Cases, value)),
+            "folder" => found.push((PathKind::Cases, value)),
             "files" => found.extend(entries(value).filter_map(|(_, it)| data_file(it))),
             "vars" => {}
             _ => found.extend(data_file(value)),
@@ -121,11 +123,11 @@ fn entries(value: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
     value.as_table_mut().into_iter().flat_map(Table::iter_mut)
 }
 
-fn data_file(value: &mut Value) -> Option<(Role, &mut Value)> {
-    Some((Role::Data, value.get_mut("file")?))
+fn data_file(value: &mut Value) -> Option<(PathKind, &mut Value)> {
+    Some((PathKind::Data, value.get_mut("file")?))
 }
 
-fn real(path: &Path) -> PathBuf {
+fn real_path(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
@@ -134,29 +136,32 @@ fn is_case_file(path: &Path) -> bool {
     ["in", "out", "ans"].iter().any(|known| ending == *known)
 }
 
-struct Carrier<'a> {
+struct FolderFilter<'a> {
     lab: &'a Lab,
     for_staff: bool,
     reference: Option<PathBuf>,
     /// The reference, the record, the spec and the audit's notes, by their real paths.
     private: Vec<PathBuf>,
     /// What the whole spec names and the rest of it does not.
-    dropped: Vec<(Role, PathBuf)>,
+    dropped: Vec<(PathKind, PathBuf)>,
     kept_programs: Vec<&'a Program>,
 }
 
-impl<'a> Carrier<'a> {
+impl<'a> FolderFilter<'a> {
     fn new(lab: &'a Lab, whole: &mut Table, rest: &mut Table, for_staff: bool) -> Self {
-        let resolved = |spec: &mut Table| -> Vec<(Role, PathBuf)> {
+        let resolved = |spec: &mut Table| -> Vec<(PathKind, PathBuf)> {
             let paths = paths_mut(spec).into_iter();
-            paths.map(|(role, name)| (role, real(&lab.folder.join(name)))).collect()
+            paths.map(|(kind, name)| (kind, real_path(&lab.folder.join(name)))).collect()
         };
         let (mut dropped, kept) = (resolved(whole), resolved(rest));
         dropped.retain(|named| !kept.contains(named));
-        let reference =
-            lab.reference.as_ref().filter(|_| !for_staff).map(|reference| real(&reference.dir));
+        let reference = lab
+            .reference
+            .as_ref()
+            .filter(|_| !for_staff)
+            .map(|reference| real_path(&reference.dir));
         let own =
-            [spec::FILE_NAME, AUDIT_FILE, record::FOLDER].map(|it| real(&lab.folder.join(it)));
+            [spec::FILE_NAME, AUDIT_FILE, record::FOLDER].map(|it| real_path(&lab.folder.join(it)));
         let is_kept = |name: &str| rest.get("program").is_some_and(|all| all.get(name).is_some());
         let programs = lab.programs.iter().filter(|(name, _)| is_kept(name));
         Self {
@@ -169,34 +174,34 @@ impl<'a> Carrier<'a> {
         }
     }
 
-    fn folder(&self, role: Role, folder: &Path) -> Result<Tree> {
-        if role != Role::Cases && self.reference.as_deref() == Some(folder) {
+    fn folder(&self, kind: PathKind, folder: &Path) -> Result<Tree> {
+        if kind != PathKind::Cases && self.reference.as_deref() == Some(folder) {
             return Err(Error::input("the tests need this folder, and it is the reference's")
                 .in_file(folder)
                 .with_hint("move what they need into a folder of its own, and name that one"));
         }
-        let home = real(&self.lab.folder);
+        let home = real_path(&self.lab.folder);
         let inside = |path: &&PathBuf| path.starts_with(folder) && *path != folder;
         // A link may lead to one of these from anywhere.
-        let private = self.private.iter().chain((role == Role::Given).then_some(&home));
+        let private = self.private.iter().chain((kind == PathKind::Given).then_some(&home));
         let private: Vec<PathBuf> = private.filter(|it| !folder.starts_with(it)).cloned().collect();
         let mut tree = intake::read_folder(folder, &private)?;
         // A program may well open a given file that a hidden test happens to use too.
-        let is_meant_whole = role == Role::Given && !home.starts_with(folder);
+        let is_meant_whole = kind == PathKind::Given && !home.starts_with(folder);
         let is_dropped = |file: &Path| {
-            self.dropped.iter().filter(|(_, path)| inside(&path)).any(|(role, path)| {
-                file.starts_with(path) && (*role != Role::Cases || is_case_file(file))
+            self.dropped.iter().filter(|(_, path)| inside(&path)).any(|(kind, path)| {
+                file.starts_with(path) && (*kind != PathKind::Cases || is_case_file(file))
             })
         };
         tree.0.retain(|path, _| {
             let file = folder.join(path);
-            match role {
+            match kind {
                 _ if private.contains(&file) => false,
-                Role::Cases => is_case_file(path),
+                PathKind::Cases => is_case_file(path),
                 _ => is_meant_whole || !is_dropped(&file),
             }
         });
-        if role == Role::Program {
+        if kind == PathKind::Program {
             self.without_unused(&mut tree, folder, home.starts_with(folder) && !self.for_staff);
         }
         Ok(tree)
@@ -206,10 +211,10 @@ impl<'a> Carrier<'a> {
     /// folder that `is_mixed` with the lab's other files, only those go that a program asks for.
     fn without_unused(&self, tree: &mut Tree, folder: &Path, is_mixed: bool) {
         let is_here =
-            |program: &&Program| program.dir.as_deref().map(real).as_deref() == Some(folder);
+            |program: &&Program| program.dir.as_deref().map(real_path).as_deref() == Some(folder);
         let is_unused = |path: &&Path| {
-            (is_mixed || self.lab.programs.values().filter(is_here).any(|it| names(it, path)))
-                && !self.kept_programs.iter().copied().filter(is_here).any(|it| names(it, path))
+            (is_mixed || self.lab.programs.values().filter(is_here).any(|it| uses_file(it, path)))
+                && !self.kept_programs.iter().copied().filter(is_here).any(|it| uses_file(it, path))
         };
         let mut unused: Vec<PathBuf> = tree.paths().filter(is_unused).map(Into::into).collect();
         loop {
@@ -225,7 +230,7 @@ impl<'a> Carrier<'a> {
     }
 }
 
-fn names(program: &Program, path: &Path) -> bool {
+fn uses_file(program: &Program, path: &Path) -> bool {
     let name = path.to_string_lossy();
     program.run.mentions(&name)
         || match &program.build {

@@ -18,46 +18,26 @@ enum Key {
 
 pub(crate) fn without_gradebook(grades: &Grades, request: &Request) -> Result<Upload> {
     let (results, service) = (grades.results, request.service);
-    let needs_gradebook = |why: &str| {
-        Error::input(format!("{service:?} needs its own gradebook filled in: {why}"))
-            .with_hint(service.what_to_download())
-    };
     let title = request.column.as_ref().or(results.title.as_ref()).unwrap_or(&results.lab);
-    match service {
-        _ if request.scaling == Scaling::Scale || !request.matches.is_empty() => {
-            return Err(needs_gradebook("`--scale` and `--match` work on it"));
-        }
-        Service::Moodle => return Err(needs_gradebook("it checks each row against that file")),
-        Service::Blackboard if !title.contains('|') => {
-            return Err(needs_gradebook(
-                "a column without Blackboard's number becomes one of text",
-            ));
-        }
-        _ => {}
-    }
+    check_request(request, title)?;
     let people = people(results);
-    let fits = |key: &Key| people.iter().all(|one| id(one, *key, &results.source).is_some());
-    let keys: &[Key] = match service {
-        Service::Canvas => &[Key::CanvasId, Key::Sid, Key::Login],
-        Service::Brightspace => &[Key::Sid, Key::Login],
-        _ => &[Key::Login],
-    };
-    let key = keys.iter().copied().find(fits);
-    let key = key.ok_or_else(|| needs_gradebook("the submissions carry no id that it knows"))?;
+    let (key, ids) = choose_key(service, &people, &results.source)?;
     let mut claims: IndexMap<String, IndexSet<&str>> = IndexMap::new();
-    let plain = |one: &Person| plain_id(id(one, key, &results.source).unwrap_or_default());
-    people
-        .iter()
-        .for_each(|one| _ = claims.entry(plain(one)).or_default().insert(&one.submission.id));
+    for (person, id) in people.iter().zip(&ids) {
+        claims.entry(plain_id(id)).or_default().insert(&person.submission.id);
+    }
     claims.retain(|_, submissions| submissions.len() > 1);
-    let row = |one: &Person| {
-        let grade = grades.score(one.submission)?.rounded_below(&one.submission.max);
-        let name = one.student.name.as_deref().unwrap_or(one.key());
-        Some(cells(service, key, name, id(one, key, &results.source)?, grade.into()))
-    };
-    // An empty cell would erase a grade, so whoever has none gets no row.
-    let rows: Vec<Vec<Value>> =
-        people.iter().filter(|one| !claims.contains_key(&plain(one))).filter_map(row).collect();
+    let mut rows = Vec::new();
+    for (person, id) in people.iter().zip(&ids) {
+        // An empty cell would erase a grade, so whoever has none gets no row.
+        if !claims.contains_key(&plain_id(id))
+            && let Some(score) = grades.score(person.submission)
+        {
+            let grade = score.rounded_below(&person.submission.max);
+            let name = person.student.name.as_deref().unwrap_or(person.key());
+            rows.push(cells(service, key, name, id, grade.into()));
+        }
+    }
     let (header, heading) = header(service, key, title);
     let mut warnings = vec![
         "without `--gradebook`, the students, the column and its maximum are unchecked".into(),
@@ -65,12 +45,49 @@ pub(crate) fn without_gradebook(grades: &Grades, request: &Request) -> Result<Up
     if people.iter().any(|one| one.folder.is_some()) {
         warnings.push("the submissions' ids are taken to be the students' usernames".into());
     }
-    warnings.extend(claims.iter().map(|(student, submissions)| {
+    for (student, submissions) in &claims {
         let submissions = quoted_list(&Vec::from_iter(submissions));
-        format!("`{student}` gets no grade, having a part in each of {submissions}")
-    }));
+        warnings.push(format!("`{student}` gets no grade, having a part in each of {submissions}"));
+    }
     let summary = format!("{} under `{heading}`", count(rows.len(), "grade"));
     Ok(Upload { bytes: new_table(&header, rows), summary, warnings })
+}
+
+fn check_request(request: &Request, title: &str) -> Result<()> {
+    let why = if request.scaling == Scaling::Scale || !request.matches.is_empty() {
+        "`--scale` and `--match` work on it"
+    } else if request.service == Service::Moodle {
+        "it checks each row against that file"
+    } else if request.service == Service::Blackboard && !title.contains('|') {
+        "a column without Blackboard's number becomes one of text"
+    } else {
+        return Ok(());
+    };
+    Err(needs_gradebook(request.service, why))
+}
+
+fn needs_gradebook(service: Service, why: &str) -> Error {
+    Error::input(format!("{service:?} needs its own gradebook filled in: {why}"))
+        .with_hint(service.what_to_download())
+}
+
+/// The first kind of id that the service knows and that everyone has, with each person's.
+fn choose_key<'a>(
+    service: Service,
+    people: &'a [Person],
+    source: &str,
+) -> Result<(Key, Vec<&'a str>)> {
+    let keys: &[Key] = match service {
+        Service::Canvas => &[Key::CanvasId, Key::Sid, Key::Login],
+        Service::Brightspace => &[Key::Sid, Key::Login],
+        _ => &[Key::Login],
+    };
+    for &key in keys {
+        if let Some(ids) = people.iter().map(|person| id(person, key, source)).collect() {
+            return Ok((key, ids));
+        }
+    }
+    Err(needs_gradebook(service, "the submissions carry no id that it knows"))
 }
 
 fn id<'a>(person: &'a Person, key: Key, source: &str) -> Option<&'a str> {
@@ -111,6 +128,10 @@ fn cells(service: Service, key: Key, name: &str, id: &str, grade: Value) -> Vec<
         (Service::Canvas, Key::Login) => vec![name, "", "", id, ""],
         _ => vec![id],
     };
-    let end = (service == Service::Brightspace).then(|| "#".into());
-    texts.into_iter().map(Value::from).chain([grade]).chain(end).collect()
+    let mut cells: Vec<Value> = texts.into_iter().map(Value::from).collect();
+    cells.push(grade);
+    if service == Service::Brightspace {
+        cells.push("#".into());
+    }
+    cells
 }

@@ -20,7 +20,11 @@ const SEPARATOR: char = '+';
 const STDERR_KEPT: usize = 16 << 10;
 
 /// The test's own `fingerprint`, with that of its headers unless a shallow record would be the same.
-pub(super) fn marked(context: &BuildContext, behaviour: &Behaviour, fingerprint: String) -> String {
+pub(super) fn with_header_digest(
+    context: &BuildContext,
+    behaviour: &Behaviour,
+    fingerprint: String,
+) -> String {
     match behaviour.script().filter(|script| script.depends_on_types(context)) {
         Some(script) => format!("{fingerprint}{SEPARATOR}{}", script.types_digest()),
         None => fingerprint,
@@ -28,7 +32,11 @@ pub(super) fn marked(context: &BuildContext, behaviour: &Behaviour, fingerprint:
 }
 
 /// The test's own `fingerprint`, marked if `recorded` is.
-pub(super) fn marked_like(behaviour: &Behaviour, fingerprint: String, recorded: &str) -> String {
+pub(super) fn with_header_digest_if_recorded(
+    behaviour: &Behaviour,
+    fingerprint: String,
+    recorded: &str,
+) -> String {
     match behaviour.script().filter(|_| recorded.contains(SEPARATOR)) {
         Some(script) => format!("{fingerprint}{SEPARATOR}{}", script.types_digest()),
         None => fingerprint,

@@ -7,7 +7,7 @@ use super::{format1, groups};
 use crate::cases::Blueprint;
 
 /// What the test's `count` cases leave untried, each with its remedy. `vars_of` gives a case's values.
-pub(crate) fn holes(
+pub(crate) fn coverage_gaps(
     blueprint: Blueprint,
     count: usize,
     vars_of: &dyn Fn(usize) -> Option<Vars>,
@@ -17,7 +17,7 @@ pub(crate) fn holes(
     }
     let domains: Vec<_> =
         blueprint.vars.iter().map(|(name, var)| (&**name, var.domain())).collect();
-    let mut holes = Vec::new();
+    let mut gaps = Vec::new();
     let mut never_random = Vec::new();
     for (name, domain) in &domains {
         if domain.is_some_and(|domain| has_only_edges(domain, count)) {
@@ -25,7 +25,7 @@ pub(crate) fn holes(
         }
     }
     if !never_random.is_empty() {
-        holes.push(format!(
+        gaps.push(format!(
             "no case has a random value of {}, because format 1 draws edge values such as 0 first; \
              raise `cases`, or set `format = 2` and record again",
             listed(&never_random)
@@ -34,14 +34,14 @@ pub(crate) fn holes(
     for group in groups::find(&domains).iter().filter(|it| it.is_close && it.members.len() > 2) {
         let names: Vec<&str> = group.members.iter().map(|member| domains[*member].0).collect();
         if !(0..count).filter_map(vars_of).any(|vars| is_partly_tied(&names, &vars)) {
-            holes.push(format!(
+            gaps.push(format!(
                 "no case makes some but not all of {} equal, so a program that is wrong on ties \
                  can pass; set `format = 2`, which draws ties, and record again",
                 listed(&names)
             ));
         }
     }
-    holes
+    gaps
 }
 
 /// A variable whose every value is tried lacks nothing.

@@ -10,7 +10,7 @@ use super::{archive, disk, names};
 use crate::base::error::{Error, Result};
 
 #[derive(Clone)]
-pub(super) struct Item {
+pub(super) struct Node {
     /// With anything that is not printable text escaped.
     pub name: String,
     pub content: Content,
@@ -26,7 +26,7 @@ pub(super) enum Content {
     Packed(Vec<Member>),
 }
 
-impl Item {
+impl Node {
     /// What a path on the command line leads to. Only here is a link followed.
     pub fn named_by_user(path: &Path) -> Result<Self> {
         let unreadable = |cause| Error::unreadable(path, cause);
@@ -103,7 +103,7 @@ impl Item {
     }
 }
 
-fn packed_children(members: &[Member]) -> Vec<Item> {
+fn packed_children(members: &[Member]) -> Vec<Node> {
     let mut folders: BTreeMap<_, Vec<Member>> = BTreeMap::new();
     let mut files = BTreeMap::new();
     for member in members {
@@ -118,5 +118,5 @@ fn packed_children(members: &[Member]) -> Vec<Item> {
     }
     let folders = folders.into_iter().map(|(name, members)| (name, Content::Packed(members)));
     let files = files.into_iter().map(|(name, member)| (name, Content::File(member)));
-    folders.chain(files).map(|(name, content)| Item { name: names::shown(name), content }).collect()
+    folders.chain(files).map(|(name, content)| Node { name: names::shown(name), content }).collect()
 }

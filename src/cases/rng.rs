@@ -1,27 +1,27 @@
 //! Random numbers that are the same on every machine and in every release.
 
 /// A stream of random numbers that depends on nothing but its key: BLAKE3's extended output.
-pub(super) struct Dice {
+pub(super) struct Rng {
     stream: blake3::OutputReader,
     /// How many numbers it has given.
-    pub rolls: u64,
+    pub numbers_drawn: u64,
 }
 
-impl Dice {
+impl Rng {
     pub fn new<'a>(context: &str, key: impl IntoIterator<Item = &'a str>) -> Self {
         let mut hasher = blake3::Hasher::new_derive_key(context);
         for part in key {
             hasher.update(&(part.len() as u64).to_le_bytes());
             hasher.update(part.as_bytes());
         }
-        Self { stream: hasher.finalize_xof(), rolls: 0 }
+        Self { stream: hasher.finalize_xof(), numbers_drawn: 0 }
     }
 
     /// Spans have at most 66 bits, so the remainder of 128 has no bias worth the name.
     pub fn between(&mut self, lowest: i128, highest: i128) -> i128 {
         let mut bytes = [0; 16];
         self.stream.fill(&mut bytes);
-        self.rolls += 1;
+        self.numbers_drawn += 1;
         lowest + (u128::from_le_bytes(bytes) % (highest.abs_diff(lowest) + 1)) as i128
     }
 

@@ -15,7 +15,7 @@ pub(super) fn find(files: &Tree, located: &Located, wanted: &Wanted) -> Option<V
 }
 
 pub(super) fn message(owners: &[String], parts: &[Part]) -> String {
-    let name = parts.first().map_or("", |(_, item)| &item.name);
+    let name = parts.first().map_or("", |(_, node)| &node.name);
     format!(
         "it seems to hold several submissions: {}; if so, name `{name}` itself as the class, \
          with an `--out` of its own; if not, leave only one of them",
@@ -33,7 +33,7 @@ fn in_download(files: &Tree, wanted: &Wanted) -> Vec<String> {
     let listed: BTreeSet<String> = files.paths().map(|path| owner(path, &top)).collect();
     let is_required = |name: &String| {
         let mut asked = wanted.required.iter().map(|path| names::file_name(path.as_ref()));
-        asked.any(|asked| names::likeness(name, &asked).is_some())
+        asked.any(|asked| names::name_match(name, &asked).is_some())
     };
     if listed.iter().any(is_required) { Vec::new() } else { lms::ids_among(listed) }
 }
@@ -66,6 +66,8 @@ fn in_files(files: &Tree, located: &Located) -> Vec<String> {
         names::ending(path) == names::ending(only.required.as_ref())
             && files.get(path).is_some_and(|text| text.windows(5).any(|word| word == b"main("))
     };
-    let is_missing = only.chosen.is_none() && only.others.is_empty();
-    files.paths().filter(|_| is_missing).filter(is_program).map(names::shown).collect()
+    if only.chosen.is_some() || !only.others.is_empty() {
+        return Vec::new();
+    }
+    files.paths().filter(is_program).map(names::shown).collect()
 }

@@ -19,21 +19,26 @@ pub(crate) fn unfinished(result: &SubmissionResult) -> Vec<Unfinished> {
     // No mark or time can change the zero of work that a gate or the cut-off refused.
     let can_earn = is_open && result.accepted && !is_cut_off;
     let is_readable = result.unreadable.is_none();
-    let reasons = [
-        (Unfinished::Unreadable, is_open && !is_readable),
-        (Unfinished::WorkUndecided, is_open && result.undecided),
-        (
-            Unfinished::GraderFault,
-            is_open && is_readable && (result.score.is_none() || result.outdated),
-        ),
-        (Unfinished::Pending, can_earn && is_readable && !result.pending.is_empty()),
-        (Unfinished::StaleMarks, result.stale_marks),
-        (
-            Unfinished::LatenessUndecided,
-            can_earn && matches!(result.late, Some(Lateness::Undecided(_))),
-        ),
-    ];
-    reasons.into_iter().filter(|(_, holds)| *holds).map(|(reason, _)| reason).collect()
+    let mut reasons = Vec::new();
+    if is_open && !is_readable {
+        reasons.push(Unfinished::Unreadable);
+    }
+    if is_open && result.undecided {
+        reasons.push(Unfinished::WorkUndecided);
+    }
+    if is_open && is_readable && (result.score.is_none() || result.outdated) {
+        reasons.push(Unfinished::GraderFault);
+    }
+    if can_earn && is_readable && !result.pending.is_empty() {
+        reasons.push(Unfinished::Pending);
+    }
+    if result.stale_marks {
+        reasons.push(Unfinished::StaleMarks);
+    }
+    if can_earn && matches!(result.late, Some(Lateness::Undecided(_))) {
+        reasons.push(Unfinished::LatenessUndecided);
+    }
+    reasons
 }
 
 impl SubmissionResult {

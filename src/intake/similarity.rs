@@ -7,20 +7,20 @@ use crate::base::tree::Tree;
 
 /// Whether one file could be an edited copy of the other.
 pub(super) fn are_related(files: &Tree, one: &Path, other: &Path) -> bool {
-    let (one, other) = (telling_lines(files, one), telling_lines(files, other));
+    let (one, other) = (distinctive_lines(files, one), distinctive_lines(files, other));
     !one.is_disjoint(&other) && share_most(&one, &other)
 }
 
 /// The lines that unrelated programs are unlikely to share.
-pub(super) fn telling_lines<'a>(files: &'a Tree, path: &Path) -> HashSet<&'a [u8]> {
+pub(super) fn distinctive_lines<'a>(files: &'a Tree, path: &Path) -> HashSet<&'a [u8]> {
     let lines = files.get(path).unwrap_or_default().split(|byte| *byte == b'\n');
-    let is_telling = |line: &&[u8]| {
+    let is_distinctive = |line: &&[u8]| {
         line.len() > 3
             && ![&b"#include"[..], b"return 0", b"int main("]
                 .iter()
                 .any(|common| line.starts_with(common) && line.len() < 40)
     };
-    lines.map(<[u8]>::trim_ascii).filter(is_telling).collect()
+    lines.map(<[u8]>::trim_ascii).filter(is_distinctive).collect()
 }
 
 pub(super) fn share_most(one: &HashSet<&[u8]>, other: &HashSet<&[u8]>) -> bool {
