@@ -218,7 +218,8 @@ impl<'a> Grader<'a> {
             id: entry.id.clone(),
             students: entry.students.clone(),
             submitted: submission.submitted.clone().or_else(|| entry.submitted.clone()),
-            undecided: !submission.undecided.is_empty() || submission.nested_class_message.is_some(),
+            undecided: !submission.undecided.is_empty()
+                || submission.nested_class_message.is_some(),
             notes: submission.notes.clone(),
             digest: keys::of_submission(submission),
             renamed: submission

@@ -17,7 +17,7 @@ use crate::compare;
 use crate::intake::{self, ListedSubmission, Submission, Wanted};
 use crate::kinds::Test;
 use crate::kinds::behaviour::judging::ExitRule;
-use crate::kinds::rule::keys::{Rule, listed};
+use crate::kinds::rule::Rule;
 use crate::record::{Recording, evidence};
 use crate::results::{SubmissionResult, TestResult, Verdict};
 use crate::spec::Lab;
@@ -172,7 +172,7 @@ fn names_not_in(solution: &Submission, lab: &Lab) -> Vec<String> {
     let is_separator = |c: char| !c.is_alphanumeric() && c != '_';
     let words: BTreeSet<&str> = texts.iter().flat_map(|text| text.split(is_separator)).collect();
     for rule in lab.tests.iter().filter_map(rule_of) {
-        for name in listed(&rule.in_functions) {
+        for name in &rule.scope.in_functions {
             if !is_pattern(name) && !words.contains(name.as_str()) {
                 let title = rule.title();
                 warnings.push(format!(

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::behaviour::judging::{CompareTable, MemcheckValue};
 use super::behaviour::keys::TestTable;
-use super::rule::keys::Rule;
+use super::rule::Rule;
 use crate::base::keys::problem::{At, Checked};
 use crate::base::keys::shorthand::OneOrMany;
 use crate::base::points::Points;

@@ -25,7 +25,7 @@ use behaviour::Behaviour;
 use behaviour::judging::CompareTable;
 pub(crate) use inspector::Inspector;
 use item::ItemTable;
-use rule::keys::Rule;
+use rule::Rule;
 
 /// No method has a default, so a kind that forgets one does not compile.
 pub(crate) trait Kind: Debug + Send + Sync {

@@ -1,6 +1,6 @@
 //! What stands for a hidden test in a student's copy of the lab.
 
-use super::rule::keys::Rule;
+use super::rule::Rule;
 use super::{Dependencies, Inspector, Kind, Method, WholeTest};
 use crate::base::error::Error;
 use crate::build::{BuildContext, Built};

@@ -13,7 +13,7 @@ use crate::kinds::Test;
 use crate::kinds::behaviour::Behaviour;
 use crate::kinds::behaviour::judging::{ExitRule, overlap};
 use crate::kinds::item::ItemTable;
-use crate::kinds::rule::keys::{Rule, listed};
+use crate::kinds::rule::{Check, Forbidden, Rule};
 use crate::lang::LANGUAGES;
 
 /// Keys of an item that only its tests use.
@@ -244,13 +244,21 @@ fn unfilled_templates(test: &Behaviour) -> Vec<Problem> {
 
 /// A name that nothing can have is forbidden to no effect.
 fn rule(rule: &At<Rule>) -> Option<Problem> {
-    let headers = listed(&rule.forbid_headers).iter();
-    if let Some(name) = headers.into_iter().find(|it| !it.contains('.') && !pattern::is_pattern(it))
-    {
-        let message = format!("no C header is named `{name}`, so nobody breaks this rule");
-        return Some(rule.problem(message, format!("did you mean `{name}.h`?")));
+    match &rule.check {
+        Check::Forbid { what: Forbidden::Headers(names), .. } => impossible_header(rule, names),
+        Check::Forbid { what: Forbidden::Calls(names), .. } => impossible_call(rule, names),
+        _ => None,
     }
-    for name in listed(&rule.forbid_calls) {
+}
+
+fn impossible_header(rule: &At<Rule>, names: &[String]) -> Option<Problem> {
+    let name = names.iter().find(|name| !name.contains('.') && !pattern::is_pattern(name))?;
+    let message = format!("no C header is named `{name}`, so nobody breaks this rule");
+    Some(rule.problem(message, format!("did you mean `{name}.h`?")))
+}
+
+fn impossible_call(rule: &At<Rule>, names: &[String]) -> Option<Problem> {
+    for name in names {
         let message = format!("`{name}` is no function, so nobody calls it");
         if KEYWORDS.contains(&name.as_str()) {
             return Some(rule.problem(message, r#"`forbid` takes "loops" and "goto""#));

@@ -15,7 +15,7 @@ use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
 use super::program::folder::FolderCase;
-use super::rule::keys::Rule;
+use super::rule::Rule;
 use super::{Dependencies, Kind, Method};
 use crate::base::digest;
 use crate::build::BuildContext;

@@ -57,7 +57,7 @@ fn distance(wanted: &str, path: &Path) -> Option<usize> {
     let forms = [stem(&name).to_owned(), name.to_string(), format!("{folder} {}", stem(&name))];
     let forms = &forms[..if code_ending(wanted).is_some() { 1 } else { 3 }];
     let wanted_words = words(stem(wanted));
-    let slips = forms.iter().filter_map(|form| slips(&wanted_words, &words(form))).min();
+    let typos = forms.iter().filter_map(|form| typos(&wanted_words, &words(form))).min();
     // Extra words, as in `README_ada`, are further off than any misspelling.
     let letters = wanted_words.concat();
     let extended = || {
@@ -66,16 +66,16 @@ fn distance(wanted: &str, path: &Path) -> Option<usize> {
         (recognisable && orders(&wanted_words).iter().any(holds)).then_some(letters.len())
     };
     let exact = wanted.eq_ignore_ascii_case(&name);
-    slips.or_else(extended).map(|distance| distance + usize::from(!exact))
+    typos.or_else(extended).map(|distance| distance + usize::from(!exact))
 }
 
-fn slips(wanted: &[String], found: &[String]) -> Option<usize> {
+fn typos(wanted: &[String], found: &[String]) -> Option<usize> {
     let digits = |words: &[String]| words.concat().replace(|c: char| !c.is_numeric(), "");
     let (ours, theirs) = (orders(wanted), orders(found));
     let pairs = ours.iter().flat_map(|a| theirs.iter().map(move |b| strsim::osa_distance(a, b)));
     let length = wanted.concat().chars().count();
     let allowed = if length < 6 { 0 } else { length / LETTERS_PER_MISTAKE };
-    pairs.min().filter(|&slips| slips <= allowed && digits(wanted) == digits(found))
+    pairs.min().filter(|&typos| typos <= allowed && digits(wanted) == digits(found))
 }
 
 /// The words run together: rotated every way, and in alphabetical order.

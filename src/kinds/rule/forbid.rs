@@ -3,25 +3,26 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::keys::{Check, Construct};
 use super::program::{Program, is_definition};
 use super::scope::{Patterns, Scope};
-use super::{Unjudgeable, finding};
+use super::{Forbidden, Unjudgeable, finding};
 use crate::base::text::quoted_list;
-use crate::lang::facts::{Fact, Kind};
+use crate::lang::facts::{Fact, Kind, Library};
 use crate::lang::operators;
 use crate::results::Finding;
 
 pub(super) fn check(
-    check: Check,
+    what: &Forbidden,
+    allow: &Patterns,
     scope: &Scope,
     program: &Program,
 ) -> Result<Vec<Finding>, Unjudgeable> {
     let by_outline = matches!(
-        check,
-        Check::StaticHelpers(_)
-            | Check::ForbidFunctions(_)
-            | Check::Forbid(Construct::Globals | Construct::Recursion)
+        what,
+        Forbidden::PublicHelpers { .. }
+            | Forbidden::Functions(_)
+            | Forbidden::Globals
+            | Forbidden::Recursion
     );
     let outlined = program.expect_outlined(scope);
     if by_outline || scope.names_functions() {
@@ -30,7 +31,7 @@ pub(super) fn check(
     if let Some(absent) = absent_functions(scope, program)? {
         return Ok(vec![absent]);
     }
-    let findings = breaches(check, scope, program);
+    let findings = breaches(what, allow, scope, program);
     if findings.is_empty() {
         outlined?;
     }
@@ -59,89 +60,125 @@ pub(super) fn no_such_function(names: &[String]) -> Finding {
     )
 }
 
-fn breaches(check: Check, scope: &Scope, program: &Program) -> Vec<Finding> {
-    let facts = || program.facts_in(scope).filter(|(_, fact)| !scope.allow.matches(&fact.name));
-    let of_kind = |kind| facts().map(|(_, fact)| fact).filter(move |fact| fact.kind == kind);
-    let library_uses = || facts().filter(|(unit, fact)| program.uses_library(*unit, fact));
-    match check {
-        Check::ForbidCalls(names) => {
+fn breaches(what: &Forbidden, allow: &Patterns, scope: &Scope, program: &Program) -> Vec<Finding> {
+    let facts: Vec<_> =
+        program.facts_in(scope).filter(|(_, fact)| !allow.matches(&fact.name)).collect();
+    match what {
+        Forbidden::Calls(names) => {
             let names = Patterns::new(names);
-            let uses = library_uses().filter(|(_, fact)| names.matches(&fact.name));
-            uses.map(|(_, fact)| describe(fact)).collect()
+            library_uses(&facts, program)
+                .filter(|fact| names.matches(&fact.name))
+                .map(describe)
+                .collect()
         }
-        Check::ForbidLibraries(libraries) => library_uses()
-            .filter_map(|(_, fact)| {
-                let library = libraries.iter().find(|library| library.has(&fact.name))?.name();
-                let name = &fact.name;
-                Some(at(
-                    fact,
-                    format!("`{name}` is a {library} function, and those are not allowed here"),
-                ))
-            })
-            .collect(),
-        Check::ForbidFunctions(names) => {
-            let names = Patterns::new(names);
-            let defined = facts().map(|(_, fact)| fact).filter(|fact| is_definition(fact));
-            let refuse = |fact: &Fact| {
-                at(fact, format!("defining `{}` is not allowed here; remove it", fact.name))
-            };
-            defined.filter(|fact| names.matches(&fact.name)).map(refuse).collect()
-        }
-        Check::ForbidHeaders(names) => {
+        Forbidden::Libraries(libraries) => library_functions(libraries, &facts, program),
+        Forbidden::Functions(names) => definitions(&Patterns::new(names), &facts),
+        Forbidden::Headers(names) => {
             let names = Patterns::for_files(names);
-            let includes = of_kind(Kind::Include).filter(|fact| names_header(&names, &fact.name));
-            includes.map(describe).collect()
+            let includes = of_kind(&facts, Kind::Include);
+            includes.filter(|fact| names_header(&names, &fact.name)).map(describe).collect()
         }
-        Check::ForbidOperators(names) => {
+        Forbidden::Operators(names) => {
+            // Here `allow` holds operators, and `*` is no glob.
             let uses = program.facts_in(scope).map(|(_, fact)| fact);
-            let allowed = |fact| is_operator(fact, scope.allow.names);
-            uses.filter(|fact| is_operator(fact, names) && !allowed(fact)).map(describe).collect()
+            uses.filter(|fact| is_operator(fact, names) && !is_operator(fact, allow.names))
+                .map(describe)
+                .collect()
         }
-        Check::StaticHelpers(public) => {
-            let public = Patterns::new(public);
-            let is_helper = |fact: &&Fact| fact.name != "main" && !public.matches(&fact.name);
-            of_kind(Kind::PublicFunction).filter(is_helper).map(describe).collect()
+        Forbidden::PublicHelpers { except } => {
+            let except = Patterns::new(except);
+            let public = of_kind(&facts, Kind::PublicFunction);
+            public
+                .filter(|fact| fact.name != "main" && !except.matches(&fact.name))
+                .map(describe)
+                .collect()
         }
-        Check::Forbid(Construct::Arrays) => {
-            // One finding an array: its declaration, or else the first place that indexes it.
-            let mut named: HashSet<_> = of_kind(Kind::Array).map(|it| &it.name).collect();
-            let mut indexed: Vec<&Fact> = of_kind(Kind::Indexing).collect();
-            indexed.sort_by_key(|fact| (&fact.file, fact.line));
-            indexed.retain(|fact| named.insert(&fact.name));
-            of_kind(Kind::Array).chain(indexed).map(describe).collect()
+        Forbidden::Arrays => arrays(&facts),
+        Forbidden::ArrayParameters => array_parameters(&facts),
+        Forbidden::Globals => of_kind(&facts, Kind::Global).map(describe).collect(),
+        Forbidden::Goto => of_kind(&facts, Kind::Goto).map(describe).collect(),
+        Forbidden::Loops => of_kind(&facts, Kind::Loop).map(describe).collect(),
+        Forbidden::Recursion => recursion(allow, scope, program),
+        Forbidden::Suppressions => {
+            let warnings = of_kind(&facts, Kind::SilencedWarnings);
+            warnings.chain(of_kind(&facts, Kind::SilencedSanitizer)).map(describe).collect()
         }
-        Check::Forbid(Construct::ArrayParameters) => {
-            // One finding a parameter: the first place that uses it so.
-            let mut uses: Vec<&Fact> = of_kind(Kind::ArrayParameter).collect();
-            uses.sort_by_key(|fact| (&fact.file, fact.line));
-            let mut named = HashSet::new();
-            uses.retain(|fact| named.insert((&fact.function, &fact.name)));
-            uses.into_iter().map(describe).collect()
-        }
-        Check::Forbid(Construct::Globals) => of_kind(Kind::Global).map(describe).collect(),
-        Check::Forbid(Construct::Goto) => of_kind(Kind::Goto).map(describe).collect(),
-        Check::Forbid(Construct::Loops) => of_kind(Kind::Loop).map(describe).collect(),
-        Check::Forbid(Construct::Recursion) => recursion(scope, program),
-        Check::Forbid(Construct::Suppressions) => {
-            let both = of_kind(Kind::SilencedWarnings).chain(of_kind(Kind::SilencedSanitizer));
-            both.map(describe).collect()
-        }
-        other => unreachable!("`{other}` is judged elsewhere"),
     }
 }
 
-fn recursion(scope: &Scope, program: &Program) -> Vec<Finding> {
-    let describe = |(unit, call): (usize, &Fact)| {
-        let (caller, callee) = (call.function.as_deref()?, &call.name);
-        let judged = scope.has_part(program.path(unit), &call.file)
+fn of_kind<'a>(facts: &[(usize, &'a Fact)], kind: Kind) -> impl Iterator<Item = &'a Fact> {
+    facts.iter().map(|(_, fact)| *fact).filter(move |fact| fact.kind == kind)
+}
+
+fn library_uses<'a>(
+    facts: &[(usize, &'a Fact)],
+    program: &Program,
+) -> impl Iterator<Item = &'a Fact> {
+    facts.iter().filter(|(unit, fact)| program.uses_library(*unit, fact)).map(|(_, fact)| *fact)
+}
+
+fn library_functions(
+    libraries: &[Library],
+    facts: &[(usize, &Fact)],
+    program: &Program,
+) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for fact in library_uses(facts, program) {
+        if let Some(library) = libraries.iter().find(|library| library.has(&fact.name)) {
+            let (name, library) = (&fact.name, library.name());
+            let message =
+                format!("`{name}` is a {library} function, and those are not allowed here");
+            findings.push(at(fact, message));
+        }
+    }
+    findings
+}
+
+fn definitions(names: &Patterns, facts: &[(usize, &Fact)]) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (_, fact) in facts {
+        if is_definition(fact) && names.matches(&fact.name) {
+            let message = format!("defining `{}` is not allowed here; remove it", fact.name);
+            findings.push(at(fact, message));
+        }
+    }
+    findings
+}
+
+/// One finding for each array: its declaration, or else the first place that indexes it.
+fn arrays(facts: &[(usize, &Fact)]) -> Vec<Finding> {
+    let mut named: HashSet<_> = of_kind(facts, Kind::Array).map(|fact| &fact.name).collect();
+    let mut indexed: Vec<&Fact> = of_kind(facts, Kind::Indexing).collect();
+    indexed.sort_by_key(|fact| (&fact.file, fact.line));
+    indexed.retain(|fact| named.insert(&fact.name));
+    of_kind(facts, Kind::Array).chain(indexed).map(describe).collect()
+}
+
+/// One finding for each parameter: the first place that uses it as an array.
+fn array_parameters(facts: &[(usize, &Fact)]) -> Vec<Finding> {
+    let mut uses: Vec<&Fact> = of_kind(facts, Kind::ArrayParameter).collect();
+    uses.sort_by_key(|fact| (&fact.file, fact.line));
+    let mut named = HashSet::new();
+    uses.retain(|fact| named.insert((&fact.function, &fact.name)));
+    uses.into_iter().map(describe).collect()
+}
+
+fn recursion(allow: &Patterns, scope: &Scope, program: &Program) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (unit, call) in program.recursive_calls() {
+        let Some(caller) = call.function.as_deref() else { continue };
+        if scope.has_part(program.path(unit), &call.file)
             && scope.has_function(Some(caller))
-            && !scope.allow.matches(caller);
-        let how = if caller == callee { String::new() } else { format!(" through `{callee}`") };
-        judged.then(|| {
-            at(call, format!("`{caller}` calls itself{how}, and recursion is not allowed here"))
-        })
-    };
-    program.recursive_calls().into_iter().filter_map(describe).collect()
+            && !allow.matches(caller)
+        {
+            let callee = &call.name;
+            let how = if caller == callee { String::new() } else { format!(" through `{callee}`") };
+            let message =
+                format!("`{caller}` calls itself{how}, and recursion is not allowed here");
+            findings.push(at(call, message));
+        }
+    }
+    findings
 }
 
 pub(super) fn is_operator(fact: &Fact, names: &[String]) -> bool {

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::keys::{Construct, Rule, listed};
-use super::{Evidence, Unjudgeable};
+use super::{Evidence, Rule, Unjudgeable};
 use crate::base::digest;
 use crate::base::keys::problem::{At, Checked};
 use crate::build::program::{Program, Recipe};
@@ -46,7 +45,7 @@ pub(in crate::kinds) fn load(
 /// A rule that can never be judged would cost everyone its points, or nobody.
 fn check_language(rule: &At<Rule>, lab: &Project) -> Checked<()> {
     let remedy = "remove it; in other languages, `require_text` and `require_files` work";
-    if rule.forbid == Some(Construct::Warnings) {
+    if rule.judges_warnings() {
         let is_built = |program: &Program| !matches!(program.build, Recipe::Nothing);
         if lab.libraries.is_empty() && !lab.students_programs().any(is_built) {
             return Err(rule.problem(
@@ -55,7 +54,7 @@ fn check_language(rule: &At<Rule>, lab: &Project) -> Checked<()> {
             ));
         }
     } else if rule.needs_compiling() || rule.needs_starter() {
-        if let Some(name) = listed(&rule.in_files).iter().find(|name| is_other_source(name)) {
+        if let Some(name) = rule.scope.in_files.iter().find(|name| is_other_source(name)) {
             return Err(rule.problem(format!("this rule reads C, and `{name}` is not C"), remedy));
         }
         if !may_have_c(lab) {
@@ -71,8 +70,7 @@ impl Kind for Rule {
     }
 
     fn dependencies<'a>(&'a self, context: &BuildContext<'a>) -> Dependencies<'a> {
-        let unscored =
-            Self { weight: None, hint: None, hidden: false, flag: false, ..self.clone() };
+        let unscored = (&self.name, &self.check, &self.scope);
         let starter = context.starter.as_ref().map(|starter| starter.digest());
         Dependencies {
             programs: context.lab.programs.keys().map(String::as_str).collect(),
@@ -97,10 +95,12 @@ impl WholeTest for Rule {
             let cause = format!("the starter has no function `{name}` to compare with");
             return Err(Failure::new(Verdict::GraderError, cause).into());
         }
-        let judges_warnings = self.forbid == Some(Construct::Warnings);
+        let judges_warnings = self.judges_warnings();
         let mut build_messages = String::new();
-        for language in LANGUAGES.iter().filter(|_| judges_warnings) {
-            build_messages += &language.build_messages(submission.context, submission.build)?;
+        if judges_warnings {
+            for language in LANGUAGES {
+                build_messages += &language.build_messages(submission.context, submission.build)?;
+            }
         }
         let units = if self.needs_compiling() {
             submission.units.as_deref().map_err(Box::clone)?
@@ -118,7 +118,9 @@ impl WholeTest for Rule {
         match super::check(self, &evidence) {
             Ok(findings) => broken(findings, format!("the rule is not kept: {}", self.title())),
             // Any compiler's messages can be read, and everything has built.
-            Err(_) if judges_warnings && units.is_empty() && self.in_files.is_none() => Ok(()),
+            Err(_) if judges_warnings && units.is_empty() && self.scope.in_files.is_empty() => {
+                Ok(())
+            }
             Err(Unjudgeable { file }) if submission.own_files.get(&file).is_some() => {
                 let cause =
                     format!("this cannot be checked: `{file}` does not compile, or is too large");

@@ -12,6 +12,7 @@ mod tests;
 mod text;
 mod unchanged;
 mod validate;
+mod validated;
 mod warnings;
 
 use std::path::Path;
@@ -20,11 +21,11 @@ use crate::base::tree::Tree;
 use crate::lang::facts::Kind;
 use crate::lang::facts::Unit;
 use crate::results::Finding;
-use keys::{Check, Construct, Rule};
 pub(super) use kind::{broken, load};
 use program::Program;
-use scope::Scope;
+use scope::{Patterns, Scope};
 use unchanged::missing_from_starter;
+pub(crate) use validated::{Check, Forbidden, Rule};
 
 /// What rules are judged on.
 pub(crate) struct Evidence<'a> {
@@ -39,7 +40,7 @@ pub(crate) struct Evidence<'a> {
     pub build_messages: &'a str,
 }
 
-/// A rule cannot be told, because this file is missing or does not compile.
+/// A rule cannot be checked, because this file is missing or does not compile.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Unjudgeable {
     pub file: String,
@@ -48,11 +49,19 @@ pub(crate) struct Unjudgeable {
 /// The places where `rule` is broken, by file and line; none if it is kept.
 pub(crate) fn check(rule: &Rule, evidence: &Evidence) -> Result<Vec<Finding>, Unjudgeable> {
     let scope = Scope::of(rule);
-    let findings = match rule.check() {
-        Check::RequireFiles(names) => return Ok(file_names::check(names, evidence.files)),
-        Check::RequireText(wanted) => text::check(wanted, &scope, evidence.files)?,
+    let findings = match &rule.check {
+        Check::Forbid { what, allow } => check_code(&scope, evidence, |program| {
+            forbid::check(what, &Patterns::new(allow), &scope, program)
+        })?,
+        Check::Require(what) => check_code(&scope, evidence, |program| {
+            require::check(what, &scope, program, evidence.tested)
+        })?,
+        Check::NoWarnings { allow } => check_code(&scope, evidence, |program| {
+            warnings::check(&Patterns::new(allow), &scope, program, evidence)
+        })?,
         Check::Unchanged(names) => unchanged::check(names, &scope, evidence)?,
-        check => check_code(check, &scope, evidence)?,
+        Check::RequireText(wanted) => text::check(wanted, &scope, evidence.files)?,
+        Check::RequireFiles(names) => return Ok(file_names::check(names, evidence.files)),
     };
     Ok(with_sources(findings, evidence.files))
 }
@@ -65,18 +74,12 @@ pub(crate) fn sanitizer_suppressions(files: &Tree, units: &[Unit]) -> Vec<Findin
 }
 
 fn check_code(
-    check: Check,
     scope: &Scope,
     evidence: &Evidence,
+    check: impl FnOnce(&Program) -> Result<Vec<Finding>, Unjudgeable>,
 ) -> Result<Vec<Finding>, Unjudgeable> {
     let program = Program::read(evidence.files, evidence.units);
-    let findings = match require::demands(check) {
-        Some(demands) => require::check(&demands, scope, &program, evidence.tested)?,
-        None if check == Check::Forbid(Construct::Warnings) => {
-            warnings::check(scope, &program, evidence)?
-        }
-        None => forbid::check(check, scope, &program)?,
-    };
+    let findings = check(&program)?;
     // Code that was not handed in keeps no rule.
     if findings.is_empty() {
         scope.expect_files(&program.files())?;

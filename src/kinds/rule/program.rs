@@ -99,10 +99,10 @@ impl<'a> Program<'a> {
 
     /// The calls that lead back to the function that they stand in.
     pub fn recursive_calls(&self) -> Vec<(usize, &Fact)> {
-        let circles = self.graph(|fact| fact.kind == Kind::Call).circles();
+        let components = self.graph(|fact| fact.kind == Kind::Call).components();
         let leads_back = |&(unit, call): &(usize, &Fact)| {
-            let circle = circles.get(&site(unit, call));
-            self.resolve(unit, &call.name).iter().any(|callee| circles.get(callee) == circle)
+            let component = components.get(&site(unit, call));
+            self.resolve(unit, &call.name).iter().any(|callee| components.get(callee) == component)
         };
         self.facts().filter(|(_, fact)| fact.kind == Kind::Call).filter(leads_back).collect()
     }
@@ -123,7 +123,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Numbers the sites so that two share a number if each leads to the other (Kosaraju).
-    fn circles(&self) -> HashMap<Site<'a>, usize> {
+    fn components(&self) -> HashMap<Site<'a>, usize> {
         let mut callers: HashMap<Site, Vec<Site>> = HashMap::new();
         let (mut seen, mut finished) = (HashSet::new(), Vec::new());
         let mut pending: Vec<_> = self.0.keys().map(|&site| (site, false)).collect();
@@ -138,17 +138,17 @@ impl<'a> Graph<'a> {
                 }
             }
         }
-        let mut circles = HashMap::new();
+        let mut components = HashMap::new();
         for (number, &root) in finished.iter().rev().enumerate() {
             let mut pending = vec![root];
             while let Some(site) = pending.pop() {
-                circles.entry(site).or_insert_with(|| {
+                components.entry(site).or_insert_with(|| {
                     pending.extend(callers.get(&site).into_iter().flatten());
                     number
                 });
             }
         }
-        circles
+        components
     }
 }
 

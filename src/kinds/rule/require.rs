@@ -5,9 +5,9 @@ use std::path::Path;
 use std::slice;
 
 use super::forbid::{absent_functions, is_operator, names_header, no_such_function};
-use super::keys::{Check, Construct};
 use super::program::{Program, Site, is_definition, is_use, site};
 use super::scope::{Patterns, Scope};
+use super::validated::Required;
 use super::{Unjudgeable, finding};
 use crate::base::text::quoted_list;
 use crate::lang::facts::{Fact, Kind, Library};
@@ -15,12 +15,14 @@ use crate::lang::operators;
 use crate::results::Finding;
 
 /// One thing that the code must do.
-pub(super) enum Demand<'a> {
+enum Demand<'a> {
     Call(Patterns<'a>),
     Header(Patterns<'a>),
     Library(Library),
     Operator(&'a String),
-    Construct(Construct),
+    Arrays,
+    Loops,
+    Recursion,
 }
 
 /// A function, a file or the whole program, which must meet every demand.
@@ -31,24 +33,22 @@ struct Subject<'a> {
     starts: Vec<Site<'a>>,
 }
 
-/// What `check` demands, if it is of that sort.
-pub(super) fn demands(check: Check<'_>) -> Option<Vec<Demand<'_>>> {
-    Some(match check {
-        Check::RequireCalls(names) => {
-            names.chunks(1).map(Patterns::new).map(Demand::Call).collect()
-        }
-        Check::RequireHeaders(names) => {
+fn demands(required: &Required) -> Vec<Demand<'_>> {
+    match required {
+        Required::Calls(names) => names.chunks(1).map(Patterns::new).map(Demand::Call).collect(),
+        Required::Headers(names) => {
             names.chunks(1).map(Patterns::for_files).map(Demand::Header).collect()
         }
-        Check::RequireLibraries(all) => all.iter().copied().map(Demand::Library).collect(),
-        Check::RequireOperators(names) => names.iter().map(Demand::Operator).collect(),
-        Check::Require(construct) => vec![Demand::Construct(construct)],
-        _ => return None,
-    })
+        Required::Libraries(all) => all.iter().copied().map(Demand::Library).collect(),
+        Required::Operators(names) => names.iter().map(Demand::Operator).collect(),
+        Required::Arrays => vec![Demand::Arrays],
+        Required::Loops => vec![Demand::Loops],
+        Required::Recursion => vec![Demand::Recursion],
+    }
 }
 
 pub(super) fn check(
-    demands: &[Demand],
+    required: &Required,
     scope: &Scope,
     program: &Program,
     tested: &[&String],
@@ -64,7 +64,7 @@ pub(super) fn check(
     };
     let absent = scope.in_functions.names.chunks(1).filter(|name| !is_defined(name));
     let mut findings: Vec<Finding> = absent.map(no_such_function).collect();
-    for demand in demands {
+    for demand in demands(required) {
         let mut meeting = demand.met_by(program);
         meeting.retain(|(_, fact)| {
             !scope.excepts_file(&fact.file) && !scope.excepts_function(fact.function.as_deref())
@@ -88,59 +88,66 @@ pub(super) fn check(
 }
 
 fn subjects<'a>(scope: &Scope, program: &'a Program, tested: &[&String]) -> Vec<Subject<'a>> {
+    let mut subjects = Vec::new();
     if !scope.in_functions.is_empty() {
-        let functions = program.facts_in(scope).filter(|(_, fact)| is_definition(fact));
-        let subject = |(unit, fact): (usize, &'a Fact)| Subject {
-            name: format!("`{}`", fact.name),
-            file: Some(&fact.file),
-            line: Some(fact.line),
-            starts: vec![site(unit, fact)],
-        };
-        return functions.map(subject).collect();
+        for (unit, fact) in program.facts_in(scope).filter(|(_, fact)| is_definition(fact)) {
+            subjects.push(Subject {
+                name: format!("`{}`", fact.name),
+                file: Some(&fact.file),
+                line: Some(fact.line),
+                starts: vec![site(unit, fact)],
+            });
+        }
+    } else if !scope.in_files.is_empty() {
+        for file in program.files().into_iter().filter(|file| scope.has_file(file)) {
+            let name = format!("`{}`", file.display());
+            let starts = entry_points(program, tested, Some(file));
+            subjects.push(Subject { name, file: Some(file), line: None, starts });
+        }
+    } else {
+        let starts = entry_points(program, tested, None);
+        subjects.push(Subject { name: "the code".into(), file: None, line: None, starts });
     }
-    // Anyone may call a public function, or one whose address a table holds.
-    let entries = |wanted: &dyn Fn(&Path) -> bool| {
-        let entries = program.facts().filter(|(unit, fact)| {
-            let is_tested = fact.kind == Kind::StaticFunction && tested.contains(&&fact.name);
-            (fact.kind == Kind::PublicFunction || is_tested || fact.function.is_none())
-                && (wanted(&fact.file) || wanted(program.path(*unit)))
-        });
-        entries.map(|(unit, fact)| site(unit, fact)).collect()
-    };
-    if scope.in_files.is_empty() {
-        return vec![Subject {
-            name: "the code".into(),
-            file: None,
-            line: None,
-            starts: entries(&|_| true),
-        }];
+    subjects
+}
+
+/// Anyone may call a public function, or one whose address a table holds.
+fn entry_points<'a>(
+    program: &'a Program,
+    tested: &[&String],
+    in_file: Option<&Path>,
+) -> Vec<Site<'a>> {
+    let mut sites = Vec::new();
+    for (unit, fact) in program.facts() {
+        let is_tested = fact.kind == Kind::StaticFunction && tested.contains(&&fact.name);
+        let is_entry = fact.kind == Kind::PublicFunction || is_tested || fact.function.is_none();
+        if is_entry && in_file.is_none_or(|file| file == fact.file || file == program.path(unit)) {
+            sites.push(site(unit, fact));
+        }
     }
-    let files = program.files().into_iter().filter(|file| scope.has_file(file));
-    let subject = |file: &'a Path| Subject {
-        name: format!("`{}`", file.display()),
-        file: Some(file),
-        line: None,
-        starts: entries(&|other| other == file),
-    };
-    files.map(subject).collect()
+    sites
 }
 
 impl Demand<'_> {
     fn met_by<'p>(&self, program: &'p Program) -> Vec<(usize, &'p Fact)> {
-        if matches!(self, Self::Construct(Construct::Recursion)) {
-            return program.recursive_calls();
-        }
-        let meets = |&(unit, fact): &(usize, &Fact)| match self {
-            Self::Call(name) => is_use(fact) && name.matches(&fact.name),
-            Self::Header(name) => fact.kind == Kind::Include && names_header(name, &fact.name),
-            Self::Library(library) => library.has(&fact.name) && program.uses_library(unit, fact),
-            Self::Operator(name) => is_operator(fact, slice::from_ref(name)),
-            Self::Construct(Construct::Loops) => fact.kind == Kind::Loop,
-            Self::Construct(_) => {
-                fact.kind == Kind::Array || (fact.kind == Kind::Operator && fact.name == "[]")
+        let mut facts: Vec<_> = program.facts().collect();
+        match self {
+            Self::Call(name) => facts.retain(|(_, fact)| is_use(fact) && name.matches(&fact.name)),
+            Self::Header(name) => facts
+                .retain(|(_, fact)| fact.kind == Kind::Include && names_header(name, &fact.name)),
+            Self::Library(library) => facts.retain(|(unit, fact)| {
+                library.has(&fact.name) && program.uses_library(*unit, fact)
+            }),
+            Self::Operator(name) => {
+                facts.retain(|(_, fact)| is_operator(fact, slice::from_ref(name)))
             }
-        };
-        program.facts().filter(meets).collect()
+            Self::Arrays => facts.retain(|(_, fact)| {
+                fact.kind == Kind::Array || (fact.kind == Kind::Operator && fact.name == "[]")
+            }),
+            Self::Loops => facts.retain(|(_, fact)| fact.kind == Kind::Loop),
+            Self::Recursion => return program.recursive_calls(),
+        }
+        facts
     }
 
     fn words(&self) -> String {
@@ -154,7 +161,9 @@ impl Demand<'_> {
                 }
                 _ => format!("use the operator `{name}`"),
             },
-            Self::Construct(construct) => format!("use {construct}"),
+            Self::Arrays => "use arrays".into(),
+            Self::Loops => "use loops".into(),
+            Self::Recursion => "use recursion".into(),
         }
     }
 }

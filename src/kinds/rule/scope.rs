@@ -4,8 +4,7 @@ use std::path::Path;
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use super::Unjudgeable;
-use super::keys::{Rule, listed};
+use super::{Rule, Unjudgeable};
 
 /// Names or globs from the spec.
 pub(super) struct Patterns<'a> {
@@ -60,17 +59,15 @@ pub(super) struct Scope<'a> {
     except_files: Patterns<'a>,
     pub in_functions: Patterns<'a>,
     except_functions: Patterns<'a>,
-    pub allow: Patterns<'a>,
 }
 
 impl<'a> Scope<'a> {
     pub fn of(rule: &'a Rule) -> Self {
         Self {
-            in_files: Patterns::for_files(listed(&rule.in_files)),
-            except_files: Patterns::for_files(listed(&rule.except_files)),
-            in_functions: Patterns::new(listed(&rule.in_functions)),
-            except_functions: Patterns::new(listed(&rule.except_functions)),
-            allow: Patterns::new(listed(&rule.allow)),
+            in_files: Patterns::for_files(&rule.scope.in_files),
+            except_files: Patterns::for_files(&rule.scope.except_files),
+            in_functions: Patterns::new(&rule.scope.in_functions),
+            except_functions: Patterns::new(&rule.scope.except_functions),
         }
     }
 

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::keys::{Rule, listed};
 use super::scope::{Patterns, Scope};
-use super::{Evidence, Unjudgeable, finding};
+use super::{Check, Evidence, Rule, Unjudgeable, finding};
 use crate::base::tree::Tree;
 use crate::lang::{self, Language};
 use crate::results::Finding;
@@ -23,14 +22,18 @@ pub(super) fn check(
             Err(cause) => unjudgeable = unjudgeable.or(Some(cause)),
         }
     }
-    unjudgeable.filter(|_| findings.is_empty()).map_or(Ok(findings), Err)
+    match unjudgeable {
+        Some(cause) if findings.is_empty() => Err(cause),
+        _ => Ok(findings),
+    }
 }
 
 /// The first name in the rule's `unchanged` that the starter does not define. Nobody could break
 /// such a rule, so the spec is at fault.
 pub(crate) fn missing_from_starter<'a>(rule: &'a Rule, starter: &Tree) -> Option<&'a str> {
+    let Check::Unchanged(names) = &rule.check else { return None };
     let scope = Scope::of(rule);
-    let mut names = listed(&rule.unchanged).chunks(1);
+    let mut names = names.chunks(1);
     names.find(|name| originals(name, &scope, starter).is_empty()).map(|name| name[0].as_str())
 }
 

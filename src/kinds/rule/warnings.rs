@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::program::Program;
-use super::scope::Scope;
+use super::scope::{Patterns, Scope};
 use super::{Evidence, Unjudgeable, finding, forbid};
 use crate::build::diagnostics::{Diagnostic, Severity, diagnostics};
 use crate::lang::facts::{Kind, own_file};
 use crate::results::Finding;
 
 pub(super) fn check(
+    allow: &Patterns,
     scope: &Scope,
     program: &Program,
     evidence: &Evidence,
@@ -20,7 +21,7 @@ pub(super) fn check(
         let is_warning =
             warning.severity == Severity::Warning || warning.message.contains("[-Werror");
         if is_warning
-            && !is_allowed(&warning, scope)
+            && !is_allowed(&warning, allow)
             && let Some(file) = source_of(&warning, evidence).filter(|file| scope.has_file(file))
         {
             findings.push(finding(
@@ -48,9 +49,9 @@ fn source_of<'a>(warning: &Diagnostic, evidence: &Evidence<'a>) -> Option<&'a Pa
 }
 
 /// `allow` names a warning by its flag, with or without the `-W`.
-fn is_allowed(warning: &Diagnostic, scope: &Scope) -> bool {
+fn is_allowed(warning: &Diagnostic, allow: &Patterns) -> bool {
     let Some((_, flag)) = warning.message.rsplit_once("[-W") else { return false };
     let name = flag.trim_start_matches("error=").trim_start_matches("error,-W");
     let name = name.trim_end_matches([']', '=']);
-    scope.allow.matches(name) || scope.allow.matches(&format!("-W{name}"))
+    allow.matches(name) || allow.matches(&format!("-W{name}"))
 }
