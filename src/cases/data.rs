@@ -21,13 +21,13 @@ pub(crate) type DataValue = At<Either<String, DataTable>>;
 #[serde(deny_unknown_fields)]
 pub(crate) struct DataTable {
     /// Text, as it stands.
-    text: Option<String>,
+    pub text: Option<String>,
     /// Bytes in hex, such as "00 ff".
-    hex: Option<String>,
+    pub hex: Option<String>,
     /// A file, relative to the lab's folder.
-    file: Option<String>,
+    pub file: Option<String>,
     /// For an input file, its permissions in octal, such as "640".
-    mode: Option<String>,
+    pub mode: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -98,7 +98,7 @@ impl LabCopy {
         let mut whole = values_of(lab);
         headers::inline(&mut whole, lab);
         let mut spec = whole.clone();
-        redact::without_reference(&mut spec, lab, with_hidden);
+        redact::for_any_bundle(&mut spec, lab, with_hidden);
         if !with_hidden {
             redact::for_students(&mut spec, lab);
         }
@@ -146,14 +146,16 @@ fn examples_and_warnings(
     };
     let guessable: Vec<&str> =
         lab.tests.iter().filter(is_guessable).map(|test| &*test.name).collect();
-    let warning = (!guessable.is_empty()).then(|| {
-        format!(
+    let mut warnings = Vec::new();
+    if !guessable.is_empty() {
+        warnings.push(format!(
             "the lab has no `seed`, so whoever guesses the name and variables of {} can draw the \
              same cases; add `seed = \"some secret\"` at the top of lab.toml and record again",
             crate::base::text::quoted_list(&guessable)
-        )
-    });
-    Ok((expected.examples, warning.into_iter().chain(expected.warnings).collect()))
+        ));
+    }
+    warnings.extend(expected.warnings);
+    Ok((expected.examples, warnings))
 }
 
 /// The spec as values, with the starter named even where it is the default.

@@ -2,8 +2,10 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use toml::{Table, Value};
+use toml::Table;
 
+use super::key_walk::PathKind;
+use super::keys::LAB;
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::tree::Tree;
@@ -18,17 +20,6 @@ const RESERVED_NAMES: [&str; 6] =
     ["bin", "setup.sh", "README.md", ".gitignore", ".gitattributes", RELOCATED_FOLDER];
 const AUDIT_FILE: &str = "audit.toml";
 
-#[derive(Clone, Copy, PartialEq)]
-enum PathKind {
-    Data,
-    /// A folder of `.in` files and their answers.
-    Cases,
-    /// The folder of one of the instructor's programs.
-    Program,
-    /// The starter or the provided files, which are meant for students.
-    Given,
-}
-
 /// The files that `spec` names, by their paths in the copy. `spec` is what is left of the lab's
 /// `whole` spec, and gets those paths. Staff may have what they need of the reference.
 pub(super) fn named_files(
@@ -39,19 +30,14 @@ pub(super) fn named_files(
 ) -> Result<Tree> {
     let filter = FolderFilter::new(lab, &mut whole.clone(), spec, for_staff);
     let (mut tree, mut moved) = (Tree::default(), indexmap::IndexSet::new());
-    for (kind, name) in paths_mut(spec) {
+    for (kind, name) in LAB.paths_mut(spec) {
         let source = real_path(&lab.folder.join(&*name));
-        let parts = || Path::new(name).components().filter(|part| *part != Component::CurDir);
-        let is_inside = parts().all(|part| matches!(part, Component::Normal(_)));
-        let is_free =
-            |first: Component| !RESERVED_NAMES.iter().any(|taken| first.as_os_str() == *taken);
-        if !is_inside || !parts().next().is_some_and(is_free) {
+        if !can_keep_path(name) {
             let (index, _) = moved.insert_full(source.clone());
             let own_name = source.file_name().unwrap_or_default().to_string_lossy();
             *name = format!("{RELOCATED_FOLDER}/{}/{own_name}", index + 1);
         }
-        let destination: PathBuf =
-            Path::new(name).components().filter(|c| *c != Component::CurDir).collect();
+        let destination = without_dots(name);
         if kind == PathKind::Data {
             tree.insert(destination, files::read(&source, u64::MAX)?);
             continue;
@@ -66,65 +52,16 @@ pub(super) fn named_files(
     Ok(tree)
 }
 
-/// Every path that the spec states relative to the lab, but the reference's.
-fn paths_mut(spec: &mut Table) -> Vec<(PathKind, &mut String)> {
-    let mut found: Vec<(PathKind, &mut Value)> = Vec::new();
-    for (key, value) in spec.iter_mut() {
-        match &**key {
-            "submission" => {
-                let given =
-                    entries(value).filter(|(key, _)| ["provided", "starter"].contains(&&***key));
-                found.extend(given.map(|(_, path)| (PathKind::Given, path)));
-            }
-            "program" => {
-                found.extend(
-                    entries(value)
-                        .filter_map(|(_, it)| Some((PathKind::Program, it.get_mut("dir")?))),
-                );
-            }
-            "library" => {
-                let declared = entries(value).filter_map(|(_, library)| library.get_mut("declare"));
-                found.extend(declared.filter_map(data_file));
-            }
-            "rubric" => {
-                let items =
-                    value.as_array_mut().into_iter().flatten().filter_map(Value::as_table_mut);
-                found.extend(items.flat_map(paths_of_tests));
-            }
-            _ => {}
-        }
-    }
-    let paths = found.into_iter().filter_map(|(kind, value)| match value {
-        Value::String(path) => Some((kind, path)),
-        _ => None,
-    });
-    paths.collect()
+/// Whether the copy can keep the path as the spec states it.
+fn can_keep_path(name: &str) -> bool {
+    let path = without_dots(name);
+    let is_inside = path.components().all(|part| matches!(part, Component::Normal(_)));
+    let is_reserved = RESERVED_NAMES.iter().any(|reserved| path.starts_with(reserved));
+    is_inside && !is_reserved && !path.as_os_str().is_empty()
 }
 
-/// Takes an item, whose defaults have the same keys as its tests, or a test.
-fn paths_of_tests(table: &mut Table) -> Vec<(PathKind, &mut Value)> {
-    let mut found = Vec::new();
-    for (key, value) in table.iter_mut() {
-        match &**key {
-            "test" => {
-                let tests = value.as_array_mut().into_iter().flatten();
-                found.extend(tests.filter_map(Value::as_table_mut).flat_map(paths_of_tests));
-            }
-            "folder" => found.push((PathKind::Cases, value)),
-            "files" => found.extend(entries(value).filter_map(|(_, it)| data_file(it))),
-            "vars" => {}
-            _ => found.extend(data_file(value)),
-        }
-    }
-    found
-}
-
-fn entries(value: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
-    value.as_table_mut().into_iter().flat_map(Table::iter_mut)
-}
-
-fn data_file(value: &mut Value) -> Option<(PathKind, &mut Value)> {
-    Some((PathKind::Data, value.get_mut("file")?))
+fn without_dots(name: &str) -> PathBuf {
+    Path::new(name).components().filter(|part| *part != Component::CurDir).collect()
 }
 
 fn real_path(path: &Path) -> PathBuf {
@@ -150,7 +87,7 @@ struct FolderFilter<'a> {
 impl<'a> FolderFilter<'a> {
     fn new(lab: &'a Lab, whole: &mut Table, rest: &mut Table, for_staff: bool) -> Self {
         let resolved = |spec: &mut Table| -> Vec<(PathKind, PathBuf)> {
-            let paths = paths_mut(spec).into_iter();
+            let paths = LAB.paths_mut(spec).into_iter();
             paths.map(|(kind, name)| (kind, real_path(&lab.folder.join(name)))).collect()
         };
         let (mut dropped, kept) = (resolved(whole), resolved(rest));
@@ -181,24 +118,21 @@ impl<'a> FolderFilter<'a> {
                 .with_hint("move what they need into a folder of its own, and name that one"));
         }
         let home = real_path(&self.lab.folder);
-        let inside = |path: &&PathBuf| path.starts_with(folder) && *path != folder;
         // A link may lead to one of these from anywhere.
-        let private = self.private.iter().chain((kind == PathKind::Given).then_some(&home));
-        let private: Vec<PathBuf> = private.filter(|it| !folder.starts_with(it)).cloned().collect();
+        let mut private = self.private.clone();
+        if kind == PathKind::Given {
+            private.push(home.clone());
+        }
+        private.retain(|path| !folder.starts_with(path));
         let mut tree = intake::read_folder(folder, &private)?;
         // A program may well open a given file that a hidden test happens to use too.
         let is_meant_whole = kind == PathKind::Given && !home.starts_with(folder);
-        let is_dropped = |file: &Path| {
-            self.dropped.iter().filter(|(_, path)| inside(&path)).any(|(kind, path)| {
-                file.starts_with(path) && (*kind != PathKind::Cases || is_case_file(file))
-            })
-        };
         tree.0.retain(|path, _| {
             let file = folder.join(path);
             match kind {
                 _ if private.contains(&file) => false,
                 PathKind::Cases => is_case_file(path),
-                _ => is_meant_whole || !is_dropped(&file),
+                _ => is_meant_whole || !self.is_dropped(&file, folder),
             }
         });
         if kind == PathKind::Program {
@@ -207,27 +141,42 @@ impl<'a> FolderFilter<'a> {
         Ok(tree)
     }
 
+    /// Whether a path within `folder` that was redacted from the spec leads to `file`.
+    fn is_dropped(&self, file: &Path, folder: &Path) -> bool {
+        self.dropped.iter().any(|(kind, path)| {
+            let is_within = path.starts_with(folder) && path != folder;
+            is_within && file.starts_with(path) && (*kind != PathKind::Cases || is_case_file(file))
+        })
+    }
+
     /// Several programs may share a folder, and the sources of those that stay out, stay out. Of a
     /// folder that `is_mixed` with the lab's other files, only those go that a program asks for.
     fn without_unused(&self, tree: &mut Tree, folder: &Path, is_mixed: bool) {
-        let is_here =
-            |program: &&Program| program.dir.as_deref().map(real_path).as_deref() == Some(folder);
-        let is_unused = |path: &&Path| {
-            (is_mixed || self.lab.programs.values().filter(is_here).any(|it| uses_file(it, path)))
-                && !self.kept_programs.iter().copied().filter(is_here).any(|it| uses_file(it, path))
-        };
-        let mut unused: Vec<PathBuf> = tree.paths().filter(is_unused).map(Into::into).collect();
-        loop {
-            let staying = || tree.0.iter().filter(|(path, _)| !unused.contains(path));
-            let is_needed = |path: &PathBuf| {
-                import_of(path)
-                    .is_some_and(|line| staying().any(|(_, it)| line.is_match(&it.content)))
-            };
-            let Some(needed) = unused.iter().position(is_needed) else { break };
+        let all = programs_in(folder, self.lab.programs.values());
+        let kept = programs_in(folder, self.kept_programs.iter().copied());
+        let mut unused = Vec::new();
+        for path in tree.paths() {
+            let may_go = is_mixed || all.iter().any(|program| uses_file(program, path));
+            if may_go && !kept.iter().any(|program| uses_file(program, path)) {
+                unused.push(path.to_owned());
+            }
+        }
+        while let Some(needed) = unused.iter().position(|path| is_imported(path, tree, &unused)) {
             unused.swap_remove(needed);
         }
         tree.0.retain(|path, _| !unused.contains(path));
     }
+}
+
+fn programs_in<'a>(folder: &Path, all: impl Iterator<Item = &'a Program>) -> Vec<&'a Program> {
+    all.filter(|program| program.dir.as_deref().is_some_and(|dir| real_path(dir) == folder))
+        .collect()
+}
+
+/// Whether some file of `tree` that is not `unused` includes or imports `path`.
+fn is_imported(path: &Path, tree: &Tree, unused: &[PathBuf]) -> bool {
+    let Some(line) = import_of(path) else { return false };
+    tree.0.iter().any(|(other, file)| !unused.contains(other) && line.is_match(&file.content))
 }
 
 fn uses_file(program: &Program, path: &Path) -> bool {

@@ -5,6 +5,8 @@ pub(crate) mod archive;
 mod binary;
 mod bundle;
 mod headers;
+mod key_walk;
+mod keys;
 mod lab_files;
 mod redact;
 mod setup;

@@ -2,22 +2,20 @@
 
 use toml::{Table, Value};
 
+use super::key_walk::Secrecy;
+use super::keys::{ITEM, LAB};
 use super::spec_text;
 use crate::base::digest;
 use crate::cases::var::Var;
 use crate::kinds::Test;
 use crate::spec::Lab;
 
-/// The keys of an item that are only defaults for its tests and rules.
-const ITEM_DEFAULTS: [&str; 9] =
-    ["hint", "run", "call", "stdin", "vars", "cases", "memcheck", "compare", "limits"];
 /// The tables whose keys are each inherited on their own.
 const INHERITED_BY_KEY: [&str; 4] = ["compare", "files", "limits", "vars"];
 
 /// `spec` is the text of `lab` as values.
 pub(super) fn for_students(spec: &mut Table, lab: &Lab) {
-    spec.remove("seed");
-    spec.remove("late");
+    LAB.remove(spec, Secrecy::Secret);
     let mut hidden = 0;
     for (table, item) in tables_mut(spec, "rubric").zip(&lab.items) {
         let tests = lab.tests.iter().filter(|test| test.item == item.id);
@@ -26,12 +24,12 @@ pub(super) fn for_students(spec: &mut Table, lab: &Lab) {
     drop_what_is_unused(spec, lab);
 }
 
-/// Leaves of the reference only what a lab needs to load: the table, which tells it that its
-/// answers are recorded, and the names of the programs that derived variables ran.
-pub(super) fn without_reference(spec: &mut Table, lab: &Lab, with_hidden: bool) {
-    if lab.reference.is_none() {
-        return;
-    }
+/// Takes out what no bundle holds. Of the reference that leaves only what a lab needs to load: the
+/// table, which tells it that its answers are recorded, and the names of the programs that derived
+/// variables ran.
+pub(super) fn for_any_bundle(spec: &mut Table, lab: &Lab, with_hidden: bool) {
+    LAB.remove(spec, Secrecy::Private);
+    let Some(Value::Table(reference)) = spec.get_mut("reference") else { return };
     let tests = lab.tests.iter().filter(|test| with_hidden || !test.terms.hidden);
     let vars = tests.filter_map(Test::behaviour).flat_map(|behaviour| behaviour.vars.values());
     let stages = vars.flat_map(|var| match var {
@@ -39,11 +37,10 @@ pub(super) fn without_reference(spec: &mut Table, lab: &Lab, with_hidden: bool) 
         _ => &[],
     });
     let run: Table = stages.map(|stage| (stage.program.clone(), "./withheld".into())).collect();
-    let mut reference = Table::from_iter([("dir".to_owned(), super::NO_REFERENCE.into())]);
+    reference.insert("dir".into(), super::NO_REFERENCE.into());
     if !run.is_empty() {
         reference.insert("run".into(), run.into());
     }
-    spec.insert("reference".into(), reference.into());
 }
 
 fn tables_mut<'a>(
@@ -85,7 +82,7 @@ fn withhold(item: &mut Table, tests: &[&Test], hidden: &mut usize) {
     item.insert("rule".into(), kept_rules.into());
     item.retain(|_, value| value.as_array().is_none_or(|list| !list.is_empty()));
     if tests.iter().all(|test| test.terms.hidden) {
-        item.retain(|key, _| !ITEM_DEFAULTS.contains(&key));
+        item.retain(|key, _| !ITEM.names(Secrecy::Inherited).any(|name| name == key));
     }
 }
 
@@ -93,7 +90,9 @@ fn stand_in(number: usize, weight: Option<Value>) -> Value {
     let mut table = Table::new();
     table.insert("name".into(), format!("hidden test {number}").into());
     table.insert("withheld".into(), true.into());
-    table.extend(weight.map(|weight| ("weight".to_owned(), weight)));
+    if let Some(weight) = weight {
+        table.insert("weight".into(), weight);
+    }
     table.into()
 }
 
@@ -116,12 +115,12 @@ fn candidates(spec: &Table, lab: &Lab) -> Vec<Vec<String>> {
     let mut paths = Vec::new();
     let has_hidden = |id: &str| lab.tests.iter().any(|test| test.item == id && test.terms.hidden);
     for (index, _) in lab.items.iter().enumerate().filter(|(_, item)| has_hidden(&item.id)) {
-        for key in ITEM_DEFAULTS {
+        for key in ITEM.names(Secrecy::Inherited) {
             let path = vec!["rubric".into(), index.to_string(), key.into()];
             add_with_parts(&mut paths, path, spec["rubric"][index].get(key));
         }
     }
-    for key in ["compare", "vars"] {
+    for key in LAB.names(Secrecy::Inherited) {
         add_with_parts(&mut paths, vec![key.into()], spec.get(key));
     }
     paths.extend(lab.programs.keys().map(|name| vec!["program".into(), name.clone()]));
@@ -131,10 +130,12 @@ fn candidates(spec: &Table, lab: &Lab) -> Vec<Vec<String>> {
 
 fn add_with_parts(paths: &mut Vec<Vec<String>>, path: Vec<String>, value: Option<&Value>) {
     let Some(value) = value else { return };
-    let has_parts = path.last().is_some_and(|key| INHERITED_BY_KEY.contains(&&**key));
+    let has_parts = path.last().is_some_and(|key| INHERITED_BY_KEY.contains(&key.as_str()));
     paths.push(path.clone());
-    for (key, part) in value.as_table().into_iter().flatten().filter(|_| has_parts) {
-        add_with_parts(paths, [&path[..], std::slice::from_ref(key)].concat(), Some(part));
+    if has_parts && let Some(parts) = value.as_table() {
+        for (key, part) in parts {
+            add_with_parts(paths, [&path[..], std::slice::from_ref(key)].concat(), Some(part));
+        }
     }
 }
 

@@ -34,8 +34,9 @@ pub(super) fn repair_text(files: &mut Tree, located: &Located, notes: &mut Vec<S
             repaired.entry("changed Windows line ends to Unix ones in").or_default().insert(path);
         }
     }
-    notes
-        .extend(repaired.into_iter().map(|(what, paths)| format!("{what} {}", names::listed(paths))));
+    notes.extend(
+        repaired.into_iter().map(|(what, paths)| format!("{what} {}", names::listed(paths))),
+    );
 }
 
 /// The content as UTF-8 without a mark, and the start of a note, if it is another form of Unicode.

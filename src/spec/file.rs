@@ -17,7 +17,7 @@ use crate::lang::harness::LibraryTable;
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(title = "lab.toml")]
-pub(super) struct LabFile {
+pub(crate) struct LabFile {
     /// The version of this file's format: 2. A lab of format 1 keeps the cases that it has always had.
     #[schemars(with = "u32", range(min = 1, max = 2))]
     pub format: i64,
@@ -61,7 +61,7 @@ pub(super) struct LabFile {
 /// What a student hands in.
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct SubmissionTable {
+pub(crate) struct SubmissionTable {
     /// Files that must be there, by name or pattern. A missing one costs only the tests that need it.
     #[serde(default)]
     pub required: Vec<At<String>>,

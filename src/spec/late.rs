@@ -17,25 +17,25 @@ use crate::results::{Deadline, Delay, LatePolicy, Penalty, Period};
 pub(crate) struct LateTable {
     /// Such as "2026-03-02 23:59:59". It needs `zone`, or an offset such as -05:00 at its end.
     #[schemars(with = "String")]
-    due: At<toml::Value>,
+    pub due: At<toml::Value>,
     /// Such as "America/New_York". Times that state no zone are in this one.
-    zone: Option<At<String>>,
+    pub zone: Option<At<String>>,
     /// Work that is no later than this, such as "15min", is on time.
-    grace: Option<At<String>>,
+    pub grace: Option<At<String>>,
     /// "10% of max", "10% of score" or "5 points".
     #[schemars(with = "Option<String>")]
-    penalty: Option<At<toml::Value>>,
+    pub penalty: Option<At<toml::Value>>,
     /// The penalty is taken for each day or hour begun. Without this it is taken once.
-    per: Option<At<Period>>,
+    pub per: Option<At<Period>>,
     /// The most that penalties add up to, in the unit of `penalty`.
     #[schemars(with = "Option<String>")]
-    at_most: Option<At<toml::Value>>,
+    pub at_most: Option<At<toml::Value>>,
     /// Later work earns nothing: a time, or a delay such as "3 days" after the student's due time.
     #[schemars(with = "Option<String>")]
-    cutoff: Option<At<toml::Value>>,
+    pub cutoff: Option<At<toml::Value>>,
     /// Take a clone's last commit date as its time of handing in, although a student can set it.
     #[serde(default)]
-    commit_dates: bool,
+    pub commit_dates: bool,
 }
 
 impl LateTable {

@@ -1,10 +1,10 @@
 //! `lab.toml` to a validated [`Lab`].
 
 pub(crate) mod archive;
-mod file;
+pub(crate) mod file;
 mod ineffective;
 mod lab;
-mod late;
+pub(crate) mod late;
 mod rubric;
 mod suspicious;
 

@@ -85,7 +85,9 @@ pub(crate) fn has_markup(text: &str) -> bool {
 
 /// The variables that `source` names, in a fixed order. None if it does not parse.
 pub(crate) fn names_in_text(source: &str) -> BTreeSet<String> {
-    if has_markup(source) && let Ok(template) = ENGINE.template_from_str(source) {
+    if has_markup(source)
+        && let Ok(template) = ENGINE.template_from_str(source)
+    {
         return template.undeclared_variables(false).into_iter().collect();
     }
     BTreeSet::new()

@@ -13,7 +13,7 @@ use super::value::Value;
 use crate::base::keys::problem::{At, Checked, Problem};
 use crate::base::text;
 pub(crate) use domain::{Arrangement, Bound, Bounds, Condition, Domain, Field, Key};
-use table::VarTable;
+pub(crate) use table::VarTable;
 
 pub(crate) type VarTables = IndexMap<String, At<VarTable>>;
 

@@ -9,7 +9,7 @@ use crate::cases::template::Expression;
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected a whole number, or an expression in quotes")]
-pub(super) enum BoundValue {
+pub(crate) enum BoundValue {
     Number(i64),
     Expression(String),
 }

@@ -22,54 +22,54 @@ const DRAWN_KINDS: &str =
 #[serde(deny_unknown_fields)]
 pub(crate) struct VarTable {
     /// A whole number from `[lowest, highest]`. A bound may be an expression in quotes.
-    int: Option<[BoundValue; 2]>,
+    pub int: Option<[BoundValue; 2]>,
     /// A decimal number from `[lowest, highest]`.
-    decimal: Option<[f64; 2]>,
+    pub decimal: Option<[f64; 2]>,
     /// Digits after the point of a `decimal`. The default is 2.
-    places: Option<u8>,
+    pub places: Option<u8>,
     /// Text made of these characters; `a-z` is a range.
-    chars: Option<String>,
+    pub chars: Option<String>,
     /// Binary data made of bytes from `[lowest, highest]`.
-    bytes: Option<[u8; 2]>,
+    pub bytes: Option<[u8; 2]>,
     /// One of these values.
     #[schemars(with = "Option<Vec<serde_json::Value>>")]
-    choice: Option<Vec<Value>>,
+    pub choice: Option<Vec<Value>>,
     /// A list whose elements are drawn like this.
-    list: Option<Box<VarTable>>,
+    pub list: Option<Box<VarTable>>,
     /// A record with these fields. Each is drawn or is a `value`, and may use those before it.
-    fields: Option<IndexMap<String, VarTable>>,
+    pub fields: Option<IndexMap<String, VarTable>>,
     /// A list in a random order: the numbers of `[lowest, highest]`, or the elements of an expression.
-    shuffle: Option<OneOrMany<BoundValue>>,
+    pub shuffle: Option<OneOrMany<BoundValue>>,
     /// No two elements of `chars`, `bytes` or `list` are equal. For records, `true` or a field's name.
-    distinct: Option<KeyValue>,
+    pub distinct: Option<KeyValue>,
     /// The elements of `chars`, `bytes` or `list` are in order. For records, `true` or a field's name.
-    sorted: Option<KeyValue>,
+    pub sorted: Option<KeyValue>,
     /// With `sorted`, the largest element comes first.
-    descending: Option<bool>,
+    pub descending: Option<bool>,
     /// An expression that must be true. It calls this value by its name, or `it`.
     #[serde(rename = "where")]
-    condition: Option<String>,
+    pub condition: Option<String>,
     /// The length of `chars`, `bytes` or `list`: a number, an expression, or `[shortest, longest]`.
-    len: Option<OneOrMany<BoundValue>>,
+    pub len: Option<OneOrMany<BoundValue>>,
     /// Every whole number of `[lowest, highest]`, each in a case of its own.
-    pub(super) each: Option<[BoundValue; 2]>,
+    pub each: Option<[BoundValue; 2]>,
     /// Every one of these values, each in a case of its own.
     #[schemars(with = "Option<Vec<serde_json::Value>>")]
-    each_of: Option<Vec<Value>>,
+    pub each_of: Option<Vec<Value>>,
     /// An expression over other variables. In `call` it is a whole number, unless its last filter
     /// makes text or bytes; `flip` and `xor` keep a variable's type.
-    value: Option<String>,
+    pub value: Option<String>,
     /// What this program or pipeline of the reference prints.
-    run: Option<String>,
+    pub run: Option<String>,
     /// The input of `run`.
-    stdin: Option<String>,
+    pub stdin: Option<String>,
     /// Keep the output of `run` as bytes. Otherwise it is text, without its last newline.
-    binary: Option<bool>,
+    pub binary: Option<bool>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected `true`, or a field's name in quotes")]
-enum KeyValue {
+pub(crate) enum KeyValue {
     Whole(bool),
     Field(String),
 }

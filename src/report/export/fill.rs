@@ -83,7 +83,9 @@ fn unmatched(matched: &Matched) -> Vec<String> {
 fn nobody_matches(matched: &Matched, service: Service) -> Error {
     let some = &matched.unmatched[..matched.unmatched.len().min(5)];
     let mut details = matched.doubts.clone();
-if !some.is_empty() { details.push(format!("it lacks, for example, {}", some.join(", "))); }
+    if !some.is_empty() {
+        details.push(format!("it lacks, for example, {}", some.join(", ")));
+    }
     Error::input("none of its students matches a submission")
         .with_detail(details.join("\n"))
         .with_hint(format!("{}; or {MATCH_HINT}", service.what_to_download()))
