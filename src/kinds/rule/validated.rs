@@ -7,7 +7,8 @@ use serde::Serialize;
 use crate::base::points::Points;
 use crate::lang::facts::Library;
 
-#[derive(Debug, Clone)]
+// The schema states a default for an item's `rule` only if this is `Serialize`.
+#[derive(Debug, Clone, Serialize)]
 pub(crate) struct Rule {
     pub name: Option<String>,
     pub weight: Option<Points>,
