@@ -25,8 +25,7 @@ macro_rules! classify {
         Keys(&[$(Key { name: key_name!($field $($name)?), secrecy: $secrecy, holds: $holds }),*])
     };
     ($($table:ident)::+: $($field:ident $(as $name:literal)? => $secrecy:expr, $holds:expr;)*) => {{
-        // If this does not compile, give the new field a line below. Never add `..`.
-        let _ = |$($table)::+ { $($field: _),* }| ();
+        let _ = |$($table)::+ { $($field: _),* }| (); // Classify the new key below; never add `..`.
         classify!(unchecked: $($field $(as $name)? => $secrecy, $holds;)*)
     }};
 }
