@@ -74,6 +74,24 @@ pub(crate) fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }
 
+/// "500 ms", "2 s".
+pub(crate) fn duration(time: std::time::Duration) -> String {
+    match time.as_millis() {
+        millis @ ..1000 => format!("{millis} ms"),
+        millis => format!("{} s", millis as f64 / 1e3),
+    }
+}
+
+/// "256 MiB", in the largest unit that is exact.
+pub(crate) fn size(bytes: u64) -> String {
+    let units =
+        [(1 << 30, "GiB"), (1 << 20, "MiB"), (1_000_000, "MB"), (1024, "KiB"), (1000, "kB")];
+    match units.iter().find(|(scale, _)| bytes.is_multiple_of(*scale)) {
+        Some((scale, unit)) => format!("{} {unit}", bytes / scale),
+        None => format!("{bytes} bytes"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

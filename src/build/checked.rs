@@ -11,7 +11,7 @@ use super::program::Program;
 use super::{Build, BuildContext, Built, Executable, Missing, Variant};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
-use crate::results::{Failure, Verdict};
+use crate::results::{BuildError, Cause, Failed, Fault, Unchecked};
 
 /// The script that runs its arguments under the checker. Each run finds it in its working folder.
 pub(crate) const CHECKER_SCRIPT: &str = ".labgrade-memcheck/start";
@@ -65,7 +65,7 @@ impl BuildContext<'_> {
         if let Some(Missing::Needed(cause)) =
             executable.missing_at_build.as_ref().filter(|_| checked.is_empty())
         {
-            return Err(Failure::new(Verdict::GraderError, cause).into());
+            return Err(Fault::new(cause).into());
         }
         if checked.is_empty() {
             return Err(self.not_checkable(build, built.first().map(|it| it.as_path()), variant));
@@ -76,32 +76,21 @@ impl BuildContext<'_> {
     }
 
     /// `path` is the program that cannot be checked, if there is any compiled program.
-    fn not_checkable(&self, build: &Build, path: Option<&Path>, variant: Variant) -> Box<Failure> {
-        let (cause, remedy) = match (path, variant) {
-            (None, _) => (
-                "the build leaves no compiled program for the memory check",
-                "a memory check needs a C or C++ program that the build makes",
-            ),
-            (Some(_), Variant::Debug) => (
-                "the program is linked statically, so valgrind cannot check it",
-                "the build must link the C library dynamically",
-            ),
-            (Some(_), _) => (
-                "the program was not built with the memory check",
-                "the build must call a C or C++ compiler by its plain name, such as `gcc` or `$(CC)`",
-            ),
+    fn not_checkable(&self, build: &Build, path: Option<&Path>, variant: Variant) -> Failed {
+        let cause = match (path, variant) {
+            (None, _) => Cause::Build(BuildError::NothingCompiled),
+            (Some(_), Variant::Debug) => Cause::Unchecked(Unchecked::StaticProgram),
+            (Some(_), _) => Cause::Unchecked(Unchecked::NotInstrumented),
         };
         let has_own_script = build.files.0.iter().any(|(path, file)| {
             is_script(path, &file.content) && self.provided.get(path).is_none()
         });
         let has_c = build.files.paths().any(|path| has_ending(path, "c cc cpp cxx"));
-        if !(build.is_reference || has_own_script && has_c) {
-            return Error::grader(cause)
-                .with_hint(format!("{remedy}; or remove `memcheck`"))
-                .into();
+        if build.is_reference || (has_own_script && has_c) {
+            return cause.into();
         }
-        let verdict = if path.is_some() { Verdict::RuleBroken } else { Verdict::BuildFailed };
-        Failure { notes: vec![remedy.into()], ..Failure::new(verdict, cause) }.into()
+        let hint = format!("{}; or remove `memcheck`", cause.advice().unwrap_or_default());
+        Error::grader(cause.to_string()).with_hint(hint).into()
     }
 }
 

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::compilations::{self, Compilations};
 use super::diagnostics::{self, Severity};
-use super::limits::{Size, Time};
 use super::program::Recipe;
 use super::shell::Command;
 use super::{Build, BuildContext, Built, Missing, Variant};
@@ -14,8 +13,8 @@ use crate::base::blob::Blob;
 use crate::base::error::Result;
 use crate::base::files;
 use crate::base::tree::Tree;
-use crate::results::{Failure, Verdict};
-use crate::sandbox::{Collected, Ending, Folder, Limit, Outcome, Request};
+use crate::results::{BuildError, Cause, Failed, Mistake, ShownInput};
+use crate::sandbox::{Collected, Ending, Folder, Outcome, Request};
 
 const MESSAGES_KEPT: usize = 256 << 10;
 const MESSAGES_SHOWN: usize = 8 << 10;
@@ -60,11 +59,11 @@ impl BuildContext<'_> {
             if outcome.ending == Ending::Exited(0) {
                 return Ok(Arc::new(Made { missing, ..Made::of(folder, messages) }));
             }
-            let mut failure = self.build_failure(build, &outcome, command.0.trim());
+            let mut failure = Failed::from(self.build_failure(build, &outcome, command.0.trim()));
             if let Some(missing) = missing {
                 missing.explain(&mut failure);
             }
-            if failure.verdict == Verdict::GraderError {
+            if failure.is_fault() {
                 return Err(failure);
             }
             let names_its_files = self.lab.required.iter().any(|file| command.mentions(file));
@@ -140,57 +139,37 @@ impl BuildContext<'_> {
         files
     }
 
-    pub(crate) fn build_failure(
-        &self,
-        build: &Build,
-        outcome: &Outcome,
-        command: &str,
-    ) -> Box<Failure> {
-        let limits = &self.lab.build_limits;
+    pub(crate) fn build_failure(&self, build: &Build, outcome: &Outcome, command: &str) -> Mistake {
         let messages = messages_of(outcome);
-        let errors = diagnostics::diagnostics(&messages).into_iter();
+        let mut errors = diagnostics::diagnostics(&messages);
+        errors.retain(|one| one.severity == Severity::Error);
         let mut findings = Vec::new();
-        for error in errors.filter(|one| one.severity == Severity::Error).take(ERRORS_SHOWN) {
-            findings.extend(
-                error.file.and_then(|file| build.finding(&file, error.line, &error.message)),
-            );
+        for error in errors.iter().take(ERRORS_SHOWN) {
+            if let Some(file) = &error.file {
+                findings.extend(build.finding(file, error.line, &error.message));
+            }
         }
         let limit = match outcome.ending {
             Ending::Exceeded(limit) => Some(limit),
             _ => outcome.limit_hit,
         };
-        let cause = match limit {
-            None => "the code does not build".into(),
-            Some(Limit::Cpu | Limit::Wall) => {
-                format!("the build did not end within {}", Time(limits.time))
-            }
-            Some(Limit::Memory) => {
-                format!("the build needed more than {} of memory", Size(limits.memory))
-            }
-            Some(Limit::Output) => format!("the build put out more than {}", Size(limits.output)),
-            Some(Limit::Disk) => {
-                format!("the build wrote more than {} of files", Size(limits.disk))
-            }
-            Some(Limit::Processes) => {
-                format!("the build started more than {} processes", limits.processes)
-            }
-            Some(Limit::OpenFiles) => {
-                format!("the build opened more than {} files", limits.open_files)
-            }
+        let error = match limit {
+            Some(limit) => BuildError::Exceeded(self.lab.build_limits.exceeded(limit)),
+            None => BuildError::Failed,
         };
         let mut said = Blob::from([&outcome.stdout[..], &outcome.stderr].concat());
-        if messages.contains("rror") && !outcome.stderr.is_empty() {
+        if messages.to_lowercase().contains("error") && !outcome.stderr.is_empty() {
             // Make echoes its commands on stdout, which would push the first error out of sight.
             said = outcome.stderr.clone().into();
         }
         said.truncate(MESSAGES_SHOWN);
-        Box::new(Failure {
-            command: Some(command.into()),
-            repeat: Some(command.into()),
+        let command = Some(command.to_owned());
+        Mistake {
+            input: ShownInput { repeat: command.clone(), command, ..ShownInput::default() },
             stderr: Some(said).filter(|said| !said.is_empty()),
             findings,
-            ..Failure::new(Verdict::BuildFailed, cause)
-        })
+            ..Mistake::new(Cause::Build(error))
+        }
     }
 }
 

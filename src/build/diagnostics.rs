@@ -19,6 +19,20 @@ pub(crate) enum Severity {
     Warning,
 }
 
+impl Diagnostic {
+    /// The flag behind a warning, as in `unused-variable` for `[-Wunused-variable]`.
+    pub fn flag(&self) -> Option<&str> {
+        let (_, flag) = self.message.rsplit_once("[-W")?;
+        let name = flag.trim_start_matches("error=").trim_start_matches("error,-W");
+        Some(name.trim_end_matches([']', '=']))
+    }
+
+    /// Also true where `-Werror` has made an error of it.
+    pub fn is_warning(&self) -> bool {
+        self.severity == Severity::Warning || self.message.contains("[-Werror")
+    }
+}
+
 fn pattern(source: &str) -> Regex {
     Regex::new(source).expect("a valid pattern")
 }

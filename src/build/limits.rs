@@ -1,10 +1,12 @@
 //! Limits on a run or a build, and the units that they are written in.
 
-use std::fmt;
 use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use crate::results::Exceeded;
+use crate::sandbox::Limit;
 
 const MIB: u64 = 1 << 20;
 
@@ -73,6 +75,19 @@ impl Limits {
             disk: table.disk.map_or(self.disk, |size| size.0),
             processes: table.processes.map_or(self.processes, |n| n.get().into()),
             open_files: table.open_files.map_or(self.open_files, |n| n.get().into()),
+        }
+    }
+
+    /// The sandbox's `limit`, with the amount that these limits allow.
+    pub fn exceeded(&self, limit: Limit) -> Exceeded {
+        match limit {
+            Limit::Cpu => Exceeded::ProcessorTime(self.time),
+            Limit::Wall => Exceeded::WallTime(self.wall()),
+            Limit::Memory => Exceeded::Memory(self.memory),
+            Limit::Output => Exceeded::Output(self.output),
+            Limit::Disk => Exceeded::Disk(self.disk),
+            Limit::Processes => Exceeded::Processes(self.processes),
+            Limit::OpenFiles => Exceeded::OpenFiles(self.open_files),
         }
     }
 
@@ -167,31 +182,12 @@ impl TryFrom<Written> for Size {
     }
 }
 
-impl fmt::Display for Time {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.as_millis() {
-            millis @ ..1000 => write!(f, "{millis} ms"),
-            millis => write!(f, "{} s", millis as f64 / 1e3),
-        }
-    }
-}
-
-impl fmt::Display for Size {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let units =
-            [(MIB << 10, "GiB"), (MIB, "MiB"), (1_000_000, "MB"), (1024, "KiB"), (1000, "kB")];
-        match units.iter().find(|(scale, _)| self.0.is_multiple_of(*scale)) {
-            Some((scale, unit)) => write!(f, "{} {unit}", self.0 / scale),
-            None => write!(f, "{} bytes", self.0),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::base::text;
 
     #[test]
     fn units_are_read_in_any_case_and_required() {
@@ -209,9 +205,9 @@ mod tests {
         #[test]
         fn what_is_shown_reads_back(bytes in 1..MIB, shift in 0..20u32, millis in 1..3_600_000u64) {
             let size = Size(bytes << shift);
-            prop_assert_eq!(Size::try_from(Written::Text(size.to_string())), Ok(size));
+            prop_assert_eq!(Size::try_from(Written::Text(text::size(size.0))), Ok(size));
             let time = Time(Duration::from_millis(millis));
-            prop_assert_eq!(Time::try_from(Written::Text(time.to_string())), Ok(time));
+            prop_assert_eq!(Time::try_from(Written::Text(text::duration(time.0))), Ok(time));
         }
     }
 }

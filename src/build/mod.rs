@@ -25,7 +25,7 @@ use crate::base::error::Result;
 use crate::base::memo::{Caches, Memo};
 use crate::base::text;
 use crate::base::tree::{File, Tree};
-use crate::results::{Failure, Finding, Verdict};
+use crate::results::{Cause, Failed, Finding};
 pub(crate) use blame::{Mishap, Missing, Stop};
 pub(crate) use checked::{CHECKER_SCRIPT, is_dynamic};
 pub(crate) use context::{BuildContext, Isolation, sandbox_limits};
@@ -35,8 +35,7 @@ pub(crate) use project::Project;
 use shell::Command;
 pub(crate) use variant::Variant;
 
-/// A failure here is the student's, unless its verdict says that it is the grader's.
-pub(crate) type Built<T> = std::result::Result<T, Box<Failure>>;
+pub(crate) type Built<T> = std::result::Result<T, Failed>;
 
 /// Something that can be started.
 #[derive(Debug, Clone, Default)]
@@ -103,7 +102,7 @@ impl Build {
     pub fn lacks(&self, is_needed: impl Fn(&str) -> bool) -> Built<()> {
         let mut lacking = self.missing.iter().filter(|(name, _)| is_needed(name));
         match lacking.find(|(name, _)| self.files.get(name).is_none()) {
-            Some((_, message)) => Err(Failure::new(Verdict::MissingFile, message).into()),
+            Some((_, message)) => Err(Cause::MissingFile(message.clone()).into()),
             None => Ok(()),
         }
     }
@@ -141,7 +140,8 @@ impl BuildContext<'_> {
             let key = (name.to_owned(), Variant::Plain);
             let built =
                 build.executables.get(key, || self.make(build, name, program, Variant::Plain));
-            return built.map_err(|failure| as_fault(&format!("the lab's own `{name}`"), *failure));
+            return built
+                .map_err(|failed| failed.into_fault_of(&format!("the lab's own `{name}`")).into());
         }
         build.executables.get((name.to_owned(), variant), || {
             if let Some(own) = self.reference_program(build, name) {
@@ -162,6 +162,7 @@ impl BuildContext<'_> {
         program: &Program,
         variant: Variant,
     ) -> Built<Arc<Executable>> {
+        log::debug!("building `{name}` ({variant:?})");
         self.require_tools(&program.required_tools())?;
         build.lacks(|file| program.run.mentions(file))?;
         let executable = match &program.build {
@@ -213,10 +214,4 @@ impl Executable {
     pub fn native(folder: PathBuf, name: &str) -> Self {
         Self { folder, argv: vec![format!("./{name}").into()], is_native: true, ..Self::default() }
     }
-}
-
-/// Something of the instructor's failed, which no student may pay for.
-pub(crate) fn as_fault(what: &str, failure: Failure) -> Box<Failure> {
-    let cause = format!("{what} failed: {}", failure.cause);
-    Failure { stderr: failure.stderr, ..Failure::new(Verdict::GraderError, cause) }.into()
 }

@@ -148,7 +148,7 @@ impl Session {
             if self.is_for_gradescope() {
                 grader.require_isolation(&options)?;
             }
-            grader.expected.warnings.iter().for_each(|warning| console::warn(warning));
+            grader.warnings.iter().for_each(|warning| console::warn(warning));
             let bar = console::progress_bar("testing", "cases");
             grader.grade_path(&inputs.work, &|(done, total)| {
                 bar.update(|state| {

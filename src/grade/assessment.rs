@@ -47,6 +47,7 @@ impl Assessment {
     /// Every case fails for one reason, or none does.
     pub fn whole(cases: usize, outcome: Built<()>) -> Self {
         let Err(failure) = outcome else { return Self { cases, ..Self::default() } };
+        let failure = Failure::from(failure);
         let mistake = match failure.verdict {
             Verdict::BuildFailed => {
                 failure.findings.first().map_or(&*failure.cause, |first| &first.message)
@@ -59,7 +60,7 @@ impl Assessment {
             cases,
             failed: [(failure.verdict, cases)].into(),
             signature,
-            failure: Some(*failure),
+            failure: Some(failure),
             ..Self::default()
         }
     }

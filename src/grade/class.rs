@@ -8,12 +8,12 @@ use rayon::prelude::*;
 use super::assessment::Assessment;
 use super::finish::{Finished, finish};
 use super::store::{self, Store};
-use super::{Grader, Options, Scope, Work, keys, shard};
+use super::{Grader, LoadedTest, Options, Scope, Work, keys, shard};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::intake::{self, ListedSubmission, Submission, Wanted};
 use crate::results::class::FORMAT;
-use crate::results::{Failure, Partial, Results, SubmissionResult, Verdict};
+use crate::results::{Failure, Fault, Partial, Results, SubmissionResult, Verdict};
 use crate::spec::Lab;
 
 pub(crate) enum Event {
@@ -112,15 +112,16 @@ pub(crate) fn assess_class(
         }
         let has_fault = graded.iter().any(|one| one.has_fault);
         let submissions: Vec<SubmissionResult> = graded.into_iter().map(|one| one.result).collect();
+        let records: Vec<&String> = grader.tests.iter().map(|test| &test.record_digest).collect();
         let results = Results {
             format: FORMAT,
             lab: lab.name.clone(),
             title: lab.title.clone(),
-            spec: digest::of(&(&lab.source, &grader.expected.digests)),
+            spec: digest::of(&(&lab.source, records)),
             shard: partial.map(|partial| Partial { has_fault, ..partial }),
             source: class.source.into(),
             protections: grader.context.sandbox.protections(),
-            lab_warnings: grader.expected.warnings.clone(),
+            lab_warnings: grader.warnings.clone(),
             late: lab.late.clone(),
             ignored: class.ignored,
             submissions,
@@ -140,7 +141,8 @@ impl Grader<'_> {
     ) -> Result<One> {
         let digest = keys::of_submission(submission);
         super::sources::keep(&store.folder, &digest, &submission.files, &self.lab.required);
-        let name = digest::of(&(&digest, &self.keys));
+        let test_keys: Vec<_> = self.tests.iter().map(|test| &test.key).collect();
+        let name = digest::of(&(&digest, test_keys));
         let earlier_name = earlier
             .filter(|earlier| earlier.digest == digest)
             .and_then(|earlier| earlier.details.as_ref());
@@ -153,27 +155,33 @@ impl Grader<'_> {
                 .unwrap_or_default(),
         );
         known.retain(|assessment| !assessment.is_fault());
-        let reuse = |key: &Option<String>| {
-            known.iter().find(|one| !self.rerun && Some(&one.key) == key.as_ref()).cloned()
+        let reuse = |test: &LoadedTest| {
+            known.iter().find(|one| !self.rerun && Some(&one.key) == test.key.as_ref()).cloned()
         };
-        let mut assessments: Vec<Option<Assessment>> = self.keys.iter().map(reuse).collect();
+        let mut assessments: Vec<Option<Assessment>> = self.tests.iter().map(reuse).collect();
         // How much time a case gets depends on the time-outs in other tests.
         let has_hung =
             assessments.iter().flatten().any(|one| one.failed.contains_key(&Verdict::TimedOut));
         let is_whole = assessments.iter().all(Option::is_some);
-        let due: Vec<usize> = (0..assessments.len())
-            .filter(|i| assessments[*i].is_none() || (has_hung && !is_whole))
-            .collect();
+        let is_due =
+            |test: &&LoadedTest| assessments[test.index].is_none() || (has_hung && !is_whole);
+        let due: Vec<&LoadedTest> = self.tests.iter().filter(is_due).collect();
+        log::debug!(
+            "`{}`: {} of {} tests have no stored result that still holds",
+            entry.id,
+            due.len(),
+            self.tests.len()
+        );
         let mut faults = indexmap::IndexSet::new();
         let fresh =
             if due.is_empty() { Vec::new() } else { self.assess(submission, &due, &|_| {}) };
         let has_fault = fresh.iter().any(Assessment::is_fault);
-        for (&index, fresh) in due.iter().zip(fresh) {
+        for (test, fresh) in due.iter().zip(fresh) {
             let stand_in = known.iter().find(|old| {
                 fresh.is_fault() && (&old.item, &old.name) == (&fresh.item, &fresh.name)
             });
             faults.extend(stand_in.and(fresh.failure.as_ref()).map(|fault| fault.cause.clone()));
-            assessments[index] = Some(stand_in.cloned().unwrap_or(fresh));
+            assessments[test.index] = Some(stand_in.cloned().unwrap_or(fresh));
         }
         let mut result = self.result(entry, submission, &assessments);
         result.outdated = !faults.is_empty();
@@ -200,14 +208,11 @@ impl Grader<'_> {
 
     /// Its score is unknown, not zero: the work may be fine, in a form that only a person can open.
     fn unreadable(&self, entry: &ListedSubmission, cause: String) -> One {
-        let unknown = |index| {
-            let failure = Failure::new(
-                Verdict::GraderError,
-                format!("the submission cannot be opened: {cause}"),
-            );
-            Some(Assessment::whole(self.examples(index).len().max(1), Err(failure.into())))
+        let fault = Fault::new(format!("the submission cannot be opened: {cause}"));
+        let unknown = |test: &LoadedTest| {
+            Some(Assessment::whole(test.case_count(), Err(fault.clone().into())))
         };
-        let assessments: Vec<_> = (0..self.keys.len()).map(unknown).collect();
+        let assessments: Vec<_> = self.tests.iter().map(unknown).collect();
         let mut result = self.result(entry, &Submission::default(), &assessments);
         result.attention = vec![format!("it cannot be opened: {cause}")];
         result.unreadable = Some(cause);

@@ -7,68 +7,68 @@ use crate::cases::Example;
 use crate::kinds::behaviour::check;
 use crate::kinds::behaviour::judging::{Memcheck, Tool};
 use crate::kinds::behaviour::runner::{Mode, Runner};
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Mistake, Verdict};
 
 /// A program that hangs has long since printed what it is going to.
 const TIME_TO_PRINT: Duration = Duration::from_millis(250);
 const UNFLUSHED_KEPT: usize = 4 << 10;
 
-pub(super) fn explain(runner: &Runner, example: &Example, failure: &mut Failure) {
+pub(super) fn explain(runner: &Runner, example: &Example, mistake: &mut Mistake) {
     let rerun = |mode: Mode, most: Duration| {
         let mode = Mode { piped: runner.mode.piped, ..mode };
         let runner = Runner::new(runner.context, runner.build, runner.behaviour, mode).ok()?;
         let seen = runner.run(&example.case, runner.limits().shortened(most)).ok()?;
-        check::judge(&runner, example, &seen)
+        check::judge(&runner, example, &seen)?.mistake().cloned()
     };
-    if failure.verdict == Verdict::MemoryError && failure.findings.is_empty() {
+    if mistake.verdict() == Verdict::MemoryError && mistake.findings.is_empty() {
         let found = rerun(Mode { with_lines: true, ..runner.mode }, Duration::MAX);
-        failure.findings = found.map(|found| found.findings).unwrap_or_default();
+        mistake.findings = found.map(|found| found.findings).unwrap_or_default();
     }
     if let Some(script) = runner.behaviour.script() {
-        failure.findings.extend(script.mismatches(runner.context, runner.build));
+        mistake.findings.extend(script.mismatches(runner.context, runner.build));
     }
     if runner.mode.memcheck.is_some() {
         return;
     }
     let was_ended =
-        matches!(failure.verdict, Verdict::Crashed | Verdict::TimedOut | Verdict::MemoryLimit);
-    let may_lack_output = was_ended || failure.cause.contains("never printed the prompt");
+        matches!(mistake.verdict(), Verdict::Crashed | Verdict::TimedOut | Verdict::MemoryLimit);
+    let may_lack_output = was_ended || matches!(mistake.cause, Cause::NoPrompt { .. });
     if may_lack_output
         && runner.behaviour.script().is_none()
         && runner.context.sandbox.find_tool("stdbuf").is_some()
     {
-        let most = if failure.verdict == Verdict::Crashed { Duration::MAX } else { TIME_TO_PRINT };
+        let most =
+            if mistake.verdict() == Verdict::Crashed { Duration::MAX } else { TIME_TO_PRINT };
         if let Some(found) = rerun(Mode { unbuffered: true, ..Mode::default() }, most) {
-            add_unflushed(failure, &found);
+            add_unflushed(mistake, &found);
         }
     }
-    if failure.verdict == Verdict::Crashed && is_compiled(runner) {
+    if mistake.verdict() == Verdict::Crashed && is_compiled(runner) {
         let memcheck = Memcheck { tool: Tool::Sanitizer, leaks: false, undefined: false };
         let found = rerun(
             Mode { memcheck: Some(memcheck), with_lines: true, ..Mode::default() },
             Duration::MAX,
         );
         if let Some(found) = found
-            .filter(|found| found.verdict == Verdict::MemoryError && !found.findings.is_empty())
+            .filter(|found| found.verdict() == Verdict::MemoryError && !found.findings.is_empty())
         {
-            // It is more to the point than the general advice on this signal.
-            failure.notes.retain(|note| failure.stage.is_some() && note.contains("stage"));
-            failure.notes.push(found.cause);
-            failure.findings.splice(..0, found.findings);
+            mistake.drop_advice();
+            mistake.notes.push(found.cause.to_string());
+            mistake.findings.splice(..0, found.findings);
         }
     }
 }
 
-fn add_unflushed(failure: &mut Failure, unbuffered: &Failure) {
-    let (Some(flushed), Some(all)) = (&failure.actual, &unbuffered.actual) else { return };
+fn add_unflushed(mistake: &mut Mistake, unbuffered: &Mistake) {
+    let (Some(flushed), Some(all)) = (&mistake.actual, &unbuffered.actual) else { return };
     let is_same_failure =
-        unbuffered.stage == failure.stage && unbuffered.subject == failure.subject;
+        unbuffered.stage == mistake.stage && unbuffered.subject == mistake.subject;
     if let Some(rest) =
         all.strip_prefix(&flushed[..]).filter(|rest| !rest.is_empty() && is_same_failure)
     {
         let mut rest = crate::base::blob::Blob::from(rest);
         rest.truncate(UNFLUSHED_KEPT);
-        failure.unflushed = Some(rest);
+        mistake.unflushed = Some(rest);
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::assessment::Assessment;
 use super::shrinking::Answers;
 use super::timeouts::Progress;
-use super::{Options, keys};
+use super::{LoadedTest, Options, keys};
 use crate::base::error::{Error, Result};
 use crate::base::text;
 use crate::build::BuildContext;
@@ -71,14 +71,15 @@ pub(crate) fn choose(tests: Vec<(usize, &str, &str)>, wanted: &str) -> Result<Ve
 pub(crate) struct Grader<'a> {
     pub lab: &'a Lab,
     pub context: BuildContext<'a>,
-    pub expected: Expected,
+    /// One for each test of the lab, whether it is run or not.
+    pub tests: Vec<LoadedTest<'a>>,
+    /// The reference is there, and is the one that was recorded.
+    pub has_reference: bool,
+    /// What the instructor should know about the lab and its record.
+    pub warnings: Vec<String>,
     pub(super) scope: Scope,
-    /// For each test of the lab: `None` if it is not run, else a digest of all its result depends on.
-    pub(super) keys: Vec<Option<String>>,
     pub(super) patient: bool,
     pub(super) rerun: bool,
-    /// For each test of the lab.
-    pub(super) answers: Vec<Answers>,
 }
 
 impl<'a> Grader<'a> {
@@ -127,22 +128,26 @@ impl<'a> Grader<'a> {
         chosen: &[bool],
     ) -> Self {
         context.recorded_outputs = expected.output_names();
-        let key = |(index, yes): (usize, &bool)| {
-            yes.then(|| {
-                keys::of_test(&context, &lab.tests[index], &expected.digests[index], options)
-            })
-        };
-        let keys = chosen.iter().enumerate().map(key).collect();
-        let answers = lab.tests.iter().map(|_| Answers::default()).collect();
+        let mut tests = Vec::new();
+        let recorded = expected.examples.into_iter().zip(expected.digests);
+        for (index, (mut examples, record_digest)) in recorded.enumerate() {
+            let spec = &lab.tests[index];
+            if let Some(only) = scope.case.and_then(|case| examples.get(case - 1)) {
+                examples = vec![only.clone()];
+            }
+            let key = chosen[index].then(|| keys::of_test(&context, spec, &record_digest, options));
+            let answers = Answers::default();
+            tests.push(LoadedTest { index, spec, examples, record_digest, key, answers });
+        }
         Self {
             lab,
             context,
-            expected,
+            tests,
+            has_reference: expected.has_reference,
+            warnings: expected.warnings,
             scope,
-            keys,
             patient: options.patient,
             rerun: options.rerun,
-            answers,
         }
     }
 
@@ -191,11 +196,12 @@ impl<'a> Grader<'a> {
         submission: &Submission,
         progress: Progress,
     ) -> SubmissionResult {
-        let all: Vec<usize> =
-            (0..self.keys.len()).filter(|index| self.keys[*index].is_some()).collect();
-        let mut assessed = self.assess(submission, &all, progress).into_iter();
-        let assessments = self.keys.iter().map(|key| key.as_ref().and_then(|_| assessed.next()));
-        self.result(entry, submission, &assessments.collect::<Vec<_>>())
+        let chosen: Vec<&LoadedTest> = self.tests.iter().filter(|it| it.key.is_some()).collect();
+        let mut assessments = vec![None; self.tests.len()];
+        for (test, assessment) in chosen.iter().zip(self.assess(submission, &chosen, progress)) {
+            assessments[test.index] = Some(assessment);
+        }
+        self.result(entry, submission, &assessments)
     }
 
     /// `assessments` has an element for each test of the lab.
@@ -301,12 +307,13 @@ fn attention(result: &SubmissionResult, assessments: &[Option<Assessment>]) -> V
         .iter()
         .flatten()
         .filter(|one| one.cut_short == one.failed.values().sum::<usize>());
-    match doubtful.map(|one| one.cut_short).sum() {
-        0 => {}
-        cases => drop(lines.insert(format!(
-            "after repeated time-outs, {} in tests that never got the full time were cut short; `--patient` gives it",
-            text::count(cases, "case"),
-        ))),
+    let cut_short: usize = doubtful.map(|one| one.cut_short).sum();
+    if cut_short > 0 {
+        lines.insert(format!(
+            "after repeated time-outs, {} in tests that never got the full time were cut short; \
+             `--patient` gives it",
+            text::count(cut_short, "case"),
+        ));
     }
     lines.into_iter().collect()
 }

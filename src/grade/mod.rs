@@ -11,6 +11,7 @@ mod do_nothing;
 pub(crate) mod finish;
 mod grader;
 mod keys;
+mod loaded;
 pub(crate) mod merge;
 mod piping;
 mod proof;
@@ -19,6 +20,7 @@ pub(crate) mod shrinking;
 pub(crate) mod slurm;
 pub(crate) mod sources;
 pub(crate) mod store;
+mod summary;
 pub(crate) mod timeouts;
 mod variation;
 mod work;
@@ -33,6 +35,7 @@ use crate::sandbox::Layer;
 use crate::spec::Lab;
 pub(crate) use class::{Assessed, Event, Graded, assess_class, grade_class_with};
 pub(crate) use grader::{Grader, Scope, choose, own_folders};
+pub(crate) use loaded::LoadedTest;
 pub(crate) use proof::{Proof, record};
 pub(crate) use shard::count_class;
 pub(crate) use timeouts::Job;
@@ -98,7 +101,7 @@ pub fn grade_submission(
         let grader = Grader::new(lab, options, Scope::everything(), &[submission])?;
         grader.require_isolation(options)?;
         let mut result = grader.grade_path(submission, &|_| {})?;
-        result.attention.extend(grader.expected.warnings);
+        result.attention.extend(grader.warnings);
         Ok(result)
     })
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::timeouts::{self, Job, Trial};
 use crate::kinds::behaviour::check;
-use crate::results::{Failure, Verdict};
+use crate::results::{Failed, Mistake};
 
 /// Replaces the jobs that do better with a pipe, and their trials.
 pub(super) fn choose_stdin(jobs: &mut [Job], trials: &mut Vec<Vec<Trial>>, patient: bool) {
@@ -24,13 +24,14 @@ pub(super) fn choose_stdin(jobs: &mut [Job], trials: &mut Vec<Vec<Trial>>, patie
     let mut ended_a_hang = false;
     for ((index, job), new) in retried.into_iter().zip(piped).zip(piped_trials) {
         if merit(&new) > merit(&trials[index]) {
+            log::debug!("`{}` does better with a pipe for stdin", job.test.spec.name);
             ended_a_hang |= trials[index].iter().any(|trial| trial.timed_out);
             jobs[index] = job;
             trials[index] = new;
         }
     }
     // Hangs that no longer count must not cost other tests their time.
-    if ended_a_hang && trials.iter().flatten().any(|it| it.timed_out && !it.had_full_time) {
+    if ended_a_hang && trials.iter().flatten().any(Trial::was_cut_short) {
         *trials = timeouts::run_all(jobs, patient, &|_| {});
     }
 }
@@ -38,8 +39,7 @@ pub(super) fn choose_stdin(jobs: &mut [Job], trials: &mut Vec<Vec<Trial>>, patie
 fn failures_with_stdin(job: &Job, trials: &[Trial]) -> Vec<usize> {
     let counts = |case: &usize| {
         let has_stdin = job.runner.behaviour.action.has_stdin(&job.examples[*case].case);
-        let failure = trials[*case].failure.as_ref();
-        has_stdin && failure.is_some_and(|failure| failure.verdict != Verdict::GraderError)
+        has_stdin && trials[*case].mistake().is_some()
     };
     (0..trials.len()).filter(counts).collect()
 }
@@ -65,7 +65,7 @@ fn samples(failing: &[Vec<usize>], trials: &[Vec<Trial>]) -> Vec<(usize, usize)>
 fn with_pipe<'a>(job: &Job<'a>) -> Job<'a> {
     let mut runner = job.runner.clone();
     runner.mode.piped = true;
-    Job { runner, examples: job.examples }
+    Job { runner, ..*job }
 }
 
 /// Whether the case ends otherwise with a pipe, and not merely by chance.
@@ -73,7 +73,9 @@ fn pipe_matters(job: &Job, case: usize, trial: &Trial) -> bool {
     let example = &job.examples[case];
     let least = job.runner.least_time() * 4;
     let time = if trial.timed_out { least.max(trial.time / 4) } else { least + trial.time * 4 };
-    let result = |failure: Option<&Failure>| failure.map(|it| (it.verdict, it.actual.clone()));
+    let result = |failure: Option<&Failed>| {
+        failure.map(|it| (it.verdict(), it.mistake().and_then(|it| it.actual.clone())))
+    };
     // `None` if the run tells nothing.
     let ends_alike = |job: &Job| {
         let seen = job.runner.run(&example.case, job.runner.limits().shortened(time)).ok()?;
@@ -81,7 +83,7 @@ fn pipe_matters(job: &Job, case: usize, trial: &Trial) -> bool {
             return None;
         }
         let failure = check::judge(&job.runner, example, &seen);
-        Some(result(failure.as_ref()) == result(trial.failure.as_deref()))
+        Some(result(failure.as_ref()) == result(trial.failure.as_ref()))
     };
     ends_alike(&with_pipe(job)) == Some(false) && ends_alike(job) != Some(false)
 }
@@ -90,12 +92,12 @@ fn pipe_matters(job: &Job, case: usize, trial: &Trial) -> bool {
 /// the real mistake.
 fn merit(trials: &[Trial]) -> (usize, usize) {
     let passed = trials.iter().filter(|trial| trial.failure.is_none()).count();
-    let failures = trials.iter().filter_map(|trial| trial.failure.as_deref());
+    let failures = trials.iter().filter_map(Trial::mistake);
     (passed, failures.map(matching_ends).sum())
 }
 
 /// How many bytes at the start and at the end of the output are right.
-fn matching_ends(failure: &Failure) -> usize {
+fn matching_ends(failure: &Mistake) -> usize {
     let (Some(expected), Some(actual)) = (&failure.expected, &failure.actual) else { return 0 };
     let start = expected.iter().zip(actual.iter()).take_while(|(a, b)| a == b);
     let end = expected.iter().rev().zip(actual.iter().rev()).take_while(|(a, b)| a == b);

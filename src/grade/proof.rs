@@ -223,18 +223,18 @@ fn private_files(grader: &Grader, solution: &Submission) -> Option<String> {
 /// Tests that doing nothing fails, but that code which ends the program at once would pass.
 fn only_exit_judged(grader: &Grader, of_idle: &SubmissionResult) -> Vec<String> {
     let mut warnings = Vec::new();
-    for (index, (test, result)) in grader.lab.tests.iter().zip(&of_idle.tests).enumerate() {
+    for (loaded, result) in grader.tests.iter().zip(&of_idle.tests) {
+        let test = loaded.spec;
         let Some(behaviour) = test.behaviour() else { continue };
         let judges_otherwise = behaviour.memcheck.is_some()
             || behaviour.script().is_some()
             || behaviour.action.is_dialogue()
             || behaviour.programs().any(|name| grader.lab.programs[name].dir.is_some());
-        let expects_nothing =
-            grader.examples(index).iter().all(|it| it.answer == Answer::default())
-                && behaviour
-                    .judging
-                    .comparisons()
-                    .all(|how| how.checker().is_none() && compare::same(how, b"", b""));
+        let expects_nothing = loaded.examples.iter().all(|it| it.answer == Answer::default())
+            && behaviour
+                .judging
+                .comparisons()
+                .all(|how| how.checker().is_none() && compare::same(how, b"", b""));
         if expects_nothing
             && !judges_otherwise
             && result.outcome() != Verdict::Passed

@@ -11,9 +11,9 @@ use crate::cases::shrink::{self, Trial as Tried};
 use crate::cases::{Example, Pick};
 use crate::kinds::behaviour::check;
 use crate::kinds::behaviour::judging::Tool;
-use crate::kinds::behaviour::runner::Runner;
+use crate::kinds::behaviour::runner::{Observation, Runner};
 use crate::record::Oracle;
-use crate::results::{Failure, Verdict};
+use crate::results::{Mistake, Verdict};
 
 /// The budget, in runs of the student's program. A run that hangs counts as several.
 const RUNS: usize = 400;
@@ -31,16 +31,16 @@ pub(crate) fn shrink(
     runner: &Runner,
     index: usize,
     trial: &Trial,
-) -> Option<(Example, Failure)> {
-    let (start, failure) = (oracle.generate(index).ok()?, trial.failure.as_deref()?);
+) -> Option<(Example, Mistake)> {
+    let (start, failure) = (oracle.generate(index).ok()?, trial.failure.as_ref()?.mistake()?);
     let size = start.case.size().0;
-    let patience = match trial.timed_out {
+    let time = match trial.timed_out {
         true => runner.least_time() * 3,
         false => {
             (runner.behaviour.limits.time / 20).max(runner.least_time() * 4).max(trial.time * 3)
         }
     };
-    let limits = runner.limits().shortened(patience);
+    let limits = runner.limits().shortened(time);
     let mut budget = RUNS / cost_of_a_run(runner, size);
     let mut tried: HashSet<Vec<Pick>> = [start.picks.clone()].into();
     let mut best = None;
@@ -61,7 +61,7 @@ pub(crate) fn shrink(
         }
         let Ok(seen) = runner.run(&smaller.case, limits) else { return Tried::Stop };
         budget = budget.saturating_sub(if seen.ran_out_of_time() { COST_OF_A_HANG } else { 1 });
-        match check::judge(runner, smaller, &seen).filter(|found| is_alike(found, failure)) {
+        match same_mistake(runner, smaller, &seen, failure) {
             Some(found) if seen.ran_out_of_time() == trial.timed_out => {
                 best = Some((smaller.clone(), found));
                 Tried::Fails(picks.clone())
@@ -73,9 +73,9 @@ pub(crate) fn shrink(
     if trial.timed_out {
         // So far it has only been seen to be slow.
         let seen = runner.run(&smaller.case, runner.limits()).ok()?;
-        found = check::judge(runner, &smaller, &seen).filter(|found| is_alike(found, failure))?;
+        found = same_mistake(runner, &smaller, &seen, failure)?;
     }
-    Some((smaller, Failure { case: failure.case, shrunk: true, ..found }))
+    Some((smaller, Mistake { shrunk: true, ..found }))
 }
 
 /// Slow kinds of run get fewer of them.
@@ -89,15 +89,14 @@ fn cost_of_a_run(runner: &Runner, input_size: usize) -> usize {
     by_tool.max(if is_slow { 8 } else { 1 })
 }
 
-fn is_alike(found: &Failure, original: &Failure) -> bool {
-    let kind = |failure: &Failure| match failure.verdict {
-        // The kind of crash or memory error, without the statement and the sizes.
-        Verdict::Crashed => failure.cause.rsplit(": ").next().map(String::from),
-        Verdict::MemoryError => {
-            Some(failure.cause.chars().take_while(|c| !c.is_ascii_digit() && *c != ':').collect())
-        }
-        _ => None,
-    };
-    let same_subject = found.verdict != Verdict::WrongOutput || found.subject == original.subject;
-    found.verdict == original.verdict && same_subject && kind(found) == kind(original)
+/// The mistake in what was `seen`, if it is of the same kind as the `original`.
+fn same_mistake(
+    runner: &Runner,
+    example: &Example,
+    seen: &Observation,
+    original: &Mistake,
+) -> Option<Mistake> {
+    let found = check::judge(runner, example, seen)?.mistake()?.clone();
+    let same_subject = found.verdict() != Verdict::WrongOutput || found.subject == original.subject;
+    (same_subject && found.cause.is_like(&original.cause)).then_some(found)
 }

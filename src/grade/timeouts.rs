@@ -9,11 +9,13 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use crate::build::limits::{Limits, Time};
+use super::LoadedTest;
+use crate::base::text;
+use crate::build::limits::Limits;
 use crate::cases::Example;
 use crate::kinds::behaviour::check;
 use crate::kinds::behaviour::runner::Runner;
-use crate::results::Failure;
+use crate::results::{Cause, Failed, Mistake};
 
 /// Retries that may run out of time before a submission has used up its chances.
 const CHANCES: usize = 4;
@@ -27,69 +29,96 @@ pub(crate) type Progress<'a> = &'a (dyn Fn((usize, usize)) + Sync);
 
 /// The cases of one test.
 pub(crate) struct Job<'a> {
+    pub test: &'a LoadedTest<'a>,
     pub runner: Runner<'a>,
     pub examples: &'a [Example],
 }
 
 pub(crate) struct Trial {
-    pub failure: Option<Box<Failure>>,
+    pub failure: Option<Failed>,
     pub time: Duration,
     pub timed_out: bool,
     pub had_full_time: bool,
 }
 
+impl Trial {
+    pub fn was_cut_short(&self) -> bool {
+        self.timed_out && !self.had_full_time
+    }
+
+    pub fn mistake(&self) -> Option<&Mistake> {
+        self.failure.as_ref()?.mistake()
+    }
+}
+
+/// The first run of every case. Cases are numbered through all jobs, in order.
+struct FirstPass<'a> {
+    total: usize,
+    patient: bool,
+    /// The lowest number of a case that ran out of its full time.
+    first_late: AtomicUsize,
+    done: AtomicUsize,
+    progress: Progress<'a>,
+}
+
 /// One trial for each case of each job.
 pub(super) fn run_all(jobs: &[Job], patient: bool, progress: Progress) -> Vec<Vec<Trial>> {
-    let total: usize = jobs.iter().map(|job| job.examples.len()).sum();
-    let first_late = AtomicUsize::new(usize::MAX);
-    let done = AtomicUsize::new(0);
-    let first_pass = |(job, start): (&Job, usize)| -> Vec<Trial> {
-        let size = job.runner.batch_size();
-        let batches =
-            job.examples.par_chunks(size).enumerate().flat_map_iter(|(batch, examples)| {
-                let mut trials = Vec::new();
-                while trials.len() < examples.len() {
-                    let place = start + batch * size + trials.len();
-                    let is_full = patient || place <= first_late.load(Ordering::Relaxed);
-                    trials.extend(job.try_some(
-                        &examples[trials.len()..],
-                        (!is_full).then(|| job.short_time(total)),
-                    ));
-                    if is_full && trials.last().is_some_and(|trial| trial.timed_out) {
-                        first_late
-                            .fetch_min(start + batch * size + trials.len() - 1, Ordering::Relaxed);
-                    }
-                }
-                progress((done.fetch_add(trials.len(), Ordering::Relaxed) + trials.len(), total));
-                trials
-            });
-        batches.collect()
-    };
-    let starts: Vec<usize> = jobs
-        .iter()
-        .scan(0, |next, job| Some(std::mem::replace(next, *next + job.examples.len())))
-        .collect();
-    let mut trials: Vec<Vec<Trial>> = jobs.par_iter().zip(starts.clone()).map(first_pass).collect();
-    let first_late = first_late.into_inner();
-    if !patient && first_late != usize::MAX {
-        let queues = jobs.iter().zip(&trials).zip(starts).map(|((job, trials), start)| {
-            // Another thread may have given a case its full time before the first time-out was known.
-            let is_cut = |case: &usize| {
-                let trial = &trials[*case];
-                start + case > first_late
-                    && (trial.timed_out
-                        || (trial.had_full_time && trial.time > job.short_time(total)))
-            };
-            Queue::new(
-                (0..trials.len()).filter(is_cut).collect(),
-                trials.len(),
-                (start..start + trials.len()).contains(&first_late),
-            )
-        });
-        let queues = queues.collect();
-        retry(jobs, &mut trials, queues, total);
+    let (mut starts, mut total) = (Vec::new(), 0);
+    for job in jobs {
+        starts.push(total);
+        total += job.examples.len();
     }
+    let (first_late, done) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
+    let pass = FirstPass { total, patient, first_late, done, progress };
+    let mut trials: Vec<Vec<Trial>> =
+        jobs.par_iter().zip(&starts).map(|(job, start)| pass.run_job(job, *start)).collect();
+    let first_late = pass.first_late.into_inner();
+    if patient || first_late == usize::MAX {
+        return trials;
+    }
+    log::debug!("a case ran out of time, so the later ones first got a short time");
+    let mut queues = Vec::new();
+    for ((job, trials), start) in jobs.iter().zip(&trials).zip(starts) {
+        let mut cut = Vec::new();
+        for (case, trial) in trials.iter().enumerate() {
+            // Another thread may have given a case its full time before the first time-out was known.
+            let needed_more = trial.had_full_time && trial.time > job.short_time(total);
+            if start + case > first_late && (trial.timed_out || needed_more) {
+                cut.push(case);
+            }
+        }
+        let had_full_run = (start..start + trials.len()).contains(&first_late);
+        queues.push(Queue::new(cut, trials.len(), had_full_run));
+    }
+    retry(jobs, &mut trials, queues, total);
     trials
+}
+
+impl FirstPass<'_> {
+    /// `start` is the number of the job's first case.
+    fn run_job(&self, job: &Job, start: usize) -> Vec<Trial> {
+        let size = job.runner.batch_size();
+        let batches = job.examples.par_chunks(size).enumerate();
+        batches
+            .flat_map_iter(|(batch, examples)| self.run_batch(job, examples, start + batch * size))
+            .collect()
+    }
+
+    fn run_batch(&self, job: &Job, examples: &[Example], start: usize) -> Vec<Trial> {
+        let mut trials = Vec::new();
+        while trials.len() < examples.len() {
+            let is_full =
+                self.patient || start + trials.len() <= self.first_late.load(Ordering::Relaxed);
+            let short_time = if is_full { None } else { Some(job.short_time(self.total)) };
+            trials.extend(job.try_some(&examples[trials.len()..], short_time));
+            if is_full && trials.last().is_some_and(|trial| trial.timed_out) {
+                self.first_late.fetch_min(start + trials.len() - 1, Ordering::Relaxed);
+            }
+        }
+        let done = self.done.fetch_add(trials.len(), Ordering::Relaxed) + trials.len();
+        (self.progress)((done, self.total));
+        trials
+    }
 }
 
 impl Job<'_> {
@@ -134,7 +163,7 @@ impl Job<'_> {
         match self.runner.run_some(&cases, limits, had_full_time) {
             Ok(seen) => {
                 let trial = |(example, seen)| Trial {
-                    failure: check::judge(&self.runner, example, seen).map(Box::new),
+                    failure: check::judge(&self.runner, example, seen),
                     time: seen.time,
                     timed_out: seen.ran_out_of_time(),
                     had_full_time,
@@ -166,7 +195,7 @@ impl Queue {
     fn new(cases: Vec<usize>, of: usize, had_full_run: bool) -> Self {
         // From the last case, then spread evenly, since a test's first cases are its edges.
         let mut spread: Vec<(usize, usize)> = cases.into_iter().rev().enumerate().collect();
-        spread.sort_by_key(|(place, _)| std::cmp::Reverse(place.reverse_bits()));
+        spread.sort_by_key(|(index, _)| std::cmp::Reverse(index.reverse_bits()));
         let cases: Vec<usize> = spread.into_iter().map(|(_, case)| case).collect();
         Self {
             share: cases.len() * 1000 / of.max(1),
@@ -197,6 +226,7 @@ fn retry(jobs: &[Job], trials: &mut [Vec<Trial>], mut queues: Vec<Queue>, total:
         if wave.is_empty() {
             break;
         }
+        log::debug!("retrying {} with the full time", text::count(wave.len(), "case"));
         let rerun = |&(job, case, _): &(usize, usize, PaidBy)| {
             (!trials[job][case].had_full_time)
                 .then(|| jobs[job].try_some(&jobs[job].examples[case..=case], None).swap_remove(0))
@@ -267,7 +297,7 @@ fn next_wave(
         // The test that has had the fewest, then the one that finished most; tests spread evenly.
         let due = queues.iter_mut().rev().enumerate().filter(|(_, queue)| is_due(queue));
         let Some((from_end, queue)) =
-            due.min_by_key(|(place, queue)| (queue.full_runs, queue.share, place.reverse_bits()))
+            due.min_by_key(|(index, queue)| (queue.full_runs, queue.share, index.reverse_bits()))
         else {
             continue;
         };
@@ -279,13 +309,13 @@ fn next_wave(
 }
 
 fn cut_short(job: &Job, case: usize, time: Duration) -> Trial {
-    let mut failure = Failure::new(
-        crate::results::Verdict::TimedOut,
-        format!("the case had not finished after {}", Time(time)),
+    log::debug!(
+        "giving up on case {} of `{}` after {}",
+        case + 1,
+        job.test.spec.name,
+        text::duration(time)
     );
-    failure
-        .notes
-        .push("it got this shorter time because other cases kept running out of theirs".into());
-    job.runner.behaviour.action.describe(&job.runner, &job.examples[case].case, &mut failure);
+    let input = job.runner.behaviour.action.describe(&job.runner, &job.examples[case].case);
+    let failure = Mistake { input, ..Mistake::new(Cause::CutShort(time)) };
     Trial { failure: Some(failure.into()), time, timed_out: true, had_full_time: false }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::timeouts::{Job, Trial};
 use crate::kinds::behaviour::check;
-use crate::results::Verdict;
+use crate::results::Failed;
 use crate::sandbox::Randomness;
 
 /// What the further runs of one submission may cost.
@@ -87,7 +87,7 @@ fn cases_to_try(trials: &[Trial]) -> Vec<usize> {
 }
 
 fn is_judged(trial: &Trial) -> bool {
-    !trial.timed_out && trial.failure.as_ref().is_none_or(|it| it.verdict != Verdict::GraderError)
+    !trial.timed_out && !trial.failure.as_ref().is_some_and(Failed::is_fault)
 }
 
 /// These runs get little time, so a time-out proves nothing.
@@ -103,7 +103,7 @@ fn ends_otherwise(job: &Job, trials: &[Trial], cases: &[usize], randomness: Rand
             continue;
         }
         let failure = check::judge(&runner, &job.examples[case], seen);
-        let is_fault = failure.as_ref().is_some_and(|it| it.verdict == Verdict::GraderError);
+        let is_fault = failure.as_ref().is_some_and(Failed::is_fault);
         if !is_fault && failure.is_some() != trials[case].failure.is_some() {
             return true;
         }
@@ -125,11 +125,16 @@ fn is_sanitized(job: &Job) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::Failure;
+    use crate::results::{Cause, Fault, Subject, Verdict};
 
     fn trial(verdict: Verdict) -> Trial {
+        let failure = match verdict {
+            Verdict::Passed => None,
+            Verdict::GraderError => Some(Fault::new("").into()),
+            _ => Some(Cause::WrongOutput(Subject::Stdout).into()),
+        };
         Trial {
-            failure: (verdict != Verdict::Passed).then(|| Failure::new(verdict, "").into()),
+            failure,
             time: Duration::ZERO,
             timed_out: verdict == Verdict::TimedOut,
             had_full_time: true,

@@ -187,8 +187,8 @@ fn verify<'a>(
     let nobody = context.build_of(&Tree::default(), &[].into());
     for (name, _) in context.lab.programs.iter().filter(|(_, program)| program.dir.is_some()) {
         context.program(&nobody, name, Variant::Plain).map_err(|failure| {
-            let messages = failure.stderr.as_ref().map(|said| String::from_utf8_lossy(said));
-            Error::input(&failure.cause).with_detail(messages.unwrap_or_default())
+            let messages = failure.stderr().map(|said| String::from_utf8_lossy(said));
+            Error::input(failure.sentence()).with_detail(messages.unwrap_or_default())
         })?;
     }
     Ok(())

@@ -7,6 +7,7 @@ use crate::base::tree::Tree;
 use crate::build::{Build, BuildContext, Built};
 use crate::lang::LANGUAGES;
 use crate::lang::facts::Unit;
+use crate::results::{Cause, Unchecked};
 
 pub(crate) struct Inspector<'a> {
     pub context: &'a BuildContext<'a>,
@@ -39,7 +40,7 @@ impl<'a> Inspector<'a> {
                 rule::sanitizer_suppressions(&self.own_files, &units)
             }
         };
-        rule::broken(findings, "the source switches the memory check off, or hides from it".into())
+        rule::broken(findings, Cause::Unchecked(Unchecked::SwitchedOff))
     }
 }
 

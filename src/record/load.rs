@@ -27,7 +27,6 @@ pub(crate) struct Expected {
     pub digests: Vec<String>,
     /// The reference is there, and is the one that these examples came from.
     pub has_reference: bool,
-    pub fresh_seed: Option<u64>,
     pub warnings: Vec<String>,
     /// The reference is there, but is not the one that was recorded. The last warning says so.
     pub is_stale: bool,
@@ -74,7 +73,7 @@ impl Expected {
             warnings.extend(error_exits::in_record(lab, &examples));
         }
         let mut expected =
-            Self { examples, digests, has_reference: false, is_stale: false, fresh_seed, warnings };
+            Self { examples, digests, has_reference: false, is_stale: false, warnings };
         let origin = context.lab.folder.join(FOLDER).join(ORIGIN_FILE);
         if let Some(current) = fingerprint::of_reference(context) {
             let recorded = file::read_versioned::<Origin>(&origin, "").ok();
@@ -94,14 +93,7 @@ impl Expected {
     /// Examples that are not stored yet, one list for each test of the lab.
     pub(super) fn unstored(examples: Vec<Vec<Example>>) -> Self {
         let digests = vec![String::new(); examples.len()];
-        Self {
-            examples,
-            digests,
-            has_reference: false,
-            is_stale: false,
-            fresh_seed: None,
-            warnings: Vec::new(),
-        }
+        Self { examples, digests, has_reference: false, is_stale: false, warnings: Vec::new() }
     }
 
     /// Every file that the reference wrote.

@@ -16,7 +16,7 @@ use crate::kinds::Test;
 use crate::kinds::behaviour::runner::{Mode, Observation, Outputs, Runner};
 use crate::kinds::behaviour::{Behaviour, check};
 use crate::kinds::program::run_pipeline;
-use crate::results::{Failure, Verdict};
+use crate::results::{Failed, Failure, Verdict};
 use crate::sandbox::{Collected, Ending, Randomness};
 
 pub(crate) struct Oracle<'a> {
@@ -41,14 +41,14 @@ impl<'a> Oracle<'a> {
         let mode = Mode { memcheck, with_lines: true, randomness, ..Mode::default() };
         let runner =
             Runner::new(context, context.reference()?, behaviour, mode).map_err(|failure| {
-                let error = match failure.verdict {
-                    Verdict::GraderError if failure.stderr.is_none() => {
-                        Error::grader(&failure.cause)
+                let error = match &failure {
+                    Failed::Fault(fault) if fault.stderr.is_none() => Error::grader(&fault.message),
+                    Failed::Fault(fault) => Error::input(&fault.message),
+                    Failed::Mistake(mistake) => {
+                        Error::check(format!("the reference cannot be built: {}", mistake.cause))
                     }
-                    Verdict::GraderError => Error::input(&failure.cause),
-                    _ => Error::check(format!("the reference cannot be built: {}", failure.cause)),
                 };
-                error.in_file(context.lab.spec_path()).with_detail(evidence(&failure))
+                error.in_file(context.lab.spec_path()).with_detail(evidence(&failure.into()))
             })?;
         let generator = Generator::new(behaviour.blueprint(), fresh_seed)
             .map_err(|cause| test_error(context, test, &cause))?;
@@ -81,7 +81,7 @@ impl<'a> Oracle<'a> {
             .zip(&seen)
             .map(|(example, seen)| check::judge(&self.runner, example, seen));
         match failures.enumerate().find_map_first(|(index, failure)| Some((index, failure?))) {
-            Some((index, failure)) => Err(self.refusal(index, problem, &failure).with_hint(hint)),
+            Some((index, failure)) => Err(self.refusal(index, problem, failure).with_hint(hint)),
             None => Ok(()),
         }
     }
@@ -163,21 +163,22 @@ impl<'a> Oracle<'a> {
         let failure = check::judge(&self.runner, &example, seen);
         let ended_well = failure
             .as_ref()
-            .is_none_or(|f| matches!(f.verdict, Verdict::WrongOutput | Verdict::WrongExit));
+            .is_none_or(|f| matches!(f.verdict(), Verdict::WrongOutput | Verdict::WrongExit));
         if let Some(mut failure) = contradiction.filter(|_| ended_well) {
-            behaviour.action.describe(&self.runner, &example.case, &mut failure);
+            failure.input = behaviour.action.describe(&self.runner, &example.case);
             let hint = "correct the reference, or the pin if the handout is wrong";
-            return Err(self.refusal(index, "contradicts a pin", &failure).with_hint(hint));
+            return Err(self.refusal(index, "contradicts a pin", failure.into()).with_hint(hint));
         }
         if let Some(failure) = failure {
             let hint = "correct the reference, or this test's `compare` or `limits`";
-            return Err(self.refusal(index, "does not pass", &failure).with_hint(hint));
+            return Err(self.refusal(index, "does not pass", failure).with_hint(hint));
         }
         require_judging(context, self.test, index, &example.answer)?;
         Ok(example)
     }
 
-    fn refusal(&self, index: usize, problem: &str, failure: &Failure) -> Error {
+    fn refusal(&self, index: usize, problem: &str, failed: Failed) -> Error {
+        let failure = Failure::from(failed);
         let message = format!(
             "test `{}`, case {}: the reference {problem}: {}",
             self.test.name,
@@ -186,7 +187,7 @@ impl<'a> Oracle<'a> {
         );
         Error::check(message)
             .in_file(self.runner.context.lab.spec_path())
-            .with_detail(evidence(failure))
+            .with_detail(evidence(&failure))
     }
 
     fn derive(&self, input: &Input) -> std::result::Result<Vec<u8>, String> {
@@ -195,7 +196,7 @@ impl<'a> Oracle<'a> {
             input.stages.iter().map(|stage| context.program(build, &stage.program, Variant::Plain));
         let programs = programs
             .collect::<std::result::Result<Vec<_>, _>>()
-            .map_err(|failure| failure.cause)?;
+            .map_err(|failure| failure.sentence())?;
         let (limits, mode) =
             (behaviour.limits, Mode { randomness: Randomness::System, ..Mode::default() });
         let run = || run_pipeline(context, &programs, input, &Outputs::default(), limits, mode);

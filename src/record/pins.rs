@@ -8,7 +8,7 @@ use crate::compare;
 use crate::compare::comparison::{Comparison, Method};
 use crate::kinds::behaviour::Behaviour;
 use crate::kinds::behaviour::judging::ExitRule;
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Mistake, Subject};
 
 /// Whether the spec alone says what the test expects, so that it has no record: a folder with all
 /// of its answers, or any test without variables in a lab without a reference.
@@ -58,7 +58,7 @@ pub(super) fn contradiction(
     generated: &Generated,
     answer: &Answer,
     is_only_source: bool,
-) -> Result<Option<Failure>, String> {
+) -> Result<Option<Mistake>, String> {
     let (judging, pins) = (&behaviour.judging, &behaviour.pins);
     let [stdout, stderr] = streams(behaviour, generated)?;
     let values = pins.values.as_ref().map(|values| {
@@ -70,9 +70,9 @@ pub(super) fn contradiction(
     let values = values.transpose()?;
     let bare_values = without_statements(&answer.values, values.as_ref());
     let pairs = [
-        ("stdout", &judging.stdout, stdout, &answer.stdout),
-        ("stderr", &judging.stderr, stderr, &answer.stderr),
-        ("values", &judging.values, values, &bare_values),
+        (Subject::Stdout, &judging.stdout, stdout, &answer.stdout),
+        (Subject::Stderr, &judging.stderr, stderr, &answer.stderr),
+        (Subject::Values, &judging.values, values, &bare_values),
     ];
     for (subject, how, pin, actual) in pairs {
         // With a checker, a folder's answer is one right output of many; the checker is asked later.
@@ -83,9 +83,8 @@ pub(super) fn contradiction(
                 || (needs_answer(how) && compare::same(how, pin, actual))
         };
         if let Some(pin) = pin.filter(|pin| !agrees(pin)) {
-            let failure =
-                Failure::new(Verdict::WrongOutput, format!("its {subject} is not the pinned one"));
-            return Ok(Some(Failure {
+            let failure = Mistake::new(Cause::ContradictsPin(subject));
+            return Ok(Some(Mistake {
                 expected: Some(pin),
                 actual: Some(actual.clone()),
                 ..failure
@@ -94,9 +93,8 @@ pub(super) fn contradiction(
     }
     let implied = (is_only_source && judging.exit == ExitRule::Exact).then_some(0);
     let wrong = pins.exit.or(implied).filter(|pin| i32::from(*pin) != answer.exit);
-    Ok(wrong.map(|pin| {
-        Failure::new(Verdict::WrongExit, format!("its exit code is {}, not {pin}", answer.exit))
-    }))
+    Ok(wrong
+        .map(|pin| Mistake::new(Cause::ExitContradictsPin { pinned: pin, actual: answer.exit })))
 }
 
 /// The values alone. A byte shown as `225 (0xe1)` may be pinned in either of its forms.

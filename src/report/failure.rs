@@ -5,7 +5,7 @@ use super::escape::{self, Size};
 use super::page::{BAD, FAINT, PLAIN, Page, STRONG, paint, safe};
 use super::words;
 use crate::base::blob::Blob;
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Failure, Verdict};
 
 const FINDINGS_IN_BRIEF: usize = 5;
 
@@ -101,14 +101,7 @@ fn output(page: &mut Page, failure: &Failure, size: Size) {
         None | Some("stdout") => "output".into(),
         Some(other) => safe(other),
     };
-    let says_all =
-        subject == "values" && failure.cause.contains(", but should be") && size == Size::Brief;
-    if says_all
-        && failure
-            .expected
-            .as_ref()
-            .is_some_and(|lines| lines.iter().filter(|b| **b == b'\n').count() == 1)
-    {
+    if size == Size::Brief && is_one_short_value(failure) {
         return;
     }
     if let Some(diff) = diff_of(failure, size) {
@@ -121,10 +114,11 @@ fn output(page: &mut Page, failure: &Failure, size: Size) {
     }
     let was_ended = failure.verdict != Verdict::WrongOutput;
     if let Some(expected) = failure.expected.as_ref().filter(|expected| !expected.is_empty()) {
-        let is_example =
-            !was_ended && failure.actual.is_some() && !failure.cause.contains("prompt");
-        let heading =
-            if is_example { format!("one right {subject}") } else { format!("expected {subject}") };
+        let heading = if failure.expects_an_example() {
+            format!("one right {subject}")
+        } else {
+            format!("expected {subject}")
+        };
         page.section(&heading, escape::block(expected, size));
     }
     if let Some(actual) = failure.actual.as_ref().filter(|actual| !actual.is_empty() || !was_ended)
@@ -141,6 +135,24 @@ fn output(page: &mut Page, failure: &Failure, size: Size) {
             "printed, but still in the buffer and so lost"
         };
         page.section(heading, escape::block(unflushed, size));
+    }
+}
+
+/// The sentence about such a value has already shown both sides.
+fn is_one_short_value(failure: &Failure) -> bool {
+    fn first_line(values: &Option<Blob>) -> Option<(&str, &str)> {
+        values.as_ref()?.as_text()?.lines().next()?.split_once(" = ")
+    }
+    let is_one_value = failure.subject.as_deref() == Some("values")
+        && failure
+            .expected
+            .as_ref()
+            .is_some_and(|all| memchr::memchr_iter(b'\n', all).count() == 1);
+    match (first_line(&failure.expected), first_line(&failure.actual)) {
+        (Some((statement, expected)), Some((same, actual))) if is_one_value && !failure.no_diff => {
+            statement == same && expected != actual && Cause::fit_in_a_sentence(expected, actual)
+        }
+        _ => false,
     }
 }
 

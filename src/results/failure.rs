@@ -1,10 +1,10 @@
-//! A failure as data. Every report is a view of it.
+//! A failure as `results.json` stores it and reports show it.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::is_default;
+use super::{Failed, is_default};
 use crate::base::blob::Blob;
 use crate::base::error::Error;
 
@@ -122,6 +122,9 @@ pub struct Failure {
     /// A line-by-line diff would mislead, as where only a pattern had to match.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) no_diff: bool,
+    /// A dialogue broke off, so `actual` is only what came before that.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) unfinished: bool,
     /// What the program printed on stderr, or the compiler's messages.
     #[serde(skip_serializing_if = "is_default")]
     pub stderr: Option<Blob>,
@@ -140,8 +143,9 @@ pub struct Failure {
 }
 
 impl Failure {
-    pub(crate) fn new(verdict: Verdict, cause: impl Into<String>) -> Self {
-        Self { verdict, cause: cause.into(), ..Self::default() }
+    /// Whether `expected` is only one of many right outputs, as with a checker or a pattern.
+    pub(crate) fn expects_an_example(&self) -> bool {
+        self.verdict == Verdict::WrongOutput && self.actual.is_some() && !self.unfinished
     }
 
     /// A copy that is small whatever the program printed.
@@ -174,7 +178,7 @@ impl Failure {
 /// The grader's own failure, as the result of whatever it was judging.
 impl From<Error> for Box<Failure> {
     fn from(error: Error) -> Self {
-        Box::new(Failure::new(Verdict::GraderError, error.to_string()))
+        Box::new(Failed::from(error).into())
     }
 }
 

@@ -1,7 +1,9 @@
 //! What grading found, as plain data: the shape of `results.json`.
 
 mod adjustments;
+mod cause;
 pub(crate) mod class;
+mod failed;
 mod failure;
 pub(crate) mod late;
 mod protections;
@@ -12,7 +14,9 @@ mod submission;
 mod unfinished;
 
 pub(crate) use adjustments::{Deadline, Delay, LatePolicy, Lateness, Override, Penalty, Period};
+pub(crate) use cause::{Access, BuildError, Cause, Exceeded, MemoryError, Subject, Unchecked};
 pub use class::{Group, Results};
+pub(crate) use failed::{Failed, Fault, Mistake, ShownInput};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
 pub use protections::Protections;

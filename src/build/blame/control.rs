@@ -10,7 +10,7 @@ use crate::build::command::{messages_of, take_product};
 use crate::build::limits::Limits;
 use crate::build::variant::{EXIT_HEADER, FIXED_ADDRESS};
 use crate::build::{BuildContext, Built, Executable, Variant, sandbox_limits};
-use crate::results::{Failure, Verdict};
+use crate::results::{Failed, Fault};
 use crate::sandbox::{Collected, Ending, Folder, InputFile, Request};
 
 /// In the working folder of a watched rerun. `$LABGRADE_PROBE` has its whole path.
@@ -88,7 +88,7 @@ impl BuildContext<'_> {
     }
 }
 
-fn broken_compiler(compiler: &str, variant: Variant, messages: &str) -> Box<Failure> {
+fn broken_compiler(compiler: &str, variant: Variant, messages: &str) -> Failed {
     let (purpose, remedy) = match variant {
         Variant::Sanitized => (
             " with the sanitizers",
@@ -102,5 +102,5 @@ fn broken_compiler(compiler: &str, variant: Variant, messages: &str) -> Box<Fail
         "`{compiler}` cannot build even a trivial program{purpose}: {said}\nhint: {remedy}; admit \
          what lies in a private folder with `--allow-read FOLDER`"
     );
-    Failure::new(Verdict::GraderError, cause).into()
+    Fault::new(cause).into()
 }

@@ -14,11 +14,11 @@ use super::listing::{Listing, has_ending};
 use super::program::{Recipe, Sources};
 use super::shell::Command;
 use super::variant::is_compiler;
-use super::{Build, BuildContext, Built, Executable, Variant, as_fault};
+use super::{Build, BuildContext, Built, Executable, Variant};
 use crate::base::error::Result;
 use crate::base::memo::Memo;
 use crate::base::tree::Tree;
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Failed, Fault};
 
 const MOST_MISHAPS_KEPT: usize = 4096;
 
@@ -67,18 +67,21 @@ impl Mishap {
 
 impl Missing {
     /// Makes the failure the grader's, or else flags it for a person.
-    pub fn explain(&self, failure: &mut Failure) {
+    pub fn explain(&self, failure: &mut Failed) {
         let what = match self {
             Self::Needed(cause) => {
-                let stderr = failure.stderr.take();
-                *failure = Failure { stderr, ..Failure::new(Verdict::GraderError, cause) };
+                log::debug!("the failure is the machine's: {cause}");
+                *failure = Fault { stderr: failure.stderr().cloned(), ..Fault::new(cause) }.into();
                 return;
             }
             Self::Command(name) => format!("the command `{name}`"),
             Self::Dependency(what) => what.clone(),
         };
-        failure.notes.push(format!("{what} does not exist here; check its spelling"));
-        failure.attention = Some(format!("the submission needs {what}, which this machine lacks"));
+        if let Failed::Mistake(mistake) = failure {
+            mistake.notes.push(format!("{what} does not exist here; check its spelling"));
+            mistake.attention =
+                Some(format!("the submission needs {what}, which this machine lacks"));
+        }
     }
 }
 
@@ -87,18 +90,19 @@ impl BuildContext<'_> {
     /// or with other flags.
     pub(crate) fn blame<T>(
         &self,
-        mut failure: Box<Failure>,
+        mut failure: Failed,
         (build, recipe, variant): (&Build, &Recipe, Variant),
         rebuild: impl Fn(&Build, Variant) -> Built<T>,
-    ) -> Box<Failure> {
+    ) -> Failed {
         if variant != Variant::Plain
             && let Err(plain) = rebuild(build, Variant::Plain)
         {
             return plain;
         }
-        if failure.verdict != Verdict::BuildFailed {
+        let Some(Cause::Build(error)) = failure.mistake().map(|it| it.cause.clone()) else {
             return failure;
-        }
+        };
+        log::debug!("{error}; trying whether the machine is at fault");
         if let Err(fault) = self.try_compilers(build, recipe, variant) {
             return fault;
         }
@@ -117,13 +121,16 @@ impl BuildContext<'_> {
             let is_alike =
                 |it| rebuild(it, Variant::Plain).is_ok() && rebuild(it, variant).is_err();
             if build.is_reference || reference.is_some_and(is_alike) {
-                return as_fault("the build for the memory check", *failure);
+                return failure.into_fault_of("the build for the memory check").into();
             }
-            failure.cause = format!("with the flags of the memory check, {}", failure.cause);
-            failure.attention = Some("the code builds, but not for the memory check".into());
+            if let Failed::Mistake(mistake) = &mut failure {
+                mistake.cause = Cause::BuildForMemoryCheck(error);
+                mistake.attention = Some("the code builds, but not for the memory check".into());
+            }
             return failure;
         }
-        let messages = failure.stderr.as_deref().map(String::from_utf8_lossy).unwrap_or_default();
+        let messages =
+            failure.stderr().map(|said| String::from_utf8_lossy(said)).unwrap_or_default();
         let listing =
             Listing { folder: "".into(), files: build.files.paths().map(Into::into).collect() };
         match self.missing_dependency(&messages, &listing) {

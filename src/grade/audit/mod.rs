@@ -134,7 +134,7 @@ pub(crate) fn audit(
         format: FORMAT,
         lab: lab.name.clone(),
         solution: score::student_view(&grader.grade_path(solution, &|_| {})?, true).into_result(),
-        warnings: grader.expected.warnings.clone(),
+        warnings: grader.warnings.clone(),
         ..Audit::default()
     };
     if !audit.solution_passes() {

@@ -8,7 +8,7 @@ use crate::base::digest;
 use crate::cases::{Case, Input, template};
 use crate::kinds::Test;
 use crate::record::toml_text::write_table;
-use crate::results::Failure;
+use crate::results::ShownInput;
 use crate::spec::Lab;
 
 /// The keys of the test that found the case which say how it is judged.
@@ -21,15 +21,15 @@ pub(crate) struct Catch {
     pub toml: String,
 }
 
-pub(super) fn as_test(lab: &Lab, test: &Test, case: &Case, failure: &Failure) -> Option<Catch> {
+pub(super) fn as_test(lab: &Lab, test: &Test, case: &Case, shown: &ShownInput) -> Option<Catch> {
     let item = written_item(lab, test)?;
     let name = format!("{}, case {}", test.name, &digest::of(case)[..4]);
     let mut table = Table::from_iter([("name".into(), name.into())]);
     match case {
-        Case::Call(_) => drop(table.insert("call".into(), failure.call.clone()?.into())),
+        Case::Call(_) => drop(table.insert("call".into(), shown.call.clone()?.into())),
         Case::Run(input) => drop(table.insert("run".into(), input.line().into())),
     }
-    let stdin = failure.stdin.as_ref().filter(|it| !it.is_empty() || item.contains_key("stdin"));
+    let stdin = shown.stdin.as_ref().filter(|it| !it.is_empty() || item.contains_key("stdin"));
     if let Case::Run(Input { dialogue: Some(turns), .. }) = case {
         table.insert("dialogue".into(), Value::try_from(turns).ok()?);
     } else if let Some(stdin) = stdin {
@@ -39,7 +39,7 @@ pub(super) fn as_test(lab: &Lab, test: &Test, case: &Case, failure: &Failure) ->
         };
         table.insert("stdin".into(), stdin);
     }
-    let files = failure.files.iter();
+    let files = shown.files.iter();
     let files: Table =
         files.map(|it| (it.name.clone(), input_file(&it.content, &it.mode))).collect();
     table.extend((!files.is_empty()).then(|| ("files".into(), files.into())));
@@ -66,6 +66,6 @@ fn input_file(content: &Blob, mode: &Option<String>) -> Value {
 /// The table of the test's item, as the spec has it.
 fn written_item(lab: &Lab, test: &Test) -> Option<Table> {
     let spec: Table = lab.source.parse().ok()?;
-    let place = lab.items.iter().position(|item| item.id == test.item)?;
-    spec.get("rubric")?.get(place)?.as_table().cloned()
+    let index = lab.items.iter().position(|item| item.id == test.item)?;
+    spec.get("rubric")?.get(index)?.as_table().cloned()
 }

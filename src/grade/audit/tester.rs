@@ -12,13 +12,13 @@ use crate::base::error::{Error, Result};
 use crate::base::tree::Tree;
 use crate::build::{Build, Built};
 use crate::cases::Example;
-use crate::grade::{Grader, Job, shrinking};
+use crate::grade::{Grader, Job, LoadedTest, shrinking};
 use crate::kinds::Test;
 use crate::kinds::behaviour::Behaviour;
 use crate::lang::mutant::{Measurements, Mutant};
 use crate::lang::{self, LANGUAGES};
 use crate::record::Oracle;
-use crate::results::{Failure, Verdict};
+use crate::results::{Failed, Verdict};
 use crate::spec::Lab;
 
 /// A mutant that needs this many times the solution's slowest case is taken to hang.
@@ -64,22 +64,22 @@ impl<'a> MutantTester<'a> {
     pub fn new(grader: &'a Grader<'a>, solution: &'a Tree) -> Result<Self> {
         let lab = grader.lab;
         let build = grader.context.build_of(solution, &[].into());
-        let scoring = |index: usize| {
-            let job =
-                grader.job(&build, index).filter(|_| can_cost(lab, &lab.tests[index]))?.ok()?;
+        let scoring = |test: &LoadedTest| {
+            let behaviour = test.spec.behaviour().filter(|_| can_cost(lab, test.spec))?;
+            let job = grader.job(&build, test, behaviour).ok()?;
             let slowest = job.first_failure(Duration::MAX).unwrap_or(Duration::MAX);
             let time_limit = slowest.saturating_mul(SLOWDOWN).max(LEAST_TIME_LIMIT);
             Some(ScoringTest {
-                index,
+                index: test.index,
                 code: code_of(&job),
                 time_limit,
-                fresh: fresh_cases(grader, &lab.tests[index]),
+                fresh: fresh_cases(grader, test.spec),
             })
         };
         Ok(Self {
             grader,
             solution,
-            tests: (0..lab.tests.len()).into_par_iter().filter_map(scoring).collect(),
+            tests: grader.tests.par_iter().filter_map(scoring).collect(),
             optimised: optimised_code(grader, &build, |_| true)
                 .map_err(|failure| fault(&failure))?,
             kills: Mutex::default(),
@@ -200,7 +200,7 @@ impl<'a> MutantTester<'a> {
         for scoring in tests {
             let failure = match self.job(scoring, build) {
                 Ok(None) => continue,
-                Err(failure) if failure.verdict == Verdict::BuildFailed => {
+                Err(failure) if failure.verdict() == Verdict::BuildFailed => {
                     return Ok(Some(Outcome::NotCompiling));
                 }
                 Err(failure) => Some(failure),
@@ -210,7 +210,7 @@ impl<'a> MutantTester<'a> {
             };
             match failure {
                 None => {}
-                Some(failure) if failure.verdict == Verdict::GraderError => {
+                Some(failure) if failure.is_fault() => {
                     return Err(fault(&failure));
                 }
                 Some(_) => {
@@ -225,8 +225,9 @@ impl<'a> MutantTester<'a> {
 
     /// `None` if the test runs the very code of the solution.
     fn job<'s>(&'s self, scoring: &ScoringTest, build: &'s Build) -> Built<Option<Job<'s>>> {
-        let job = self.grader.job(build, scoring.index).transpose()?;
-        Ok(job.filter(|job| scoring.code.is_none() || code_of(job) != scoring.code))
+        let job =
+            self.grader.job(build, &self.grader.tests[scoring.index], self.behaviour(scoring))?;
+        Ok(Some(job).filter(|job| scoring.code.is_none() || code_of(job) != scoring.code))
     }
 
     fn catch(&self, scoring: &ScoringTest, build: &Build) -> Option<Catch> {
@@ -237,8 +238,8 @@ impl<'a> MutantTester<'a> {
         let oracle = Oracle::new(context, test, behaviour, Some(FRESH_SEED)).ok()?;
         let smaller = shrinking::shrink(&oracle, &Default::default(), &job.runner, index, &trial);
         let (example, failure) =
-            smaller.or_else(|| Some((examples[index].clone(), *trial.failure?)))?;
-        paste::as_test(self.grader.lab, test, &example.case, &failure)
+            smaller.or_else(|| Some((examples[index].clone(), trial.mistake()?.clone())))?;
+        paste::as_test(self.grader.lab, test, &example.case, &failure.input)
     }
 
     fn test(&self, scoring: &ScoringTest) -> &'a Test {
@@ -262,7 +263,7 @@ fn can_cost(lab: &Lab, test: &Test) -> bool {
 /// More cases for a test that draws them, if the reference can be had.
 fn fresh_cases(grader: &Grader, test: &Test) -> Option<(Behaviour, Vec<Example>)> {
     let is_open = |behaviour: &&Behaviour| behaviour.is_drawn() && behaviour.memcheck.is_none();
-    let recorded = test.behaviour().filter(is_open).filter(|_| grader.expected.has_reference)?;
+    let recorded = test.behaviour().filter(is_open).filter(|_| grader.has_reference)?;
     let all = grader.lab.tests.iter().filter_map(Test::behaviour).filter(is_open);
     let alike = all.filter(|other| other.script().is_some() == recorded.script().is_some()).count();
     let wanted = if recorded.script().is_some() { FRESH_CALLS } else { FRESH_RUNS } / alike;
@@ -301,6 +302,6 @@ fn is_header(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending == "h")
 }
 
-fn fault(failure: &Failure) -> Error {
-    Error::grader(format!("a mutant could not be graded: {}", failure.cause))
+fn fault(failure: &Failed) -> Error {
+    Error::grader(format!("a mutant could not be graded: {}", failure.sentence()))
 }

@@ -14,7 +14,7 @@ use crate::cases::data::FileTemplate;
 use crate::cases::{Case, Example, Input, Render};
 use crate::kinds::program::folder::FolderCase;
 use crate::lang::harness::Script;
-use crate::results::Failure;
+use crate::results::{Failed, Mistake, ShownInput};
 
 /// What a test does with each of its cases.
 pub(crate) trait Action: Render + Debug + Send + Sync {
@@ -65,9 +65,15 @@ pub(crate) trait Action: Render + Debug + Send + Sync {
         stop_when_late: bool,
     ) -> Result<Vec<Observation>>;
 
-    /// Narrows a failure down to the part of the run that caused it.
-    fn locate(&self, runner: &Runner, example: &Example, seen: &Observation, failure: &mut Failure);
+    /// Narrows a mistake down to the part of the run that caused it, which may be the lab's own.
+    fn locate(
+        &self,
+        runner: &Runner,
+        example: &Example,
+        seen: &Observation,
+        mistake: Mistake,
+    ) -> Failed;
 
-    /// Adds the case to its failure, so that a student can read and repeat it.
-    fn describe(&self, runner: &Runner, case: &Case, failure: &mut Failure);
+    /// The case, so that a student can read and repeat it.
+    fn describe(&self, runner: &Runner, case: &Case) -> ShownInput;
 }

@@ -20,7 +20,7 @@ use crate::cases::template::Template;
 use crate::cases::value::Vars;
 use crate::cases::{Case, Example, Input, Render, render_files};
 use crate::lang::harness::{Harness, Script, ScriptKeys};
-use crate::results::Failure;
+use crate::results::{Failed, Mistake, ShownInput};
 
 #[derive(Debug)]
 pub(super) struct FunctionTest {
@@ -136,13 +136,18 @@ impl Action for FunctionTest {
     }
 
     /// The driver has already named the statement.
-    fn locate(&self, _: &Runner, _: &Example, _: &Observation, _: &mut Failure) {}
+    fn locate(&self, _: &Runner, _: &Example, _: &Observation, mistake: Mistake) -> Failed {
+        mistake.into()
+    }
 
-    fn describe(&self, _: &Runner, case: &Case, failure: &mut Failure) {
-        let Some(vars) = case.vars() else { return };
+    fn describe(&self, _: &Runner, case: &Case) -> ShownInput {
+        let Some(vars) = case.vars() else { return ShownInput::default() };
         let input = self.input_for(vars).unwrap_or_default();
-        failure.call = Some(self.script.with_values(vars));
-        failure.stdin = self.stdin.as_ref().map(|_| input.stdin);
-        failure.files = input.files;
+        ShownInput {
+            call: Some(self.script.with_values(vars)),
+            stdin: self.stdin.as_ref().map(|_| input.stdin),
+            files: input.files,
+            ..ShownInput::default()
+        }
     }
 }

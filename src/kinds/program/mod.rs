@@ -25,7 +25,7 @@ use crate::cases::template::Template;
 use crate::cases::value::Vars;
 use crate::cases::{Case, Example, Input, Render, Turn, render_files, render_stages};
 use crate::lang::harness::Script;
-use crate::results::Failure;
+use crate::results::{Failed, Mistake, ShownInput};
 use crate::sandbox::Ending;
 use folder::FolderCase;
 pub(super) use keys::Run;
@@ -146,17 +146,16 @@ impl Action for Run {
         runner: &Runner,
         example: &Example,
         seen: &Observation,
-        failure: &mut Failure,
-    ) {
-        if let Some(input) = example.case.input() {
-            stages::name_the_stage(runner, input, &example.answer, seen, failure);
+        mistake: Mistake,
+    ) -> Failed {
+        match example.case.input() {
+            Some(input) => stages::name_the_stage(runner, input, &example.answer, seen, mistake),
+            None => mistake.into(),
         }
     }
 
-    fn describe(&self, runner: &Runner, case: &Case, failure: &mut Failure) {
-        if let Some(input) = case.input() {
-            repeat::describe(runner, input, failure);
-        }
+    fn describe(&self, runner: &Runner, case: &Case) -> ShownInput {
+        case.input().map(|input| repeat::describe(runner, input)).unwrap_or_default()
     }
 }
 

@@ -4,27 +4,32 @@ use crate::base::blob::as_text;
 use crate::build::Project;
 use crate::cases::{Input, Stage};
 use crate::kinds::behaviour::runner::Runner;
-use crate::results::Failure;
+use crate::results::ShownInput;
 
 /// A longer command is of no use to type or paste.
 const LONGEST_COMMAND: usize = 600;
 /// The file in which a command that repeats a case keeps its input.
 const INPUT_FILE: &str = "labgrade.in";
 
-pub(super) fn describe(runner: &Runner, input: &Input, failure: &mut Failure) {
+pub(super) fn describe(runner: &Runner, input: &Input) -> ShownInput {
     let stage = |stage: &Stage| {
         let program = runner.context.lab.programs[&stage.program].run.0.trim();
         format!("{program} {}", shell_words::join(&stage.args)).trim_end().to_owned()
     };
     let stages: Vec<String> = input.stages.iter().map(stage).collect();
-    // A pipe does not behave as a terminal does.
-    if input.dialogue.is_none() {
-        failure.repeat = repeat(runner.context.lab, input, &stages, runner.mode.piped);
+    let repeat = match input.dialogue {
+        // A pipe does not behave as a terminal does.
+        Some(_) => None,
+        None => repeat(runner.context.lab, input, &stages, runner.mode.piped),
+    };
+    ShownInput {
+        command: Some(stages.join(" | ")),
+        call: None,
+        stdin: Some(input.typed()),
+        stdin_file: input.stdin_file.clone(),
+        files: input.files.clone(),
+        repeat,
     }
-    failure.command = Some(stages.join(" | "));
-    failure.stdin = Some(input.typed());
-    failure.stdin_file = input.stdin_file.clone();
-    failure.files = input.files.clone();
 }
 
 /// Stdin is a file or a pipe as it was in the sandbox, since a program can tell them apart.

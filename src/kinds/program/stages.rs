@@ -4,7 +4,7 @@ use crate::base::blob::as_text;
 use crate::build::Stop;
 use crate::cases::{Answer, Input};
 use crate::kinds::behaviour::runner::{Observation, Runner};
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Failed, Fault, Mistake, Verdict};
 use crate::sandbox::Ending;
 
 pub(super) fn name_the_stage(
@@ -12,11 +12,10 @@ pub(super) fn name_the_stage(
     input: &Input,
     answer: &Answer,
     seen: &Observation,
-    failure: &mut Failure,
-) {
-    if input.stages.len() < 2 || failure.verdict == Verdict::GraderError || failure.stage.is_some()
-    {
-        return;
+    mut mistake: Mistake,
+) -> Failed {
+    if input.stages.len() < 2 || mistake.stage.is_some() {
+        return mistake.into();
     }
     let name = |index: usize| &input.stages[index].program;
     let is_students = |index: usize| runner.context.lab.programs[name(index)].dir.is_none();
@@ -25,7 +24,7 @@ pub(super) fn name_the_stage(
     let strayed = outputs
         .find(|(index, (expected, actual))| is_students(*index) && differs(expected, actual));
     let strayed = strayed.map(|(index, _)| index);
-    let ended_badly = !matches!(failure.verdict, Verdict::WrongOutput | Verdict::WrongExit);
+    let ended_badly = !matches!(mistake.verdict(), Verdict::WrongOutput | Verdict::WrongExit);
     let students_before = (0..=last_run).rev().find(|index| is_students(*index));
     let is_recorded = answer.stages.len() >= last_run;
     // What earlier stages wrote to files is not recorded, so it may be the reason as well.
@@ -43,35 +42,38 @@ pub(super) fn name_the_stage(
             index
         }
         _ => {
-            failure.cause = format!(
+            let message = format!(
                 "the lab's own `{}` failed on good input: {}",
                 name(last_run),
-                failure.cause
+                mistake.cause
             );
-            failure.verdict = Verdict::GraderError;
-            return;
+            return Fault { notes: mistake.notes, ..Fault::new(message) }.into();
         }
     };
     if ended_badly && culprit != last_run {
-        failure.verdict = Verdict::WrongOutput;
-        failure.cause =
-            format!("`{}` could not work with what `{}` printed", name(last_run), name(culprit));
-        failure.notes.clear();
-        failure.findings.clear();
+        mistake.cause =
+            Cause::UnusableOutput { writer: name(culprit).clone(), reader: name(last_run).clone() };
+        mistake.notes.clear();
+        mistake.findings.clear();
         if strayed.is_none() {
-            failure.attention = Some(format!(
+            mistake.attention = Some(format!(
                 "the lab's own `{}` failed on this submission's output",
                 name(last_run)
             ));
         }
     }
-    let place = format!("`{}`, stage {} of {}", name(culprit), culprit + 1, input.stages.len());
-    failure.notes.insert(0, match strayed {
-        Some(index) if index != culprit => format!("this happened in {place}, but `{}` had already printed something else than expected", name(index)),
-        Some(_) => format!("the first stage whose output is wrong is {place}"),
-        None => format!("the stage that went wrong is {place}"),
-    });
-    failure.stage = Some(name(culprit).clone());
+    let stage = format!("`{}`, stage {} of {}", name(culprit), culprit + 1, input.stages.len());
+    let note = match strayed {
+        Some(index) if index != culprit => format!(
+            "this happened in {stage}, but `{}` had already printed something else than expected",
+            name(index)
+        ),
+        Some(_) => format!("the first stage whose output is wrong is {stage}"),
+        None => format!("the stage that went wrong is {stage}"),
+    };
+    mistake.notes.insert(0, note);
+    mistake.stage = Some(name(culprit).clone());
+    mistake.into()
 }
 
 /// The next stage usually reads text word by word, so its spacing is no sign of a fault.

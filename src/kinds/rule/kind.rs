@@ -11,7 +11,7 @@ use crate::kinds::item::ItemTable;
 use crate::kinds::{Dependencies, Inspector, Kind, LabKeys, Method, Test, WholeTest};
 use crate::lang::LANGUAGES;
 use crate::lang::named::{is_other_source, may_have_c};
-use crate::results::{Failure, Finding, TestTerms, Verdict};
+use crate::results::{BuildError, Cause, Fault, Finding, Mistake, TestTerms};
 
 const MOST_FINDINGS: usize = 50;
 
@@ -93,7 +93,7 @@ impl WholeTest for Rule {
         let starter = submission.context.starter.as_ref();
         if let Some(name) = starter.and_then(|starter| super::missing_from_starter(self, starter)) {
             let cause = format!("the starter has no function `{name}` to compare with");
-            return Err(Failure::new(Verdict::GraderError, cause).into());
+            return Err(Fault::new(cause).into());
         }
         let judges_warnings = self.judges_warnings();
         let mut build_messages = String::new();
@@ -103,7 +103,7 @@ impl WholeTest for Rule {
             }
         }
         let units = if self.needs_compiling() {
-            submission.units.as_deref().map_err(Box::clone)?
+            submission.units.as_deref().map_err(Clone::clone)?
         } else {
             &[]
         };
@@ -116,37 +116,34 @@ impl WholeTest for Rule {
             build_messages: &build_messages,
         };
         match super::check(self, &evidence) {
-            Ok(findings) => broken(findings, format!("the rule is not kept: {}", self.title())),
+            Ok(findings) => broken(findings, Cause::RuleBroken(self.title())),
             // Any compiler's messages can be read, and everything has built.
             Err(_) if judges_warnings && units.is_empty() && self.scope.in_files.is_empty() => {
                 Ok(())
             }
             Err(Unjudgeable { file }) if submission.own_files.get(&file).is_some() => {
-                let cause =
-                    format!("this cannot be checked: `{file}` does not compile, or is too large");
-                Err(Failure::new(Verdict::BuildFailed, cause).into())
+                Err(Cause::Build(BuildError::Unreadable(file)).into())
             }
             Err(Unjudgeable { file }) => {
                 submission.build.lacks(|missing| {
                     missing == file || !submission.context.lab.required.contains(&file)
                 })?;
-                Err(Failure::new(Verdict::MissingFile, format!("there is no `{file}` to check"))
-                    .into())
+                Err(Cause::NothingToCheck(file).into())
             }
         }
     }
 }
 
-pub(in crate::kinds) fn broken(mut findings: Vec<Finding>, cause: String) -> Built<()> {
+pub(in crate::kinds) fn broken(mut findings: Vec<Finding>, cause: Cause) -> Built<()> {
     if findings.is_empty() {
         return Ok(());
     }
-    let mut failure = Failure::new(Verdict::RuleBroken, cause);
+    let mut failure = Mistake::new(cause);
     if findings.len() > MOST_FINDINGS {
         failure
             .notes
             .push(format!("these are the first {MOST_FINDINGS} of {} places", findings.len()));
         findings.truncate(MOST_FINDINGS);
     }
-    Err(Failure { findings, ..failure }.into())
+    Err(Mistake { findings, ..failure }.into())
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::program::Program;
 use super::scope::{Patterns, Scope};
 use super::{Evidence, Unjudgeable, finding, forbid};
-use crate::build::diagnostics::{Diagnostic, Severity, diagnostics};
+use crate::build::diagnostics::{Diagnostic, diagnostics};
 use crate::lang::facts::{Kind, own_file};
 use crate::results::Finding;
 
@@ -18,9 +18,7 @@ pub(super) fn check(
     let silenced = program.facts_in(scope).filter(|(_, fact)| fact.kind == Kind::SilencedWarnings);
     let mut findings: Vec<Finding> = silenced.map(|(_, fact)| forbid::describe(fact)).collect();
     for warning in diagnostics(evidence.build_messages) {
-        let is_warning =
-            warning.severity == Severity::Warning || warning.message.contains("[-Werror");
-        if is_warning
+        if warning.is_warning()
             && !is_allowed(&warning, allow)
             && let Some(file) = source_of(&warning, evidence).filter(|file| scope.has_file(file))
         {
@@ -50,8 +48,6 @@ fn source_of<'a>(warning: &Diagnostic, evidence: &Evidence<'a>) -> Option<&'a Pa
 
 /// `allow` names a warning by its flag, with or without the `-W`.
 fn is_allowed(warning: &Diagnostic, allow: &Patterns) -> bool {
-    let Some((_, flag)) = warning.message.rsplit_once("[-W") else { return false };
-    let name = flag.trim_start_matches("error=").trim_start_matches("error,-W");
-    let name = name.trim_end_matches([']', '=']);
+    let Some(name) = warning.flag() else { return false };
     allow.matches(name) || allow.matches(&format!("-W{name}"))
 }

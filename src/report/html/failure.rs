@@ -141,7 +141,7 @@ fn inputs(failure: &Failure, size: Size) -> Vec<Block> {
 /// What stands in for a diff, where one would mislead.
 fn outputs(failure: &Failure, subject: &str, size: Size) -> Vec<Block> {
     let was_ended = failure.verdict != Verdict::WrongOutput;
-    let is_example = !was_ended && failure.actual.is_some() && !failure.cause.contains("prompt");
+    let is_example = failure.expects_an_example();
     let blocks = [
         (
             format!("{} {subject}", if is_example { "one right" } else { "expected" }),

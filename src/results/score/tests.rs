@@ -46,7 +46,8 @@ fn scored(items: &Items, keeps_failing: impl Fn(bool) -> bool) -> SubmissionResu
                 rubric: index.to_string(),
                 cases,
                 passed: cases - failing,
-                failure: (failing > 0).then(|| Failure::new(Verdict::WrongOutput, "wrong")),
+                failure: (failing > 0)
+                    .then(|| Failure { verdict: Verdict::WrongOutput, ..Failure::default() }),
                 terms: TestTerms {
                     weight: Some(Points::whole(weight)),
                     all_or_nothing,
@@ -96,7 +97,7 @@ proptest! {
     fn a_grader_fault_is_never_a_score(items in items()) {
         let mut result = scored(&items, |_| false);
         result.rubric[0].max = Points::whole(1);
-        result.tests[0].failure = Some(Failure::new(Verdict::GraderError, "fault"));
+        result.tests[0].failure = Some(Failure { verdict: Verdict::GraderError, ..Failure::default() });
         score(&mut result);
         prop_assert_eq!(result.score, None);
     }

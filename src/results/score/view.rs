@@ -168,6 +168,7 @@ pub(crate) fn redact_failure(failure: &mut Failure) {
         compared: _,
         notes: _,
         no_diff: _,
+        unfinished: _,
         stderr: _,
         unflushed: _,
         findings: _,

@@ -6,83 +6,82 @@ use crate::build::{Built, Missing};
 use crate::cases::Example;
 use crate::kinds::behaviour::judging::ExitRule;
 use crate::kinds::behaviour::runner::{COMMAND_NOT_FOUND, Observation, Runner};
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Failed, Mistake, Subject, Verdict};
 use crate::sandbox::Ending;
 
 const STDERR_KEPT: usize = 4 << 10;
 
 /// `None` if the case passed.
-pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> Option<Failure> {
-    let mut failure = match first_fault(runner, example, seen) {
-        Ok(()) => passed_by_accident(runner, example, seen)?,
-        Err(failure) => *failure,
+pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> Option<Failed> {
+    let action = &runner.behaviour.action;
+    let mut failed = match check_all(runner, example, seen) {
+        Ok(()) if passed_by_accident(runner, example, seen) => Cause::NoSuchCommand.into(),
+        Ok(()) => return None,
+        Err(failed) => failed,
     };
-    runner.behaviour.action.locate(runner, example, seen, &mut failure);
-    if let Some(missing) = &seen.mishap.missing {
-        missing.explain(&mut failure);
+    if let Failed::Mistake(mistake) = failed {
+        failed = action.locate(runner, example, seen, *mistake);
     }
-    runner.behaviour.action.describe(runner, &example.case, &mut failure);
-    let shows_stderr = matches!(failure.subject.as_deref(), Some("stderr" | "output"));
+    if let Some(missing) = &seen.mishap.missing {
+        missing.explain(&mut failed);
+    }
+    failed.set_input(action.describe(runner, &example.case));
+    let subject = failed.mistake().and_then(|mistake| mistake.subject.as_ref());
+    let shows_stderr = matches!(subject, Some(Subject::Stderr | Subject::BothStreams));
     if !shows_stderr && runner.mode.memcheck.is_none() && !seen.stderr.is_empty() {
         // A traceback has its point at the end.
         let start = seen.stderr.len().saturating_sub(STDERR_KEPT);
-        failure.stderr = Some(Blob::from(&seen.stderr[start..]));
+        failed.set_stderr(Blob::from(&seen.stderr[start..]));
     }
-    Some(failure)
+    Some(failed)
 }
 
 /// The error exit of a script that lacked a command is not the one that a test asks for.
-fn passed_by_accident(runner: &Runner, example: &Example, seen: &Observation) -> Option<Failure> {
-    let Ending::Exited(code) = seen.ending else { return None };
+fn passed_by_accident(runner: &Runner, example: &Example, seen: &Observation) -> bool {
+    let Ending::Exited(code) = seen.ending else { return false };
     let is_script = !runner.executables[seen.earlier.len()].is_native;
-    let is_accident = match seen.mishap.missing.as_ref()? {
-        Missing::Needed(_) => code != 0,
-        Missing::Command(_) => code == COMMAND_NOT_FOUND && example.answer.exit != code,
-        Missing::Dependency(_) => false,
+    let is_accident = match &seen.mishap.missing {
+        Some(Missing::Needed(_)) => code != 0,
+        Some(Missing::Command(_)) => code == COMMAND_NOT_FOUND && example.answer.exit != code,
+        Some(Missing::Dependency(_)) | None => false,
     };
-    let cause = "the program stopped at a command that does not exist";
-    (is_script && is_accident).then(|| Failure::new(Verdict::Crashed, cause))
+    is_script && is_accident
 }
 
-fn first_fault(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
+fn check_all(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     memory::check(runner, seen)?;
-    ending::check(runner, example, seen).map_err(|mut failure| {
-        if failure.verdict != Verdict::BuildFailed {
-            attach_output_so_far(runner, example, seen, &mut failure);
+    if let Some(mut mistake) = ending::check(runner, example, seen) {
+        if mistake.verdict() != Verdict::BuildFailed {
+            attach_output_so_far(runner, example, seen, &mut mistake);
         }
-        failure
-    })?;
+        return Err(mistake.into());
+    }
     memory::check_it_ran(runner, seen)?;
-    let exit = check_exit(runner.behaviour.judging.exit, example.answer.exit, seen);
+    let wrong_exit = wrong_exit(runner.behaviour.judging.exit, example.answer.exit, seen);
     let outputs = values::check(runner, example, seen)
         .and_then(|()| output::check_all(runner, example, seen));
-    let mut failure = match (outputs, exit) {
-        (Ok(()), Ok(())) => return Ok(()),
-        (Ok(()), Err(cause)) => {
-            let mut failure = Box::new(Failure::new(Verdict::WrongExit, cause));
-            failure
-                .notes
-                .push("the exit code is what `main` returns, or what is passed to `exit`".into());
-            failure
+    let mut mistake = match (outputs, wrong_exit) {
+        (Ok(()), None) => return Ok(()),
+        (Ok(()), Some(cause)) => Mistake::new(cause),
+        (Err(Failed::Mistake(mut mistake)), wrong_exit) => {
+            if let Some(cause) = wrong_exit {
+                mistake.notes.push(format!("also, {cause}"));
+            }
+            *mistake
         }
-        (Err(mut failure), exit) => {
-            failure.notes.extend(exit.err().map(|cause| format!("also, {cause}")));
-            failure
-        }
+        (Err(fault), _) => return Err(fault),
     };
-    ending::explain_strain(seen, &mut failure);
-    Err(failure)
+    ending::explain_limit_hit(seen, &mut mistake);
+    Err(mistake.into())
 }
 
-fn check_exit(rule: ExitRule, expected: i32, seen: &Observation) -> Result<(), String> {
+fn wrong_exit(rule: ExitRule, expected: i32, seen: &Observation) -> Option<Cause> {
     match (rule, &seen.ending) {
-        (ExitRule::Exact, Ending::Exited(code)) if *code != expected => {
-            Err(format!("the exit code is {code}, but should be {expected}"))
+        (ExitRule::Exact, &Ending::Exited(actual)) if actual != expected => {
+            Some(Cause::WrongExit { expected, actual })
         }
-        (ExitRule::Nonzero, Ending::Exited(0)) => {
-            Err("the exit code is 0, which means success, but should not be".into())
-        }
-        _ => Ok(()),
+        (ExitRule::Nonzero, Ending::Exited(0)) => Some(Cause::UnexpectedSuccess),
+        _ => None,
     }
 }
 
@@ -91,22 +90,24 @@ fn attach_output_so_far(
     runner: &Runner,
     example: &Example,
     seen: &Observation,
-    failure: &mut Failure,
+    mistake: &mut Mistake,
 ) {
     let (answer, judging) = (&example.answer, &runner.behaviour.judging);
     let (subject, expected, actual) = match answer.stages.get(seen.earlier.len()) {
-        Some(of_stage) => ("stdout", Some(of_stage), &seen.stdout),
+        Some(of_stage) => (Subject::Stdout, Some(of_stage), &seen.stdout),
         None if judging.values.is_judged() && !answer.values.is_empty() => {
-            failure.unflushed = Some(Blob::from(&seen.stdout[..])).filter(|text| !text.is_empty());
-            ("values", Some(&answer.values), &seen.values)
+            mistake.unflushed = Some(Blob::from(&seen.stdout[..])).filter(|text| !text.is_empty());
+            (Subject::Values, Some(&answer.values), &seen.values)
         }
-        None => {
-            ("stdout", Some(&answer.stdout).filter(|_| judging.stdout.is_judged()), &seen.stdout)
-        }
+        None => (
+            Subject::Stdout,
+            Some(&answer.stdout).filter(|_| judging.stdout.is_judged()),
+            &seen.stdout,
+        ),
     };
-    failure.subject = Some(subject.into());
-    failure.expected = expected.cloned();
-    failure.no_diff = true;
-    failure.actual =
-        Some(output::kept_of(actual, expected.map_or(0, |all| all.len()), &mut failure.notes));
+    mistake.subject = Some(subject);
+    mistake.expected = expected.cloned();
+    mistake.no_diff = true;
+    mistake.actual =
+        Some(output::kept_of(actual, expected.map_or(0, |all| all.len()), &mut mistake.notes));
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::build::limits::Limits;
 use crate::build::{Build, BuildContext, Built, Variant, sandbox_limits};
-use crate::results::{Failure, Verdict};
+use crate::results::Fault;
 use crate::sandbox::{Collected, Ending, Folder, InputFile, Randomness, Request, Stdin};
 
 const ACCEPTED: i32 = 42;
@@ -47,19 +47,19 @@ pub(crate) fn check(
     if given.output == given.answer
         || !matches!(ask(context, build, line, limits, &right)?, Reply::Accepted)
     {
-        return Err(crash);
+        return Err(crash.into());
     }
     Ok(Some(Rejection {
         for_student: Some("the checker could not read this output; check its format".into()),
         for_staff: crash.staff_note,
-        doubt: Some(format!("on this submission's output {}", crash.cause)),
+        doubt: Some(format!("on this submission's output {}", crash.message)),
     }))
 }
 
 enum Reply {
     Accepted,
     Rejected(Rejection),
-    Crashed(Box<Failure>),
+    Crashed(Fault),
 }
 
 fn ask(
@@ -113,14 +113,14 @@ fn ask(
         Ending::Exceeded(_) => "ran into a limit".into(),
         Ending::NotStarted(cause) => format!("could not be started: {cause}"),
     };
-    let mut failure = Failure::new(Verdict::GraderError, format!("the checker `{name}` {fault}"));
+    let mut failure = Fault::new(format!("the checker `{name}` {fault}"));
     failure.staff_note = shortened(&outcome.stderr);
     match outcome.ending {
         // It ended as it meant to, so the mistake is in how it answers.
         Ending::Exited(0 | ACCEPTED) | Ending::NotStarted(_) => Err(failure.into()),
         // A runtime that gives up says why.
         Ending::Exited(_) if outcome.stderr.is_empty() => Err(failure.into()),
-        _ => Ok(Reply::Crashed(failure.into())),
+        _ => Ok(Reply::Crashed(failure)),
     }
 }
 

@@ -6,7 +6,7 @@ use regex::Regex;
 
 use crate::build::Stop;
 use crate::kinds::behaviour::runner::Runner;
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Mistake};
 
 /// A place in Python's traceback, Java's stack trace or Rust's panic.
 static PLACE: LazyLock<Regex> = LazyLock::new(|| {
@@ -15,11 +15,11 @@ static PLACE: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 /// `errors` are what the program printed about it.
-pub(super) fn describe(runner: &Runner, stop: &Stop, errors: &[u8]) -> Failure {
+pub(super) fn describe(runner: &Runner, stop: &Stop, errors: &[u8]) -> Mistake {
     let what = match stop {
         Stop::Uncaught(what) => what,
         Stop::NeverStarted(reason) => {
-            return Failure::new(Verdict::Crashed, format!("the program never started: {reason}"));
+            return Mistake::new(Cause::NeverStarted { reason: reason.clone() });
         }
     };
     let text = String::from_utf8_lossy(errors);
@@ -30,6 +30,5 @@ pub(super) fn describe(runner: &Runner, stop: &Stop, errors: &[u8]) -> Failure {
     let mut places = PLACE.captures_iter(&text).filter_map(own_place);
     // Python lists the innermost call last, and the others first.
     let innermost = if text.contains("File \"") { places.last() } else { places.next() };
-    let cause = format!("the program crashed with an error that it did not handle: {what}");
-    Failure { findings: Vec::from_iter(innermost), ..Failure::new(Verdict::Crashed, cause) }
+    Mistake { findings: Vec::from_iter(innermost), ..Mistake::new(Cause::Uncaught(what.clone())) }
 }

@@ -11,7 +11,7 @@ use crate::cases::{Case, Example, OutputFile};
 use crate::compare;
 use crate::compare::comparison::Comparison;
 use crate::kinds::behaviour::runner::{Observation, Runner};
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Mistake, Subject};
 use crate::sandbox::Collected;
 
 /// Of output far longer than expected, this much more is kept: enough to show where it goes wrong.
@@ -19,9 +19,7 @@ const SURPLUS_KEPT: usize = 16 << 10;
 
 /// One thing to compare.
 pub(super) struct Pair<'a> {
-    /// As [`Failure::subject`].
-    pub subject: &'a str,
-    pub cause: &'a str,
+    pub subject: Subject,
     pub how: &'a Comparison,
     pub expected: &'a [u8],
     pub actual: &'a [u8],
@@ -32,8 +30,7 @@ pub(super) struct Pair<'a> {
 pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     let (judging, answer) = (&runner.behaviour.judging, &example.answer);
     let stdout = Pair {
-        subject: "stdout",
-        cause: "the output is not what was expected",
+        subject: Subject::Stdout,
         how: &judging.stdout,
         expected: &answer.stdout,
         actual: &seen.stdout,
@@ -42,8 +39,7 @@ pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) 
     stdout.check(runner, &example.case)?;
     check_files(runner, example, seen)?;
     let stderr = Pair {
-        subject: "stderr",
-        cause: "the error output (stderr) is not what was expected",
+        subject: Subject::Stderr,
         how: &judging.stderr,
         expected: &answer.stderr,
         actual: &seen.stderr,
@@ -56,12 +52,11 @@ pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) 
     let (expected, actual) =
         ([&answer.stdout[..], &answer.stderr].concat(), [&seen.stdout[..], &seen.stderr].concat());
     let both = Pair {
-        subject: "output",
+        subject: Subject::BothStreams,
         how: &judging.output,
         expected: &expected,
         actual: &actual,
         other: None,
-        ..stdout
     };
     both.check(runner, &example.case)
 }
@@ -99,45 +94,31 @@ fn check_file(
     how: &Comparison,
     actual: &Collected,
 ) -> Built<()> {
-    let subject = format!("file {name}");
+    let subject = Subject::File(name.into());
     let expected = example.answer.outputs.get(name);
-    let wrong = |cause: String| {
+    let wrong = |cause: Cause| {
         let expected = expected.map(|file| file.content.clone()).filter(|_| how.is_judged());
-        let failure = Failure::new(Verdict::WrongOutput, cause);
-        Err(Failure { subject: Some(subject.clone()), expected, no_diff: true, ..failure }.into())
+        let failure = Mistake::new(cause);
+        Err(Mistake { subject: Some(subject.clone()), expected, no_diff: true, ..failure }.into())
     };
     let judges_modes = runner.behaviour.judging.modes;
     match (expected, actual) {
         _ if runner.mode.memcheck.is_some() && !how.is_judged() && !judges_modes => Ok(()),
         (None, Collected::Missing) => Ok(()),
-        (None, _) => wrong(format!("the program wrote the file `{name}`, but should not have")),
-        (Some(_), Collected::Missing) => {
-            wrong(format!("the program did not write the file `{name}`"))
-        }
-        (Some(_), Collected::NotRegular) => {
-            wrong(format!("`{name}` is a link or a folder, not a file"))
-        }
+        (None, _) => wrong(Cause::UnwantedFile(name.into())),
+        (Some(_), Collected::Missing) => wrong(Cause::UnwrittenFile(name.into())),
+        (Some(_), Collected::NotRegular) => wrong(Cause::NotAFile(name.into())),
         (
             Some(OutputFile { content: expected, mode: expected_mode }),
             Collected::File { content, mode },
         ) => {
-            let cause = format!("the file `{name}` does not hold what was expected");
-            let pair = Pair {
-                subject: &subject,
-                cause: &cause,
-                how,
-                expected,
-                actual: content,
-                other: None,
-            };
+            let pair = Pair { subject, how, expected, actual: content, other: None };
             pair.check(runner, &example.case)?;
             let mode = format!("{:03o}", mode & 0o777);
             match expected_mode.as_ref().filter(|expected| **expected != mode) {
                 Some(expected) => {
-                    let cause = format!(
-                        "the file `{name}` has the permissions {mode}, but should have {expected}"
-                    );
-                    Err(Failure::new(Verdict::WrongOutput, cause).into())
+                    let (file, expected) = (name.into(), expected.clone());
+                    Err(Cause::WrongPermissions { file, expected, actual: mode }.into())
                 }
                 None => Ok(()),
             }
@@ -165,7 +146,7 @@ impl Pair<'_> {
                 }
             }
         };
-        let mut failure = Failure::new(Verdict::WrongOutput, self.cause);
+        let mut failure = Mistake::new(Cause::WrongOutput(self.subject.clone()));
         let actual = kept_of(self.actual, self.expected.len(), &mut failure.notes);
         if let Some(rejection) = rejection {
             failure
@@ -181,7 +162,7 @@ impl Pair<'_> {
             failure.compared = explanation.compared;
             failure.no_diff = !explanation.diffable;
         }
-        failure.subject = Some(self.subject.into());
+        failure.subject = Some(self.subject.clone());
         failure.expected = Some(self.expected.into());
         failure.actual = Some(actual);
         Err(failure.into())

@@ -4,36 +4,38 @@ use super::output::Pair;
 use crate::build::Built;
 use crate::cases::Example;
 use crate::compare;
+use crate::compare::comparison::Comparison;
 use crate::kinds::behaviour::runner::{Observation, Runner};
-use crate::results::Verdict;
-
-const LONGEST_IN_A_SENTENCE: usize = 24;
+use crate::results::{Cause, Failed, Subject};
 
 pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     let how = &runner.behaviour.judging.values;
     let (expected, actual) = (&example.answer.values[..], &seen.values[..]);
-    let cause = "a value is not what was expected";
-    let pair = Pair { subject: "values", cause, how, expected, actual, other: None };
-    pair.check(runner, &example.case).map_err(|mut failure| {
-        let [expected, actual] = [expected, actual].map(String::from_utf8_lossy);
-        let differs = |(a, b): &(&str, &str)| !compare::same(how, a.as_bytes(), b.as_bytes());
-        let first = expected.lines().zip(actual.lines()).find(differs);
-        if let Some((Some((statement, expected)), Some((same_statement, actual)))) =
-            first.map(|(a, b)| (a.split_once(" = "), b.split_once(" = ")))
-            && statement == same_statement
-            && failure.verdict == Verdict::WrongOutput
-            && how.checker().is_none()
-        {
-            failure.cause = match expected.len().max(actual.len()) {
-                ..=LONGEST_IN_A_SENTENCE => {
-                    format!("`{statement}` is {actual}, but should be {expected}")
-                }
-                _ => format!("`{statement}` is not what was expected"),
-            };
-            failure.notes = notes(in_hex(expected), in_hex(actual));
-        }
-        failure
-    })
+    let pair = Pair { subject: Subject::Values, how, expected, actual, other: None };
+    let mut outcome = pair.check(runner, &example.case);
+    let [expected, actual] = [expected, actual].map(String::from_utf8_lossy);
+    if let Err(Failed::Mistake(mistake)) = &mut outcome
+        && how.checker().is_none()
+        && let Some([statement, expected, actual]) = first_wrong_value(how, &expected, &actual)
+    {
+        mistake.notes = notes(in_hex(expected), in_hex(actual));
+        let [statement, expected, actual] = [statement, expected, actual].map(String::from);
+        mistake.cause = Cause::WrongValue { statement, expected, actual };
+    }
+    outcome
+}
+
+/// The statement, its expected value and its actual value.
+fn first_wrong_value<'a>(
+    how: &Comparison,
+    expected: &'a str,
+    actual: &'a str,
+) -> Option<[&'a str; 3]> {
+    let differs = |(a, b): &(&str, &str)| !compare::same(how, a.as_bytes(), b.as_bytes());
+    let (expected, actual) = expected.lines().zip(actual.lines()).find(differs)?;
+    let (statement, expected) = expected.split_once(" = ")?;
+    let (same_statement, actual) = actual.split_once(" = ")?;
+    (statement == same_statement).then_some([statement, expected, actual])
 }
 
 fn notes(expected: &str, actual: &str) -> Vec<String> {

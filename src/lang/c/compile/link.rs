@@ -10,7 +10,7 @@ use crate::build::command::{messages_of, take_product};
 use crate::build::program::{Recipe, Sources};
 use crate::build::variant::FIXED_ADDRESS;
 use crate::build::{Build, Built, Variant};
-use crate::results::Failure;
+use crate::results::{BuildError, Cause, Failed};
 use crate::sandbox::{Folder, InputFile, Outcome, Request};
 
 const LINKED: &str = "labgrade-linked";
@@ -73,7 +73,7 @@ impl Compiler<'_> {
         sources: &Sources,
         selection: &Selection,
         mut outcome: Outcome,
-    ) -> Box<Failure> {
+    ) -> Failed {
         let mut messages = messages_of(&outcome);
         let undefined = undefined_in(&messages);
         if let Some((_, failure)) = selection.broken_definer(build, &undefined) {
@@ -97,16 +97,11 @@ impl Compiler<'_> {
             words.chain(files.iter().map(|file| &**file)).chain(sources.link.iter().map(|w| &**w));
         let mut failure = self.context.build_failure(build, &outcome, &shell_words::join(words));
         if let Some(name) = undefined.first() {
-            let why = match selection.programs.iter().find(|other| other.defines(name)) {
-                Some(other) => format!(
-                    "`{}`, which defines it, has a `main` of its own and so is left out",
-                    other.path.display()
-                ),
-                None => "no file defines it".into(),
-            };
-            failure.cause = format!("the code does not link: `{name}` is needed, but {why}");
+            let definer = selection.programs.iter().find(|other| other.defines(name));
+            let left_out = definer.map(|other| other.path.clone());
+            failure.cause = Cause::Build(BuildError::NotLinking { name: name.clone(), left_out });
         }
-        failure
+        failure.into()
     }
 
     /// Whether a program of the lab starts from this file.

@@ -16,6 +16,7 @@ use crate::build::command::{messages_of, take_product};
 use crate::build::program::Sources;
 use crate::build::variant::EXIT_HEADER;
 use crate::build::{Build, BuildContext, Built, Variant};
+use crate::results::{BuildError, Cause};
 use crate::sandbox::{Ending, Folder, InputFile, Outcome, Request};
 
 pub(in crate::lang::c) const OBJECT: &str = "labgrade-object.o";
@@ -78,12 +79,12 @@ impl Compiler<'_> {
                 let mut failure =
                     self.context.build_failure(build, &outcome, &shell_words::join(shown));
                 if matches!(outcome.ending, Ending::Exited(_)) && outcome.limit_hit.is_none() {
-                    failure.cause = format!("`{}` does not compile", path.display());
+                    failure.cause = Cause::Build(BuildError::NotCompiling(path.into()));
                     build.lacks(|file| {
                         file.ends_with(".h") && messages_of(&outcome).contains(file)
                     })?;
                 }
-                return Err(failure);
+                return Err(failure.into());
             };
             let symbols = object::symbols(&code).unwrap_or_default();
             Ok(Arc::new(Object {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Compiler, Object};
 use crate::build::program::{Pattern, Sources};
 use crate::build::{Build, Built, Variant};
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, Failed};
 
 /// Bounds the compiling that a submission full of C files can cause.
 const MOST_HELPERS: usize = 64;
@@ -19,7 +19,7 @@ pub(in crate::lang::c) struct Selection {
     /// Helper files that are left out for having a `main`.
     pub programs: Vec<Arc<Object>>,
     /// Helper files that do not compile. That matters only if linking misses them.
-    pub broken: Vec<(PathBuf, Box<Failure>)>,
+    pub broken: Vec<(PathBuf, Failed)>,
 }
 
 impl Compiler<'_> {
@@ -59,7 +59,7 @@ impl Compiler<'_> {
                     selection.programs.push(object);
                 }
                 Ok(object) => spare.push(object),
-                Err(failure) if failure.verdict == Verdict::GraderError => return Err(failure),
+                Err(failure) if failure.is_fault() => return Err(failure),
                 Err(failure) => selection.broken.push((path.into(), failure)),
             }
         }
@@ -83,14 +83,8 @@ impl Compiler<'_> {
             let matching: Vec<&Path> =
                 build.files.paths().filter(|path| pattern.matches(path)).collect();
             if matching.is_empty() {
-                let found: Vec<_> = build.files.paths().map(Path::to_string_lossy).collect();
-                let found = if found.is_empty() {
-                    "nothing".into()
-                } else {
-                    crate::base::text::quoted_list(&found)
-                };
-                let cause = format!("no file is named `{}`; found {found}", pattern.text());
-                return Err(Failure::new(Verdict::MissingFile, cause).into());
+                let found = build.files.paths().map(|path| path.to_string_lossy().into()).collect();
+                return Err(Cause::NoMatchingFile { pattern: pattern.text().into(), found }.into());
             }
             roots.extend(matching);
         }
@@ -172,7 +166,7 @@ impl Selection {
         &self,
         build: &Build,
         names: &BTreeSet<String>,
-    ) -> Option<&(PathBuf, Box<Failure>)> {
+    ) -> Option<&(PathBuf, Failed)> {
         self.broken.iter().find(|(path, _)| {
             let text = String::from_utf8_lossy(build.files.get(path).unwrap_or_default());
             let words: BTreeSet<&str> =

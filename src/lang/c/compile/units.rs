@@ -13,7 +13,6 @@ use crate::build::shell::Command;
 use crate::build::{Build, Built, Variant};
 use crate::lang::c::facts::facts;
 use crate::lang::facts::Unit;
-use crate::results::Verdict;
 use crate::sandbox::{Collected, Ending};
 
 /// Added to the lab's flags where its own objects will not do for rules. They leave the
@@ -157,7 +156,7 @@ impl Compiler<'_> {
             Ok(selection) => {
                 Ok(selection.objects.iter().map(|object| object.path.clone()).collect())
             }
-            Err(failure) if failure.verdict == Verdict::GraderError => Err(failure),
+            Err(failure) if failure.is_fault() => Err(failure),
             Err(_) => Ok(self
                 .roots(build, &sources.files)
                 .into_iter()

@@ -7,12 +7,13 @@ use super::Library;
 use super::driver::names;
 use crate::build::command::take_product;
 use crate::build::program::Sources;
-use crate::build::{Build, Built, Variant, as_fault};
+use crate::build::{Build, Built, Variant};
 use crate::lang::c::compile::select::Selection;
 use crate::lang::c::compile::{OBJECT, Object};
 use crate::lang::c::harness::Drivers;
 use crate::lang::c::object::{Symbol, SymbolKind};
 use crate::lang::c::signature::signatures;
+use crate::results::Failed;
 use crate::sandbox::InputFile;
 
 const FIRST_DEFINITION_WINS: &str = "-Wl,--allow-multiple-definition";
@@ -97,8 +98,10 @@ impl Drivers<'_> {
         let argv: Vec<OsString> = words.map(Into::into).collect();
         let file = InputFile { name: OBJECT, content: code, mode: 0o644 };
         let mut outcome = self.compiler().run_compiler(build, &argv, &[file], &[OBJECT.into()])?;
-        take_product(&mut outcome)
-            .ok_or_else(|| as_fault("objcopy", *self.context.build_failure(build, &outcome, "")))
+        take_product(&mut outcome).ok_or_else(|| {
+            let failure = Failed::from(self.context.build_failure(build, &outcome, ""));
+            failure.into_fault_of("objcopy").into()
+        })
     }
 }
 

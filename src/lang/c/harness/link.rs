@@ -7,14 +7,13 @@ use super::binding::{Binding, symbol_of};
 use super::call::Call;
 use super::{Library, driver};
 use crate::base::memo::Memo;
-use crate::base::text::quoted_list;
 use crate::build::command::{messages_of, take_product};
 use crate::build::program::{Recipe, Reference};
 use crate::build::{Build, Built, Executable, Variant};
 use crate::lang::c::compile::link::undefined_in;
 use crate::lang::c::compile::select::Selection;
 use crate::lang::c::harness::Drivers;
-use crate::results::{Failure, Verdict};
+use crate::results::{BuildError, Cause};
 
 const DRIVER: &str = "labgrade-driver";
 /// The C runtime starts the driver, and the student's own `main` is left uncalled. Binding all
@@ -46,15 +45,7 @@ impl Drivers<'_> {
                 &names,
             )?;
         }
-        let verb = if absent.len() == 1 { "is" } else { "are" };
-        let mut failure = Failure::new(
-            Verdict::BuildFailed,
-            format!("{} {verb} not defined", quoted_list(&absent)),
-        );
-        failure
-            .notes
-            .push("check the spelling, capitals included, and that it is in the right file".into());
-        Err(failure.into())
+        Err(Cause::Build(BuildError::NotDefined(absent.into_iter().cloned().collect())).into())
     }
 
     /// Any failure is kept for whoever needs the driver.
@@ -130,12 +121,8 @@ impl Drivers<'_> {
         )?;
         match take_product(&mut outcome) {
             Some(executable) => Ok((executable, Vec::new())),
-            None if archives.is_empty() => Err(Failure::new(
-                Verdict::BuildFailed,
-                "the build did not make the file that `library` names",
-            )
-            .into()),
-            None => Err(self.context.build_failure(build, &outcome, "")),
+            None if archives.is_empty() => Err(Cause::Build(BuildError::NoLibrary).into()),
+            None => Err(self.context.build_failure(build, &outcome, "").into()),
         }
     }
 

@@ -6,13 +6,13 @@ mod valgrind;
 use crate::build::Built;
 use crate::kinds::behaviour::judging::{Memcheck, Tool};
 use crate::kinds::behaviour::runner::{self, MemoryLog, Observation, Runner};
-use crate::results::{Failure, Verdict};
+use crate::results::{Cause, MemoryError, Mistake, Unchecked};
 use crate::sandbox::Ending;
 
-/// What a checker found, in a beginner's words.
+/// What a checker found.
 #[derive(Debug, PartialEq)]
 struct Report {
-    cause: String,
+    error: MemoryError,
     /// Each call stack with what it shows, the innermost call first.
     stacks: Vec<(&'static str, Vec<Frame>)>,
 }
@@ -38,7 +38,7 @@ pub(super) fn check(runner: &Runner, seen: &Observation) -> Built<()> {
         }
         return Ok(());
     };
-    let mut failure = Failure::new(Verdict::MemoryError, report.cause);
+    let mut failure = Mistake::new(Cause::Memory(report.error));
     for (message, frames) in &report.stacks {
         let own = frames
             .iter()
@@ -84,16 +84,14 @@ pub(super) fn check_it_ran(runner: &Runner, seen: &Observation) -> Built<()> {
             && seen.ending != Ending::Exited(0)
             && !valgrind::has_finished(&log.text)
     };
-    let cause = if logs.clone().next().is_none() {
-        "the command started no program that the memory check could watch"
+    let why = if logs.clone().next().is_none() {
+        Unchecked::NothingStarted
     } else if logs.clone().any(has_given_up) {
-        "valgrind could not run the program to its end"
+        Unchecked::ValgrindGaveUp
     } else {
         return Ok(());
     };
-    let mut failure = Failure::new(Verdict::RuleBroken, cause);
-    failure.notes.push("so nothing is known of its use of memory".into());
-    Err(failure.into())
+    Err(Cause::Unchecked(why).into())
 }
 
 /// Reads `path/file.c:12` or `path/file.c:12:5`.
@@ -104,9 +102,4 @@ fn place(text: &str) -> Option<Frame> {
         .filter(|(_, n)| n.parse::<usize>().is_ok())
         .unwrap_or((before, last));
     Some(Frame { file: file.into(), line: line.parse().ok()? })
-}
-
-fn leak(bytes: u64) -> String {
-    let amount = crate::base::text::count(bytes as usize, "byte");
-    format!("memory leak: {amount} allocated but never freed")
 }

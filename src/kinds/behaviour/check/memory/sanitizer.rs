@@ -1,6 +1,7 @@
 //! Reads the reports of AddressSanitizer, LeakSanitizer and UndefinedBehaviorSanitizer.
 
-use super::{ALLOCATED, FREED, Frame, HAPPENS, Report, leak, place};
+use super::{ALLOCATED, FREED, Frame, HAPPENS, Report, place};
+use crate::results::{Access, MemoryError};
 
 /// The first error in `log`. A report of undefined behaviour counts only if `undefined`, and its
 /// wording may have gone to `stderr`.
@@ -26,65 +27,48 @@ fn undefined_behaviour<'a>(summary: &str, mut lines: impl Iterator<Item = &'a st
     let at = kind_and_place.split_once(' ').map_or("", |(_, rest)| rest);
     let at = at.rsplit_once(" in").map_or(at, |(at, _)| at).trim();
     let start = format!("{at}: runtime error: ");
-    let cause = match lines.find_map(|line| line.split_once(&start)) {
-        Some((_, what)) => format!("undefined behaviour: {}", without_addresses(what)),
-        None => "undefined behaviour, such as an overflow or an index outside an array".into(),
-    };
-    Report { cause, stacks: vec![(HAPPENS, Vec::from_iter(place(at)))] }
+    let what = lines.find_map(|line| line.split_once(&start)).map(|it| without_addresses(it.1));
+    let stacks = vec![(HAPPENS, Vec::from_iter(place(at)))];
+    Report { error: MemoryError::UndefinedBehaviour(what), stacks }
 }
 
 fn invalid_access(what: &str, rest: &[&str]) -> Report {
     let says = |text: &str| rest.iter().take(6).any(|line| line.contains(text));
-    let verb = if says("WRITE ") { "wrote" } else { "read" };
+    let access = if says("WRITE ") { Access::Write } else { Access::Read };
     let kind = what.split([' ', ':']).next().unwrap_or_default();
-    let cause = match kind {
-        "heap-buffer-overflow" => format!(
-            "heap overflow: the program {verb} outside a block from `malloc`{}",
-            region(rest)
-        ),
+    let error = match kind {
+        "heap-buffer-overflow" => {
+            MemoryError::OutsideBlock { access, block_size: block_size(rest) }
+        }
         "stack-buffer-overflow" | "stack-buffer-underflow" | "dynamic-stack-buffer-overflow" => {
-            format!("stack overflow of an array: the program {verb} outside a local array")
+            MemoryError::OutsideLocalArray(access)
         }
-        "global-buffer-overflow" => {
-            format!("the program {verb} outside a global array or a string")
-        }
-        "heap-use-after-free" => {
-            format!("use after free: the program {verb} memory that it had freed")
-        }
-        "stack-use-after-return" | "stack-use-after-scope" => {
-            format!("the program {verb} a local variable that no longer exists")
-        }
-        "stack-overflow" => "stack overflow: recursion without end, or a huge local array".into(),
-        "attempting" if what.contains("double-free") => {
-            "double free: the same memory was freed twice".into()
-        }
-        "attempting" => "`free` or `realloc` got a pointer that did not come from `malloc`".into(),
-        "SEGV" if says("zero page") => format!("the program {verb} through a NULL pointer"),
-        "SEGV" | "BUS" => {
-            format!("the program {verb} through a pointer that points at nothing valid")
-        }
-        "FPE" => "arithmetic error: a division by zero".into(),
-        "ABRT" => "the program aborted".into(),
-        "alloc-dealloc-mismatch" => {
-            "memory was released in another way than it was allocated".into()
-        }
-        other => format!("memory error: {}", other.replace('-', " ")),
+        "global-buffer-overflow" => MemoryError::OutsideGlobalArray(access),
+        "heap-use-after-free" => MemoryError::UseAfterFree(access),
+        "stack-use-after-return" | "stack-use-after-scope" => MemoryError::UseAfterScope(access),
+        "stack-overflow" => MemoryError::StackOverflow,
+        "attempting" if what.contains("double-free") => MemoryError::DoubleFree,
+        "attempting" => MemoryError::FreeOfOtherMemory,
+        "SEGV" if says("zero page") => MemoryError::NullPointer(access),
+        "SEGV" | "BUS" => MemoryError::WildPointer(access),
+        "FPE" => MemoryError::DivisionByZero,
+        "ABRT" => MemoryError::Aborted,
+        "alloc-dealloc-mismatch" => MemoryError::MismatchedFree,
+        other => MemoryError::Other(other.replace('-', " ")),
     };
     let mut stacks = vec![(HAPPENS, stack(rest))];
     for (heading, message) in [("freed by thread", FREED), ("allocated by thread", ALLOCATED)] {
         let start = rest.iter().position(|line| line.contains(heading));
         stacks.extend(start.map(|start| (message, stack(&rest[start..]))));
     }
-    Report { cause, stacks }
+    Report { error, stacks }
 }
 
-/// ", which has 8 bytes", from "... is located 0 bytes after 8-byte region".
-fn region(lines: &[&str]) -> String {
-    let size = lines
+/// From "... is located 0 bytes after 8-byte region".
+fn block_size(lines: &[&str]) -> Option<usize> {
+    lines
         .iter()
-        .find_map(|line| line.split_once("-byte region")?.0.rsplit(' ').next()?.parse().ok());
-    size.map(|size| format!(", which has {}", crate::base::text::count(size, "byte")))
-        .unwrap_or_default()
+        .find_map(|line| line.split_once("-byte region")?.0.rsplit(' ').next()?.parse().ok())
 }
 
 fn leaks(rest: &[&str]) -> Report {
@@ -92,7 +76,7 @@ fn leaks(rest: &[&str]) -> Report {
     let summary =
         |line: &&str| line.split_once(" byte(s) leaked")?.0.rsplit(' ').next()?.parse().ok();
     let total = rest.iter().find_map(summary).unwrap_or_else(|| rest.iter().filter_map(size).sum());
-    Report { cause: leak(total), stacks: vec![(ALLOCATED, stack(rest))] }
+    Report { error: MemoryError::Leak { bytes: total }, stacks: vec![(ALLOCATED, stack(rest))] }
 }
 
 /// The first run of lines like `#1 0x55 in name path/file.c:12`.

@@ -1,6 +1,7 @@
 //! Reads valgrind's reports.
 
-use super::{ALLOCATED, FREED, Frame, HAPPENS, Report, leak, place};
+use super::{ALLOCATED, FREED, Frame, HAPPENS, Report, place};
+use crate::results::{Access, MemoryError};
 
 /// The first error.
 pub(super) fn read(text: &str) -> Option<Report> {
@@ -12,7 +13,7 @@ pub(super) fn read(text: &str) -> Option<Report> {
     // The heading repeats the command line, which may hold any words.
     let is_heading = |block: &[&str]| block.iter().any(|line| line.starts_with("Command: "));
     lines.split(|line| line.is_empty()).filter(|block| !is_heading(block)).find_map(|block| {
-        let start = block.iter().position(|line| cause(line, block).is_some())?;
+        let start = block.iter().position(|line| error_of(line, block).is_some())?;
         let block = &block[start..];
         let is_leak = block[0].contains("definitely lost");
         let mut stacks = vec![(if is_leak { ALLOCATED } else { HAPPENS }, stack(block))];
@@ -24,7 +25,7 @@ pub(super) fn read(text: &str) -> Option<Report> {
                 .position(|line| line.ends_with(ending) && !line.contains("not stack'd"));
             stacks.extend(heading.map(|heading| (message, stack(&block[heading..]))));
         }
-        Some(Report { cause: cause(block[0], block)?, stacks })
+        Some(Report { error: error_of(block[0], block)?, stacks })
     })
 }
 
@@ -32,32 +33,32 @@ pub(super) fn has_finished(log: &str) -> bool {
     log.contains("== ERROR SUMMARY: ")
 }
 
-fn cause(heading: &str, block: &[&str]) -> Option<String> {
+fn error_of(heading: &str, block: &[&str]) -> Option<MemoryError> {
     let says =
         |text: &str| block.iter().any(|line| line.starts_with("Address ") && line.contains(text));
-    let verb = if heading.starts_with("Invalid write") { "wrote" } else { "read" };
+    let access = if heading.starts_with("Invalid write") { Access::Write } else { Access::Read };
     Some(if heading.starts_with("Invalid free") {
-        "`free` got a pointer that was freed already, or did not come from `malloc`".into()
+        MemoryError::InvalidFree
     } else if heading.starts_with("Invalid read") || heading.starts_with("Invalid write") {
         if says("not stack'd") {
-            format!("the program {verb} through a pointer that points at nothing valid")
+            MemoryError::WildPointer(access)
         } else if says("free'd") {
-            format!("use after free: the program {verb} memory that it had freed")
+            MemoryError::UseAfterFree(access)
         } else if says("alloc'd") {
-            format!("heap overflow: the program {verb} outside a block from `malloc`")
+            MemoryError::OutsideBlock { access, block_size: None }
         } else {
-            format!("the program {verb} memory that is not its own")
+            MemoryError::OutsideOwnMemory(access)
         }
     } else if heading.contains("uninitialised") && !heading.starts_with("Uninitialised value was") {
-        "the program used a value that it never set (an uninitialised variable or memory)".into()
+        MemoryError::Uninitialised
     } else if heading.contains("definitely lost in loss record") {
-        leak(heading.split(' ').next()?.replace(',', "").parse().ok()?)
+        MemoryError::Leak { bytes: heading.split(' ').next()?.replace(',', "").parse().ok()? }
     } else if heading.starts_with("Mismatched free") {
-        "memory was released in another way than it was allocated".into()
+        MemoryError::MismatchedFree
     } else if heading.starts_with("Source and destination overlap")
         || heading.contains("unaddressable")
     {
-        format!("memory error: {}", heading.split('(').next()?.trim().to_lowercase())
+        MemoryError::Other(heading.split('(').next()?.trim().to_lowercase())
     } else {
         return None;
     })

@@ -8,11 +8,11 @@ use super::{FLAGS, Id, source};
 use crate::base::memo::Memo;
 use crate::base::tree::Tree;
 use crate::build::command::take_product;
-use crate::build::{Built, Variant, as_fault};
+use crate::build::{Built, Variant};
 use crate::lang::c::compile::OBJECT;
 use crate::lang::c::harness::Drivers;
 use crate::lang::c::harness::headers::{include_folders, values_of};
-use crate::results::{Failure, Verdict};
+use crate::results::{Failed, Fault};
 use crate::sandbox::Ending;
 
 const SOURCE: &str = "labgrade-driver.c";
@@ -53,17 +53,16 @@ impl Drivers<'_> {
         };
         let what = format!("compiling the tests of the library `{name}`");
         if !is_refused {
-            return Err(as_fault(&what, failure));
+            return Err(failure.into_fault_of(&what).into());
         }
         let calls = self.harness.calls_of(name);
         let tests = calls.iter().map(|call| (&**call, self.shapes_of(call)));
         let written = source::as_written(library, redefined, &tests.collect::<Vec<_>>());
         let Err((failure, _)) = self.try_compiling(name, &written, &["-c"])? else {
-            return Err(self
-                .unshowable(name, redefined)
-                .unwrap_or_else(|| as_fault(&what, failure)));
+            let fault = self.unshowable(name, redefined);
+            return Err(fault.unwrap_or_else(|| failure.into_fault_of(&what)).into());
         };
-        let mut fault = as_fault(&what, failure);
+        let mut fault = failure.into_fault_of(&what);
         fault.notes.extend(library.declarations.included.missing.iter().map(|header| {
             format!(
                 "`{header}` is not beside the file that includes it, nor in the provided files, \
@@ -74,11 +73,11 @@ impl Drivers<'_> {
         fault.notes.extend(widened.map(|list| {
             format!("`{list}` is a `long long *`, because its bounds reach beyond an `int`")
         }));
-        Err(fault)
+        Err(fault.into())
     }
 
     /// Finds the statement that is valid C, but whose value the driver cannot show.
-    fn unshowable(&self, name: &str, redefined: &[String]) -> Option<Box<Failure>> {
+    fn unshowable(&self, name: &str, redefined: &[String]) -> Option<Fault> {
         let library = &self.harness.libraries[name];
         let compiles = |text: &str| matches!(self.try_compiling(name, text, &["-c"]), Ok(Ok(_)));
         for call in &self.harness.calls_of(name) {
@@ -92,13 +91,13 @@ impl Drivers<'_> {
             let statement = code.written(count.checked_sub(1)?);
             let cause =
                 format!("test `{}`: the value of `{statement}` cannot be shown", call.test_name());
-            let mut failure = Failure::new(Verdict::GraderError, cause);
+            let mut failure = Fault::new(cause);
             failure.notes.push(
                 "keep it in a variable whose type is spelled out, or name the fields to compare"
                     .into(),
             );
             failure.stderr = Some(statement.as_bytes().into());
-            return Some(failure.into());
+            return Some(failure);
         }
         None
     }
@@ -109,7 +108,7 @@ impl Drivers<'_> {
         library: &str,
         text: &str,
         flags: &[&str],
-    ) -> Built<Result<Vec<u8>, (Failure, bool)>> {
+    ) -> Built<Result<Vec<u8>, (Failed, bool)>> {
         let mut files = Tree::default();
         files.insert(SOURCE, text.as_bytes());
         let build = self.context.bare_build(self.context.provided.under(&files));
@@ -127,7 +126,7 @@ impl Drivers<'_> {
         let mut outcome = self.compiler().run_compiler(&build, &argv, &[], &[OBJECT.into()])?;
         Ok(take_product(&mut outcome).ok_or_else(|| {
             let is_refused = outcome.ending == Ending::Exited(1) && outcome.limit_hit.is_none();
-            (*self.context.build_failure(&build, &outcome, ""), is_refused)
+            (self.context.build_failure(&build, &outcome, "").into(), is_refused)
         }))
     }
 }

@@ -18,7 +18,7 @@ use crate::lang::c::harness::call::{Call, Shape, TestId, variable_types};
 use crate::lang::c::opaque::{OpaqueKind, opaque_parts};
 use crate::lang::c::preprocessed;
 use crate::lang::c::script::{Role, Script};
-use crate::results::{Failure, Verdict};
+use crate::results::Fault;
 
 #[derive(Default)]
 struct Types {
@@ -107,7 +107,7 @@ fn refuse_unions(test: &str, script: &Script) -> Built<()> {
             let cause =
                 format!("test `{test}`: `{}` holds a union, which cannot be shown", union.path);
             let remedy = "keep it in a variable, and name the members to compare, as in `v.kind;`";
-            let mut failure = Failure::new(Verdict::GraderError, cause);
+            let mut failure = Fault::new(cause);
             failure.notes.push(remedy.into());
             failure.stderr = Some(script.source[statement.span.clone()].as_bytes().into());
             return Err(failure.into());

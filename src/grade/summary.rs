@@ -1,0 +1,110 @@
+//! Sums up the cases of one test, and chooses the failure to show.
+
+use serde::Serialize;
+
+use super::assessment::Assessment;
+use super::timeouts::{Job, Trial};
+use super::{Grader, diagnose, shrinking};
+use crate::base::{digest, text};
+use crate::cases::Example;
+use crate::record::Oracle;
+use crate::results::{Failed, Failure, Mistake, Verdict};
+
+/// The inputs and outputs of a test's failing cases are stored until they add up to this.
+const BULK_KEPT: usize = 256 << 10;
+/// What a stored failure takes besides those.
+const BULK_OF_WORDS: usize = 300;
+
+struct FailingCase<'a> {
+    /// Among the job's examples.
+    index: usize,
+    trial: &'a Trial,
+    failed: &'a Failed,
+}
+
+impl Grader<'_> {
+    pub(super) fn summarise(&self, job: &Job, trials: &[Trial], explains_hang: bool) -> Assessment {
+        let mut failing = Vec::new();
+        for (index, trial) in trials.iter().enumerate() {
+            if let Some(failed) = &trial.failure {
+                failing.push(FailingCase { index, trial, failed });
+            }
+        }
+        let mut assessment = Assessment { cases: trials.len(), ..Assessment::default() };
+        let smallest = failing.iter().min_by_key(|case| {
+            (
+                !case.failed.is_fault(),
+                case.trial.was_cut_short(),
+                job.examples[case.index].case.size(),
+            )
+        });
+        let Some(smallest) = smallest else { return assessment };
+        let mut shown = self.stored(smallest.index, self.explained(job, smallest, explains_hang));
+        assessment.cut_short = trials.iter().filter(|trial| trial.was_cut_short()).count();
+        if assessment.cut_short > 0 && smallest.trial.timed_out && smallest.trial.had_full_time {
+            let cases = text::count(assessment.cut_short, "other case");
+            shown.notes.push(format!("after repeated time-outs, {cases} got less time"));
+        }
+        assessment.failure = Some(shown);
+        let mut bulk = 0;
+        let mut results = Vec::new();
+        for case in &failing {
+            let failure = self.stored(case.index, case.failed.clone());
+            *assessment.failed.entry(failure.verdict).or_default() += 1;
+            assessment.failed_cases.extend(failure.case);
+            results.push((case.index, wrong_result(&failure)));
+            if bulk < BULK_KEPT {
+                bulk += failure.bulk() + BULK_OF_WORDS;
+                assessment.failures.push(failure);
+            }
+        }
+        assessment.signature = Some(digest::of(&results));
+        assessment
+    }
+
+    fn stored(&self, index: usize, failed: Failed) -> Failure {
+        Failure { case: Some(self.scope.case.unwrap_or(1) + index), ..failed.into() }
+    }
+
+    /// The failure of `case`, made smaller and explained where that is worth the time.
+    fn explained(&self, job: &Job, case: &FailingCase, explains_hang: bool) -> Failed {
+        let is_worth_it = !case.trial.timed_out || (explains_hang && case.trial.had_full_time);
+        let Some(mistake) = case.failed.mistake().filter(|_| is_worth_it) else {
+            return case.failed.clone();
+        };
+        let (example, mut mistake) = self
+            .smaller(job, case)
+            .unwrap_or_else(|| (job.examples[case.index].clone(), mistake.clone()));
+        diagnose::explain(&job.runner, &example, &mut mistake);
+        mistake.into()
+    }
+
+    /// Needs the very reference that was recorded, and carries on without it.
+    fn smaller(&self, job: &Job, case: &FailingCase) -> Option<(Example, Mistake)> {
+        let behaviour = job.runner.behaviour;
+        if behaviour.vars.is_empty() || !self.has_reference || self.scope.case.is_some() {
+            return None;
+        }
+        log::debug!("shrinking case {} of `{}`", case.index + 1, job.test.spec.name);
+        let oracle =
+            Oracle::new(&self.context, job.test.spec, behaviour, self.scope.fresh_seed).ok()?;
+        shrinking::shrink(&oracle, &job.test.answers, &job.runner, case.index, case.trial)
+    }
+}
+
+/// What tells one mistake from another, without what two students with one mistake differ in.
+fn wrong_result(failure: &Failure) -> impl Serialize + use<> {
+    let cause = failure.cause.clone();
+    let (cause, output, notes) = match failure.verdict {
+        Verdict::TimedOut => (String::new(), None, Vec::new()),
+        Verdict::WrongOutput if failure.no_diff && failure.actual.is_some() => {
+            (cause, None, failure.notes.clone())
+        }
+        Verdict::WrongOutput => {
+            let compared = failure.compared.as_ref().map(|compared| &compared.actual);
+            (cause, compared.or(failure.actual.as_ref()).cloned(), Vec::new())
+        }
+        _ => (cause, None, Vec::new()),
+    };
+    (failure.verdict, cause, output, notes)
+}
