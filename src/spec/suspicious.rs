@@ -8,10 +8,12 @@ use toml::{Table, Value};
 
 use super::file::LabFile;
 use crate::base::keys::problem::Problem;
-use crate::cases::template::has_markup;
 
 static PLACEHOLDER: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"\{\{ [a-z]\w* (\|[^}]*)?\}\}").expect("the pattern is valid"));
+/// Only inside these can a template name a variable.
+static TAG: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(?s)\{\{.*?\}\}|\{%.*?%\}").expect("the pattern is valid"));
 
 /// `written` is the spec as plain values.
 pub(super) fn find(written: &Table, file: &LabFile) -> Vec<Problem> {
@@ -43,7 +45,8 @@ pub(super) fn find(written: &Table, file: &LabFile) -> Vec<Problem> {
                 }
                 continue;
             }
-            let mut uses: Vec<&str> = texts.into_iter().filter(|text| has_markup(text)).collect();
+            let tags = texts.into_iter().flat_map(|text| TAG.find_iter(text));
+            let mut uses: Vec<&str> = tags.map(|tag| tag.as_str()).collect();
             for code in [written_test.get("vars"), written_test.get("call"), defaults[1]] {
                 code.into_iter().for_each(|value| gather_texts(value, &mut uses));
             }

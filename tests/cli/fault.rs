@@ -287,7 +287,7 @@ fn a_makefile_may_lack_a_tool_or_misspell_one() {
 fn a_file_or_a_standard_that_the_spec_names_and_the_machine_lacks_is_no_zero() {
     let hi = [("main.c", "int puts(const char *); int main(void) { puts(\"hi\"); }")];
     let project = lab("program.main.run = 'sh /nowhere/driver.sh'", PRINTS_HI);
-    submit(&project, &hi).exits(3).says("the lab needs `/nowhere/driver.sh`, which was not found");
+    submit(&project, &hi).exits(3).says("The lab needs `/nowhere/driver.sh`, which was not found");
     let project = lab("program.main.build = 'gcc -std=c4711 main.c -o main'", PRINTS_HI);
     submit(&project, &hi).exits(3).says("`gcc -std=c4711` cannot build even a trivial program");
 }

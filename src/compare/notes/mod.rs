@@ -88,8 +88,12 @@ fn is_reversed<T: PartialEq>(expected: &[T], actual: &[T]) -> bool {
 
 /// For two lists that hold the same `things` in different orders.
 fn reordering<T: Ord>(things: &str, expected: &[T], actual: &[T]) -> Option<String> {
+    // One stranger settles most long outputs, which are slow to sort.
+    let could_be = expected.len() == actual.len()
+        && expected != actual
+        && actual.last().is_some_and(|last| expected.contains(last));
     let order = if is_reversed(expected, actual) { "reverse" } else { "another" };
-    (expected.len() == actual.len() && expected != actual && sorted(expected) == sorted(actual))
+    (could_be && sorted(expected) == sorted(actual))
         .then(|| format!("the right {things} are there, but in {order} order"))
 }
 
