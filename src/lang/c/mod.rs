@@ -145,6 +145,13 @@ impl Language for C {
     }
 }
 
+/// The syntax tree of `source`. What is not valid C becomes error nodes.
+fn parse(source: &[u8]) -> tree_sitter::Tree {
+    let mut parser = tree_sitter::Parser::new();
+    parser.set_language(&tree_sitter_c::LANGUAGE.into()).expect("the grammar fits the library");
+    parser.parse(source, None).expect("nothing cancels a parse")
+}
+
 /// For tests of rules, which run a real compiler themselves.
 #[cfg(test)]
 pub(crate) mod testing {
@@ -160,11 +167,4 @@ pub(crate) mod testing {
     ) -> Unit {
         Compiled { path, preprocessed, object }.into_unit(files)
     }
-}
-
-/// The syntax tree of `source`. What is not valid C becomes error nodes.
-fn parse(source: &[u8]) -> tree_sitter::Tree {
-    let mut parser = tree_sitter::Parser::new();
-    parser.set_language(&tree_sitter_c::LANGUAGE.into()).expect("the grammar fits the library");
-    parser.parse(source, None).expect("nothing cancels a parse")
 }
