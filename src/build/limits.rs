@@ -15,19 +15,19 @@ const MIB: u64 = 1 << 20;
 #[serde(deny_unknown_fields)]
 pub(crate) struct LimitsTable {
     /// Processor time. The default is "2s", and "30s" for a build.
-    time: Option<Time>,
+    pub time: Option<Time>,
     /// Elapsed time, not counting waits for a busy processor. The default is `time`.
-    wall: Option<Time>,
+    pub wall: Option<Time>,
     /// Memory in use. The default is "256MiB", and "2GiB" for a build.
-    memory: Option<Size>,
+    pub memory: Option<Size>,
     /// Size of stdout, of stderr and of each output file. The default is "1MiB".
-    output: Option<Size>,
+    pub output: Option<Size>,
     /// Size of all files written. The default is "64MiB", and "1GiB" for a build.
-    disk: Option<Size>,
+    pub disk: Option<Size>,
     /// Processes and threads alive at once. The default is 64, and 256 for a build.
-    processes: Option<std::num::NonZeroU16>,
+    pub processes: Option<std::num::NonZeroU16>,
     /// Files open at once. The default is 256, and 1024 for a build.
-    open_files: Option<std::num::NonZeroU16>,
+    pub open_files: Option<std::num::NonZeroU16>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]

@@ -20,13 +20,13 @@ pub(crate) type Patterns = At<OneOrMany<String>>;
 #[serde(deny_unknown_fields)]
 pub(crate) struct CTable {
     /// The default is "gcc".
-    compiler: Option<String>,
+    pub compiler: Option<String>,
     /// Flags for compiling and linking, such as "-std=c99 -Wall".
-    flags: Option<At<String>>,
+    pub flags: Option<At<String>>,
     /// Flags that follow the objects when linking, such as "-lm".
-    link: Option<At<String>>,
+    pub link: Option<At<String>>,
     /// Patterns such as "**/*.c". Of these files, those without `main` join a build that needs them.
-    helpers: Option<Patterns>,
+    pub helpers: Option<Patterns>,
 }
 
 /// A program. Give `sources`, or `run` with or without `build`.
@@ -34,16 +34,16 @@ pub(crate) struct CTable {
 #[serde(deny_unknown_fields)]
 pub(crate) struct ProgramTable {
     /// A shell command that builds it in a copy of the submission.
-    build: Option<At<String>>,
+    pub build: Option<At<String>>,
     /// The command that starts it. The default is "./NAME".
-    run: Option<At<String>>,
+    pub run: Option<At<String>>,
     /// C files, by name or pattern, that labgrade compiles and links as NAME.
-    sources: Option<Patterns>,
+    pub sources: Option<Patterns>,
     /// Overrides `[c]` for these sources.
     #[serde(default)]
-    c: CTable,
+    pub c: CTable,
     /// Makes it the instructor's program, built once from this folder: a checker or a pipeline's stage.
-    dir: Option<At<String>>,
+    pub dir: Option<At<String>>,
 }
 
 /// The solution that expected results are recorded from.
@@ -51,17 +51,17 @@ pub(crate) struct ProgramTable {
 #[serde(deny_unknown_fields)]
 pub(crate) struct ReferenceTable {
     /// Its folder. It is built and run as a submission is, unless it states its own commands.
-    dir: String,
+    pub dir: String,
     /// A shell command that builds all of it.
-    build: Option<String>,
+    pub build: Option<String>,
     /// The command that starts each program. Further names can serve to derive input.
     #[serde(default)]
-    run: IndexMap<String, String>,
+    pub run: IndexMap<String, String>,
     /// The static library or object file that `build` makes, for function tests.
-    library: Option<String>,
+    pub library: Option<String>,
     /// The symbol in `library` for each function that has another name there.
     #[serde(default)]
-    symbols: IndexMap<String, String>,
+    pub symbols: IndexMap<String, String>,
 }
 
 #[derive(Debug, Clone, Serialize)]

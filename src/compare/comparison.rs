@@ -76,31 +76,31 @@ pub(crate) struct Tolerance {
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[schemars(rename = "CompareOptions")]
-struct Table {
+pub(crate) struct Table {
     /// What it takes to be right: `exact` by default, or `tokens` if there is a tolerance.
     #[serde(rename = "as", skip_serializing_if = "Option::is_none")]
-    method: Option<Method>,
+    pub method: Option<Method>,
     /// The kinds of difference that do not count.
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    ignore: OneOrMany<Ignore>,
+    pub ignore: OneOrMany<Ignore>,
     /// How far a number may be off. A single number is both the absolute and the relative bound.
     #[serde(skip_serializing_if = "Option::is_none")]
-    tolerance: Option<Either<f64, Tolerance>>,
+    pub tolerance: Option<Either<f64, Tolerance>>,
     /// Lines may come in any order; or tokens, where tokens are compared.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
-    any_order: bool,
+    pub any_order: bool,
     /// A regular expression. Only its capture groups, or else its whole matches, are compared.
     #[serde(skip_serializing_if = "Option::is_none")]
-    extract: Option<String>,
+    pub extract: Option<String>,
     /// A regular expression that must be found in the output, whatever the reference printed.
     #[serde(skip_serializing_if = "Option::is_none")]
-    matches: Option<String>,
+    pub matches: Option<String>,
     /// A regular expression that must not be found in the output.
     #[serde(skip_serializing_if = "Option::is_none")]
-    lacks: Option<String>,
+    pub lacks: Option<String>,
     /// A program of the lab, with arguments, that exits with 42 to accept and 43 to reject.
     #[serde(skip_serializing_if = "Option::is_none")]
-    checker: Option<String>,
+    pub checker: Option<String>,
 }
 
 impl Comparison {

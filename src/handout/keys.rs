@@ -7,9 +7,12 @@ use Holds::{ByName, List, Path, Plain, Table};
 use Secrecy::{Inherited, Private, Public, Secret};
 
 use super::key_walk::{Holds, Key, Keys, PathKind, Secrecy};
+use crate::build::limits::LimitsTable;
+use crate::build::program::{CTable, ProgramTable, ReferenceTable};
 use crate::cases::data::DataTable;
 use crate::cases::var::VarTable;
-use crate::compare::comparison::Tolerance;
+use crate::compare::comparison::{self, Tolerance};
+use crate::kinds::behaviour::judging::{CompareTable, MemcheckTable};
 use crate::kinds::behaviour::keys::{TestTable, TurnTable};
 use crate::kinds::item::ItemTable;
 use crate::kinds::rule::keys::RuleTable;
@@ -20,13 +23,9 @@ use crate::spec::late::LateTable;
 /// Takes a struct and a line `field => secrecy, holds;` for each of its fields. A field that serde
 /// renames is written `field as "key"`.
 macro_rules! classify {
-    // For a struct whose fields are private. Only the test against the schema sees its new keys.
-    (unchecked: $($field:ident $(as $name:literal)? => $secrecy:expr, $holds:expr;)*) => {
-        Keys(&[$(Key { name: key_name!($field $($name)?), secrecy: $secrecy, holds: $holds }),*])
-    };
     ($($table:ident)::+: $($field:ident $(as $name:literal)? => $secrecy:expr, $holds:expr;)*) => {{
         let _ = |$($table)::+ { $($field: _),* }| (); // Classify the new key below; never add `..`.
-        classify!(unchecked: $($field $(as $name)? => $secrecy, $holds;)*)
+        Keys(&[$(Key { name: key_name!($field $($name)?), secrecy: $secrecy, holds: $holds }),*])
     }};
 }
 
@@ -65,7 +64,7 @@ static SUBMISSION: Keys = classify! { SubmissionTable:
     starter => Public, Path(PathKind::Given);
 };
 
-static REFERENCE: Keys = classify! { unchecked:
+static REFERENCE: Keys = classify! { ReferenceTable:
     dir => Private, Plain;
     build => Private, Plain;
     run => Private, Plain;
@@ -84,7 +83,7 @@ static LATE: Keys = classify! { LateTable:
     commit_dates => Public, Plain;
 };
 
-static PROGRAM: Keys = classify! { unchecked:
+static PROGRAM: Keys = classify! { ProgramTable:
     build => Public, Plain;
     run => Public, Plain;
     sources => Public, Plain;
@@ -103,14 +102,14 @@ static HEADER: Keys = classify! { HeaderTable:
     file => Public, Path(PathKind::Data);
 };
 
-static C: Keys = classify! { unchecked:
+static C: Keys = classify! { CTable:
     compiler => Public, Plain;
     flags => Public, Plain;
     link => Public, Plain;
     helpers => Public, Plain;
 };
 
-static LIMITS: Keys = classify! { unchecked:
+static LIMITS: Keys = classify! { LimitsTable:
     time => Public, Plain;
     wall => Public, Plain;
     memory => Public, Plain;
@@ -207,12 +206,12 @@ static VAR: Keys = classify! { VarTable:
     binary => Public, Plain;
 };
 
-static MEMCHECK: Keys = classify! { unchecked:
+static MEMCHECK: Keys = classify! { MemcheckTable:
     tool => Public, Plain;
     ignore => Public, Plain;
 };
 
-static COMPARE: Keys = classify! { unchecked:
+static COMPARE: Keys = classify! { CompareTable:
     stdout => Public, Table(&COMPARISON);
     stderr => Public, Table(&COMPARISON);
     output => Public, Table(&COMPARISON);
@@ -222,7 +221,7 @@ static COMPARE: Keys = classify! { unchecked:
     modes => Public, Plain;
 };
 
-static COMPARISON: Keys = classify! { unchecked:
+static COMPARISON: Keys = classify! { comparison::Table:
     method as "as" => Public, Plain;
     ignore => Public, Plain;
     tolerance => Public, Table(&TOLERANCE);

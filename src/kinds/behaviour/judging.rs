@@ -14,20 +14,20 @@ use crate::compare::comparison::Comparison;
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompareTable {
     /// The default is "exact", and "any" in a function test.
-    stdout: Option<At<Comparison>>,
+    pub stdout: Option<At<Comparison>>,
     /// The default is "any": not judged.
-    stderr: Option<At<Comparison>>,
+    pub stderr: Option<At<Comparison>>,
     /// Stdout followed by stderr, for a message that may go to either. The default is "any".
-    output: Option<At<Comparison>>,
+    pub output: Option<At<Comparison>>,
     /// The values of a function test. The default is "exact".
-    values: Option<At<Comparison>>,
+    pub values: Option<At<Comparison>>,
     /// The default is "exact".
-    exit: Option<ExitRule>,
+    pub exit: Option<ExitRule>,
     /// Output files by name. The default is "exact".
     #[serde(default)]
-    files: IndexMap<String, At<Comparison>>,
+    pub files: IndexMap<String, At<Comparison>>,
     /// Output files must also have the reference's permissions.
-    modes: Option<bool>,
+    pub modes: Option<bool>,
 }
 
 /// How an exit code is judged. A crash fails whatever this says.
@@ -182,9 +182,9 @@ pub(crate) type MemcheckValue = Either<bool, MemcheckTable>;
 #[serde(deny_unknown_fields)]
 pub(crate) struct MemcheckTable {
     /// The default is "sanitizer".
-    tool: Option<Tool>,
+    pub tool: Option<Tool>,
     /// Kinds of error that cost nothing.
-    ignore: Option<OneOrMany<Forgiven>>,
+    pub ignore: Option<OneOrMany<Forgiven>>,
 }
 
 /// What finds memory errors.
@@ -200,7 +200,7 @@ pub(crate) enum Tool {
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-enum Forgiven {
+pub(crate) enum Forgiven {
     /// Memory that is never freed.
     Leaks,
     /// Undefined behaviour other than an invalid access: overflow, a bad shift, an uninitialised value.
