@@ -21,14 +21,14 @@ pub(super) struct Arranged {
 }
 
 /// A token, a line or a match.
-struct Item<'a> {
+struct Element<'a> {
     shown: Vec<u8>,
     ends_line: bool,
     parts: parts::Row<'a>,
 }
 
 /// An expected and an actual item that stand at the same place, by index.
-type Place = (Option<usize>, Option<usize>);
+type Pairing = (Option<usize>, Option<usize>);
 
 /// Where case is ignored, spells each word as it was first spelt.
 pub(super) fn respelt(how: &Comparison, expected: &[u8], actual: &[u8]) -> Compared {
@@ -50,14 +50,14 @@ pub(super) fn lists(how: &Comparison, expected: &[u8], actual: &[u8]) -> Arrange
     let (wanted, given) = (items(how, expected), items(how, actual));
     let (wanted_tokens, given_tokens) = (tokens(how, &wanted), tokens(how, &given));
     let accepts = |e: usize, a: usize| wanted_tokens[e].accepts(&given_tokens[a]);
-    let places = if how.any_order {
+    let pairings = if how.any_order {
         reordered(matching::partners(&wanted_tokens, &given_tokens), given.len())
     } else {
         aligned(wanted.len(), given.len(), accepts)
     };
     let (mut left, mut right) = (Vec::new(), Vec::new());
     let (mut missing, mut extra) = (Vec::new(), Vec::new());
-    for (e, a) in places {
+    for (e, a) in pairings {
         let is_right = e.zip(a).is_some_and(|(e, a)| accepts(e, a));
         let (e, a) = (e.map(|e| &wanted[e]), a.map(|a| &given[a]));
         let ends_line = e.or(a).is_some_and(|item| item.ends_line);
@@ -82,7 +82,7 @@ pub(super) fn lists(how: &Comparison, expected: &[u8], actual: &[u8]) -> Arrange
     Arranged { compared: Compared { expected, actual }, missing, extra }
 }
 
-fn append(text: &mut Vec<u8>, item: Option<&Item<'_>>, ends_line: bool) {
+fn append(text: &mut Vec<u8>, item: Option<&Element<'_>>, ends_line: bool) {
     if let Some(item) = item {
         text.extend(&item.shown);
         text.push(b' ');
@@ -92,14 +92,18 @@ fn append(text: &mut Vec<u8>, item: Option<&Item<'_>>, ends_line: bool) {
     }
 }
 
-fn items<'a>(how: &Comparison, text: &'a [u8]) -> Vec<Item<'a>> {
+fn items<'a>(how: &Comparison, text: &'a [u8]) -> Vec<Element<'a>> {
     let mut items = Vec::new();
     for row in parts::rows(how, text) {
         if how.method == Method::Tokens {
             let words = row.into_iter().flat_map(clean::words);
-            items.extend(words.map(|w| Item { shown: w.into(), ends_line: false, parts: vec![w] }));
+            items.extend(words.map(|w| Element {
+                shown: w.into(),
+                ends_line: false,
+                parts: vec![w],
+            }));
         } else {
-            items.push(Item { shown: row.join(&b" | "[..]), ends_line: false, parts: row });
+            items.push(Element { shown: row.join(&b" | "[..]), ends_line: false, parts: row });
         }
         if let Some(last) = items.last_mut() {
             last.ends_line = true;
@@ -108,8 +112,8 @@ fn items<'a>(how: &Comparison, text: &'a [u8]) -> Vec<Item<'a>> {
     items
 }
 
-fn tokens<'a>(how: &Comparison, items: &[Item<'a>]) -> Vec<Token<'a>> {
-    let token = |item: &Item<'a>| match how.method {
+fn tokens<'a>(how: &Comparison, items: &[Element<'a>]) -> Vec<Token<'a>> {
+    let token = |item: &Element<'a>| match how.method {
         Method::Tokens => Token::new(how, item.parts[0]),
         _ => Token::of_row(how, &item.parts),
     };
@@ -117,21 +121,21 @@ fn tokens<'a>(how: &Comparison, items: &[Item<'a>]) -> Vec<Token<'a>> {
 }
 
 /// Actual items without a partner fill the gaps, and the rest come last.
-fn reordered(partners: Vec<Option<usize>>, actual: usize) -> Vec<Place> {
+fn reordered(partners: Vec<Option<usize>>, actual: usize) -> Vec<Pairing> {
     let mut is_spare = vec![true; actual];
     partners.iter().flatten().for_each(|&a| is_spare[a] = false);
     let mut spare = (0..actual).filter(|&a| is_spare[a]);
     let filled =
         partners.into_iter().enumerate().map(|(e, a)| (Some(e), a.or_else(|| spare.next())));
-    let mut places: Vec<Place> = filled.collect();
-    places.extend(spare.map(|a| (None, Some(a))));
-    places
+    let mut pairings: Vec<Pairing> = filled.collect();
+    pairings.extend(spare.map(|a| (None, Some(a))));
+    pairings
 }
 
 /// Pairs by position, except that the longer list skips items where that makes the two agree.
-fn aligned(expected: usize, actual: usize, accepts: impl Fn(usize, usize) -> bool) -> Vec<Place> {
+fn aligned(expected: usize, actual: usize, accepts: impl Fn(usize, usize) -> bool) -> Vec<Pairing> {
     let (mut e, mut a, mut searches) = (0, 0, 0);
-    let mut places = Vec::new();
+    let mut pairings = Vec::new();
     while e < expected && a < actual {
         let (spare_e, spare_a) = (expected - e, actual - a);
         if spare_e != spare_a && searches < MOST_SEARCHES && !accepts(e, a) {
@@ -139,18 +143,18 @@ fn aligned(expected: usize, actual: usize, accepts: impl Fn(usize, usize) -> boo
             let mut skips = 1..=spare_e.abs_diff(spare_a).min(REACH);
             if spare_e > spare_a {
                 let skip = skips.find(|skip| accepts(e + skip, a)).unwrap_or(0);
-                places.extend((e..e + skip).map(|e| (Some(e), None)));
+                pairings.extend((e..e + skip).map(|e| (Some(e), None)));
                 e += skip;
             } else {
                 let skip = skips.find(|skip| accepts(e, a + skip)).unwrap_or(0);
-                places.extend((a..a + skip).map(|a| (None, Some(a))));
+                pairings.extend((a..a + skip).map(|a| (None, Some(a))));
                 a += skip;
             }
         }
-        places.push((Some(e), Some(a)));
+        pairings.push((Some(e), Some(a)));
         (e, a) = (e + 1, a + 1);
     }
-    places.extend((e..expected).map(|e| (Some(e), None)));
-    places.extend((a..actual).map(|a| (None, Some(a))));
-    places
+    pairings.extend((e..expected).map(|e| (Some(e), None)));
+    pairings.extend((a..actual).map(|a| (None, Some(a))));
+    pairings
 }

@@ -19,13 +19,13 @@ struct File {
     #[serde(rename = "format")]
     _format: serde::de::IgnoredAny,
     #[serde(default)]
-    accept: Vec<Entry>,
+    accept: Vec<AcceptedMutant>,
 }
 
 /// Names lines by their text, since numbers shift whenever the solution is edited.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Entry {
+struct AcceptedMutant {
     file: Option<OneOrMany<String>>,
     function: Option<OneOrMany<String>>,
     line: Option<OneOrMany<String>>,
@@ -54,7 +54,7 @@ pub(crate) struct Acceptance {
     pub reason: String,
 }
 
-pub(super) struct List(Vec<Entry>);
+pub(super) struct List(Vec<AcceptedMutant>);
 
 impl List {
     pub fn read(lab_folder: &Path) -> Result<Self> {
@@ -102,7 +102,7 @@ impl List {
     }
 }
 
-fn parse(source: &str) -> Checked<Vec<Entry>> {
+fn parse(source: &str) -> Checked<Vec<AcceptedMutant>> {
     crate::spec::check_format(source)?;
     let File { accept, .. } = toml::from_str(source)?;
     for entry in &accept {

@@ -48,7 +48,7 @@ struct ScoringTest {
 }
 
 /// A mutant's file and function.
-type Place = (PathBuf, Option<String>);
+type Location = (PathBuf, Option<String>);
 
 pub(super) struct MutantTester<'a> {
     grader: &'a Grader<'a>,
@@ -56,8 +56,8 @@ pub(super) struct MutantTester<'a> {
     tests: Vec<ScoringTest>,
     /// The optimised code of each C file that the lab builds.
     optimised: HashMap<PathBuf, Option<String>>,
-    /// How often each test has killed at each place. It only decides which is tried first.
-    kills: Mutex<HashMap<(Place, usize), usize>>,
+    /// How often each test has killed at each location. It only decides which is tried first.
+    kills: Mutex<HashMap<(Location, usize), usize>>,
 }
 
 impl<'a> MutantTester<'a> {
@@ -132,21 +132,21 @@ impl<'a> MutantTester<'a> {
         let mut files = self.solution.clone();
         files.insert(path, mutant.source.clone());
         let build = self.grader.context.build_of(&files, &[].into());
-        let place = (path.to_path_buf(), mutant.function.clone());
+        let location = (path.to_path_buf(), mutant.function.clone());
         let (memory_checks, plain): (Vec<&ScoringTest>, Vec<&ScoringTest>) = self
-            .likeliest_first(&place)
+            .likeliest_first(&location)
             .into_iter()
             .partition(|scoring| self.behaviour(scoring).memcheck.is_some());
         let (direct, indirect): (Vec<&ScoringTest>, Vec<&ScoringTest>) =
             plain.into_iter().partition(|scoring| self.calls(scoring, mutant));
-        if let Some(outcome) = self.first_to_catch(&direct, &build, &place)? {
+        if let Some(outcome) = self.first_to_catch(&direct, &build, &location)? {
             return Ok(outcome);
         }
-        match self.first_to_catch(&indirect, &build, &place)? {
+        match self.first_to_catch(&indirect, &build, &location)? {
             Some(Outcome::Killed) if !direct.is_empty() => {
                 let mut direct_checks = memory_checks;
                 direct_checks.retain(|scoring| self.calls(scoring, mutant));
-                let outcome = self.first_to_catch(&direct_checks, &build, &place)?;
+                let outcome = self.first_to_catch(&direct_checks, &build, &location)?;
                 return Ok(outcome.unwrap_or(Outcome::KilledIndirectly));
             }
             Some(outcome) => return Ok(outcome),
@@ -160,7 +160,7 @@ impl<'a> MutantTester<'a> {
         {
             return Ok(Outcome::SameCode);
         }
-        Ok(match self.first_to_catch(&memory_checks, &build, &place)? {
+        Ok(match self.first_to_catch(&memory_checks, &build, &location)? {
             Some(outcome) => outcome,
             None => Outcome::Survived(
                 self.tests
@@ -179,12 +179,13 @@ impl<'a> MutantTester<'a> {
         }
     }
 
-    fn likeliest_first(&self, place: &Place) -> Vec<&ScoringTest> {
+    fn likeliest_first(&self, location: &Location) -> Vec<&ScoringTest> {
         let kills = self.kills.lock().unwrap_or_else(PoisonError::into_inner);
         let score = |scoring: &ScoringTest| {
-            let own =
-                kills.iter().filter(|((at, index), _)| *index == scoring.index && at.0 == place.0);
-            own.map(|((at, _), count)| count * if at == place { 1000 } else { 1 }).sum::<usize>()
+            let own = kills
+                .iter()
+                .filter(|((at, index), _)| *index == scoring.index && at.0 == location.0);
+            own.map(|((at, _), count)| count * if at == location { 1000 } else { 1 }).sum::<usize>()
         };
         let mut tests: Vec<&ScoringTest> = self.tests.iter().collect();
         tests.sort_by_cached_key(|scoring| std::cmp::Reverse(score(scoring)));
@@ -195,7 +196,7 @@ impl<'a> MutantTester<'a> {
         &self,
         tests: &[&ScoringTest],
         build: &Build,
-        place: &Place,
+        location: &Location,
     ) -> Result<Option<Outcome>> {
         for scoring in tests {
             let failure = match self.job(scoring, build) {
@@ -215,7 +216,7 @@ impl<'a> MutantTester<'a> {
                 }
                 Some(_) => {
                     let mut kills = self.kills.lock().unwrap_or_else(PoisonError::into_inner);
-                    *kills.entry((place.clone(), scoring.index)).or_default() += 1;
+                    *kills.entry((location.clone(), scoring.index)).or_default() += 1;
                     return Ok(Some(Outcome::Killed));
                 }
             }

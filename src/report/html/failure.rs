@@ -20,7 +20,7 @@ pub(super) struct View {
     cause: String,
     notes: Vec<String>,
     staff_note: Option<String>,
-    places: Vec<Place>,
+    places: Vec<FindingView>,
     more_places: usize,
     inputs: Vec<Block>,
     diff: Option<DiffView>,
@@ -29,7 +29,7 @@ pub(super) struct View {
 }
 
 #[derive(Serialize)]
-struct Place {
+struct FindingView {
     label: Option<String>,
     anchor: Option<String>,
     message: String,
@@ -73,7 +73,7 @@ pub(super) fn view(
     size: Size,
     anchor_of: impl Fn(&Finding) -> Option<String>,
 ) -> View {
-    let place = |finding: &Finding| Place {
+    let place = |finding: &Finding| FindingView {
         label: words::place(finding),
         anchor: anchor_of(finding),
         message: finding.message.clone(),

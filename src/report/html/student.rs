@@ -41,13 +41,13 @@ pub(super) struct View<'a> {
     terms: Vec<String>,
     attention: &'a [String],
     notes: &'a [String],
-    items: Vec<Item>,
+    items: Vec<ItemView>,
     source: Option<source::View>,
     is_unreadable: bool,
 }
 
 #[derive(Serialize)]
-struct Item {
+struct ItemView {
     label: String,
     tone: Tone,
     score: String,
@@ -136,7 +136,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn item(&mut self, item: &ItemResult) -> Item {
+    fn item(&mut self, item: &ItemResult) -> ItemView {
         let result = self.result;
         let cell = table::cell(item, result);
         let mut remarks = Vec::new();
@@ -147,7 +147,7 @@ impl<'a> Writer<'a> {
         }
         let own = result.tests.iter().zip(1..).filter(|(test, _)| test.rubric == item.id);
         let out_of = if item.max.is_zero() { String::new() } else { format!(" / {}", item.max) };
-        Item {
+        ItemView {
             label: item.label().into(),
             tone: cell.tone,
             score: match cell.tone {
