@@ -120,6 +120,7 @@ impl Build {
             line,
             message: message.into(),
             source: source.map(|text| String::from_utf8_lossy(&text[..text.len().min(300)]).into()),
+            ..Finding::default()
         })
     }
 }

@@ -41,6 +41,9 @@ fn findings(page: &mut Page, failure: &Failure, size: Size) {
                 paint(BAD, &safe(&source.replace('\t', " ")))
             ));
         }
+        for detail in words::details(finding) {
+            page.sentence(PLAIN, "    ", &detail);
+        }
     }
     if failure.findings.len() > shown {
         page.line(paint(FAINT, &format!("and {} more places", failure.findings.len() - shown)));

@@ -196,6 +196,15 @@ pub(crate) fn place(finding: &Finding) -> Option<String> {
     Some(finding.line.map_or(file.clone(), |line| format!("{file}:{line}")))
 }
 
+/// What stands under a finding's line of source: its values, and the compiler's warning.
+pub(crate) fn details(finding: &Finding) -> Vec<String> {
+    let values: Vec<String> =
+        finding.values.iter().map(|it| format!("{} = {}", it.name, it.value)).collect();
+    let values = (!values.is_empty()).then(|| format!("with {}", values.join(", ")));
+    let warning = finding.warning.as_ref().map(|text| format!("the compiler warns: {text}"));
+    values.into_iter().chain(warning).collect()
+}
+
 /// Starts a sentence with a capital, unless it starts with a name.
 pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Failed, is_default};
+use super::{Defect, Failed, Variable, is_default};
 use crate::base::blob::Blob;
 use crate::base::error::Error;
 
@@ -218,4 +218,13 @@ pub struct Finding {
     /// The text of that line.
     #[serde(skip_serializing_if = "is_default")]
     pub source: Option<String>,
+    /// Set if this is a cause of the failure, and not only a place that has a part in it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub defect: Option<Defect>,
+    /// The values that the line read when the case was run again.
+    #[serde(skip_serializing_if = "is_default")]
+    pub values: Vec<Variable>,
+    /// The compiler's own words, where it warns of the same thing.
+    #[serde(skip_serializing_if = "is_default")]
+    pub warning: Option<String>,
 }

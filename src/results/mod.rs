@@ -3,6 +3,7 @@
 mod adjustments;
 mod cause;
 pub(crate) mod class;
+mod defect;
 mod failed;
 mod failure;
 pub(crate) mod late;
@@ -16,6 +17,7 @@ mod unfinished;
 pub(crate) use adjustments::{Deadline, Delay, LatePolicy, Lateness, Override, Penalty, Period};
 pub(crate) use cause::{Access, BuildError, Cause, Exceeded, MemoryError, Subject, Unchecked};
 pub use class::{Group, Results};
+pub use defect::{Defect, Variable};
 pub(crate) use failed::{Failed, Fault, Mistake, ShownInput};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};

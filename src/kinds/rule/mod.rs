@@ -95,7 +95,7 @@ impl Unjudgeable {
 
 fn finding(file: Option<&Path>, line: Option<usize>, message: String) -> Finding {
     let file = file.map(|file| file.to_string_lossy().into_owned());
-    Finding { file, line, message, source: None }
+    Finding { file, line, message, ..Finding::default() }
 }
 
 /// Sorts the findings, drops repeats and quotes each one's line.

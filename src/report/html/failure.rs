@@ -34,6 +34,7 @@ struct FindingView {
     anchor: Option<String>,
     message: String,
     source: Option<String>,
+    details: Vec<String>,
 }
 
 /// Lines under a heading. The text has been made visible.
@@ -78,6 +79,7 @@ pub(super) fn view(
         anchor: anchor_of(finding),
         message: finding.message.clone(),
         source: finding.source.as_ref().map(|source| source.replace('\t', " ")),
+        details: words::details(finding),
     };
     let shown = if size == Size::Full { usize::MAX } else { FINDINGS_IN_BRIEF };
     let subject = failure.subject.as_deref().filter(|s| *s != "stdout").unwrap_or("output");
