@@ -51,7 +51,7 @@ pub use base::points::Points;
 pub use cli::main;
 pub use grade::{Options, grade_class, grade_submission};
 pub use results::{
-    CaseFile, Defect, Failure, Finding, Group, ItemResult, Protections, Results, SubmissionResult,
-    TestResult, Variable, Verdict,
+    CaseFile, Defect, Failure, Finding, Fix, Group, ItemResult, Protections, Results,
+    SubmissionResult, TestResult, Variable, Verdict,
 };
 pub use spec::Lab;

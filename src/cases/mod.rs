@@ -16,6 +16,7 @@ mod sequence;
 pub(crate) mod shrink;
 mod space;
 pub(crate) mod template;
+pub(crate) mod traits;
 pub(crate) mod value;
 pub(crate) mod var;
 

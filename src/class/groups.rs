@@ -1,19 +1,21 @@
 //! Finds submissions that fail alike, and tests that nearly everyone fails alike.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 
-use crate::results::{Failure, Group, SubmissionResult, TestResult, Verdict};
+use crate::results::{Defect, Failure, Group, SubmissionResult, TestResult, Verdict};
 
 /// Groups of two or more, largest first.
 pub(crate) fn groups(submissions: &[SubmissionResult]) -> Vec<Group> {
-    let mut alike: IndexMap<Vec<_>, Vec<&SubmissionResult>> = IndexMap::new();
+    let mut alike: IndexMap<_, Vec<&SubmissionResult>> = IndexMap::new();
     for submission in submissions.iter().filter(|submission| !submission.has_fault()) {
-        let mistakes = tests_to_group_by(submission)
-            .into_iter()
-            .map(|test| (&test.rubric, &test.name, &test.signature));
-        alike.entry(mistakes.collect()).or_default().push(submission);
+        let tests = tests_to_group_by(submission);
+        let results: Vec<_> =
+            tests.iter().map(|test| (&test.rubric, &test.name, &test.signature)).collect();
+        alike.entry((results, causes(submission, &tests))).or_default().push(submission);
     }
-    alike.retain(|mistakes, members| !mistakes.is_empty() && members.len() > 1);
+    alike.retain(|(results, _), members| !results.is_empty() && members.len() > 1);
     alike.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
     let group = |members: Vec<&SubmissionResult>| {
         let mut tests = tests_to_group_by(members[0]);
@@ -25,6 +27,47 @@ pub(crate) fn groups(submissions: &[SubmissionResult]) -> Vec<Group> {
         }
     };
     alike.into_values().map(group).collect()
+}
+
+/// What must agree besides the wrong results.
+#[derive(PartialEq, Eq, Hash)]
+enum Causes<'a> {
+    /// Each kind of cause that was shown, and the shape of each line at which a run broke off.
+    Known(BTreeSet<Defect>, BTreeSet<String>),
+    /// The results say nothing of the cause, so only the very same files are known to share it.
+    Unknown { digest: &'a str },
+}
+
+fn causes<'a>(submission: &'a SubmissionResult, tests: &[&TestResult]) -> Causes<'a> {
+    let failures = || tests.iter().filter_map(|test| test.failure.as_ref());
+    let findings = failures().flat_map(|failure| &failure.findings);
+    let defects: BTreeSet<Defect> = findings.filter_map(|finding| finding.defect).collect();
+    let silent: Vec<&Failure> =
+        failures().filter(|failure| says_nothing_of_cause(failure)).collect();
+    let places = silent.iter().filter_map(|failure| failure.findings.first()?.source.as_deref());
+    let shapes: BTreeSet<String> = places.map(shape_of).collect();
+    if !silent.is_empty() && shapes.is_empty() && defects.is_empty() {
+        return Causes::Unknown { digest: &submission.digest };
+    }
+    Causes::Known(defects, shapes)
+}
+
+/// Any number of different mistakes end in a crash, a hang or no output at all.
+fn says_nothing_of_cause(failure: &Failure) -> bool {
+    use Verdict::{Crashed, MemoryError, MemoryLimit, OutputLimit, TimedOut, WrongOutput};
+    match failure.verdict {
+        Crashed | TimedOut | MemoryLimit | OutputLimit | MemoryError => true,
+        WrongOutput => failure.actual.as_ref().is_some_and(|output| output.is_empty()),
+        _ => false,
+    }
+}
+
+/// A line of code without its names, spacing and braces.
+fn shape_of(line: &str) -> String {
+    let is_name = |byte: &u8| byte.is_ascii_alphabetic() || *byte == b'_';
+    let runs = line.as_bytes().chunk_by(|a, b| is_name(a) && is_name(b));
+    let signs = runs.map(|run| if is_name(&run[0]) { '_' } else { char::from(run[0]) });
+    signs.filter(|sign| !sign.is_whitespace() && !"{}".contains(*sign)).collect()
 }
 
 /// The failed tests of behaviour; broken rules only if there are none. A missing read-me does not

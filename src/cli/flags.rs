@@ -36,6 +36,9 @@ pub(super) struct JudgeFlags {
     /// Give every case its full time, however many have timed out
     #[arg(long)]
     patient: bool,
+    /// Try small changes to wrong code, and name the line if one makes every test pass
+    #[arg(long)]
+    find_fixes: bool,
     #[command(flatten)]
     run: RunFlags,
 }
@@ -70,7 +73,7 @@ impl RunFlags {
 
 impl JudgeFlags {
     pub fn options(&self) -> Options {
-        Options { patient: self.patient, ..self.run.options() }
+        Options { patient: self.patient, find_fixes: self.find_fixes, ..self.run.options() }
     }
 }
 

@@ -14,6 +14,7 @@ use crate::grade::{Grader, Scope};
 use crate::handout;
 use crate::report::escape::Size;
 use crate::report::submission::ReportOptions;
+use crate::report::words;
 use crate::results::score;
 use crate::results::{SubmissionResult, TestResult};
 use crate::spec::Lab;
@@ -117,6 +118,10 @@ impl Session {
             for line in &unredacted.attention {
                 console::inform(&format!("look at: {line}"));
             }
+        }
+        if self.runs_hidden() {
+            let changes = unredacted.fixes.iter().filter(|fix| fix.changed.is_some());
+            changes.for_each(|fix| console::inform(&words::fix(fix)));
         }
         Ok(self.status(&result))
     }

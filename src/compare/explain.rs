@@ -6,11 +6,13 @@ use super::comparison::{Comparison, Ignore, Method, Tolerance};
 use super::notes::{self, quote};
 use super::{first_absent, parts, same};
 use crate::base::text::count;
-use crate::results::Compared;
+use crate::results::{Claim, Compared, Topic};
 
 #[derive(Debug)]
 pub(crate) struct Explanation {
     /// The difference in words.
+    pub claims: Vec<Claim>,
+    /// What the comparison asks for, where no diff shows that.
     pub notes: Vec<String>,
     /// For a lenient comparison, the two sides so arranged that they differ only where it counts.
     pub compared: Option<Compared>,
@@ -28,33 +30,43 @@ pub(crate) fn explain(
     let has_own_judge = how.matches.is_some() || how.checker().is_some();
     let diffable = !has_own_judge && matches!(how.method, Method::Exact | Method::Tokens);
     if same(how, expected, actual) {
-        return Explanation { notes: Vec::new(), compared: None, diffable };
+        return Explanation { claims: Vec::new(), notes: Vec::new(), compared: None, diffable };
     }
     let (wanted, given) = (clean(how, expected), clean(how, actual));
     let is_list = how.method == Method::Tokens || how.any_order || how.extract.is_some();
     let (differences, compared) = if !diffable {
-        (unmet(how, &wanted, &given), None)
+        (Vec::new(), None)
     } else if is_list {
         let Arranged { compared, missing, extra } = arrange::lists(how, &wanted, &given);
-        let mut notes = list_notes(how, &missing, &extra);
-        notes.extend(notes::unseen(&compared.expected, &compared.actual).map(|(note, _)| note));
-        (notes, Some(compared))
+        let unseen = notes::unseen(&compared.expected, &compared.actual).map(|(claim, _)| claim);
+        let mut claims = Vec::from_iter(unseen);
+        if how.method == Method::Tokens && !how.any_order && missing.is_empty() {
+            claims = notes::between(&compared.expected, &compared.actual);
+            claims.retain(|claim| claim.is_about_form() || claim.topic == Topic::Unseen);
+        }
+        claims.extend(list_claims(how, &compared, &missing, &extra));
+        (claims, Some(compared))
     } else if how.ignore.is_empty() {
         (notes::between(expected, actual), None)
     } else {
         let compared = arrange::respelt(how, &wanted, &given);
         (notes::between(&compared.expected, &compared.actual), Some(compared))
     };
-    let mut notes = match misplaced(how, expected, actual, other_stream) {
-        Some(note) => vec![note],
-        None if actual.is_empty() && diffable => vec![notes::EMPTY.into()],
-        None if given.is_empty() && diffable => vec!["your output is blank".into()],
-        None => differences,
-    };
+    let mut claims = differences;
+    if given.is_empty() && diffable {
+        let text = if actual.is_empty() { notes::EMPTY } else { "your output is blank" };
+        claims = vec![Claim::new(Topic::Whole, text)];
+    }
+    let mut notes = Vec::new();
+    match misplaced(how, expected, actual, other_stream) {
+        Some(text) => claims.insert(0, Claim::new(Topic::Whole, text)),
+        None if !diffable => notes = unmet(how, &wanted, &given),
+        None => {}
+    }
     if !given.is_empty() {
         notes.extend(leniency(how));
     }
-    Explanation { notes, compared, diffable }
+    Explanation { claims, notes, compared, diffable }
 }
 
 fn misplaced(
@@ -107,7 +119,12 @@ fn unmet(how: &Comparison, expected: &[u8], actual: &[u8]) -> Vec<String> {
 }
 
 /// `missing` and `extra` are the items of each side that have no partner on the other.
-fn list_notes(how: &Comparison, missing: &[Vec<u8>], extra: &[Vec<u8>]) -> Vec<String> {
+fn list_claims(
+    how: &Comparison,
+    compared: &Compared,
+    missing: &[Vec<u8>],
+    extra: &[Vec<u8>],
+) -> Vec<Claim> {
     let noun = match (how.method, &how.extract) {
         (Method::Tokens, _) => "value",
         (_, Some(_)) => "part",
@@ -117,20 +134,27 @@ fn list_notes(how: &Comparison, missing: &[Vec<u8>], extra: &[Vec<u8>]) -> Vec<S
         [only] => quote(only),
         _ => format!("{} and {} more", quote(&items[0]), items.len() - 1),
     };
-    let is_reordered = notes::sorted(missing) == notes::sorted(extra);
-    let note = match (missing, extra) {
-        ([], []) => "the outputs differ only in the newline at the end".into(),
-        _ if is_reordered => format!("the right {noun}s are there, but in another order"),
-        (_, []) => format!("your output lacks {}: {}", count(missing.len(), noun), some(missing)),
+    let texts = match (missing, extra) {
+        ([], []) => vec!["the outputs differ only in the newline at the end".into()],
+        (_, []) if how.extract.is_some() && is_blank(&compared.actual) => {
+            vec!["the test finds no answer in your output; write it as the example does".into()]
+        }
+        (_, []) => {
+            let lack = format!("your output lacks {}", count(missing.len(), noun));
+            vec![format!("{lack}: {}", some(missing)), lack, format!("your output lacks {noun}s")]
+        }
         ([], _) => {
-            format!("your output has {} too many: {}", count(extra.len(), noun), some(extra))
+            let surplus = format!("your output has {} too many", count(extra.len(), noun));
+            let general = format!("your output has too many {noun}s");
+            vec![format!("{surplus}: {}", some(extra)), surplus, general]
         }
-        ([expected], [actual]) => {
-            return notes::values::among(expected, actual).into_iter().collect();
+        _ if missing.len() == extra.len() && notes::sorted(missing) == notes::sorted(extra) => {
+            vec![format!("the right {noun}s are there, but in another order")]
         }
-        _ => return Vec::new(),
+        _ if how.any_order && (missing.len(), extra.len()) != (1, 1) => Vec::new(),
+        _ => return notes::values::among(&missing.join(&b' '), &extra.join(&b' ')),
     };
-    vec![note]
+    texts.into_iter().map(|text| Claim::new(Topic::Values, text)).collect()
 }
 
 /// What the comparison lets pass, so that nobody hunts for a mistake there.

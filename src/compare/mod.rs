@@ -14,7 +14,7 @@ mod token;
 
 use clean::{clean, fold};
 pub(crate) use explain::explain;
-pub(crate) use notes::values::value_notes;
+pub(crate) use notes::values::value_claims;
 use token::Token;
 
 use comparison::{Comparison, Method};

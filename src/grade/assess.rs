@@ -53,6 +53,9 @@ impl Grader<'_> {
                 ..assessment
             });
         }
+        if self.find_fixes {
+            self.add_fixes(submission, tests, &mut assessments);
+        }
         assessments
     }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::digest;
 use crate::build::Built;
 use crate::results::is_default;
-use crate::results::{Failure, Verdict};
+use crate::results::{Failure, Fix, Verdict};
 
 /// What one test found, before scoring.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -37,6 +37,9 @@ pub(crate) struct Assessment {
     /// The failing cases as they are recorded, as many as are kept.
     #[serde(skip_serializing_if = "is_default")]
     pub failures: Vec<Failure>,
+    /// Those of the whole submission, kept with its first test that failed.
+    #[serde(skip_serializing_if = "is_default")]
+    pub fixes: Vec<Fix>,
 }
 
 impl Assessment {

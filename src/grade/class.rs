@@ -162,9 +162,10 @@ impl Grader<'_> {
         // How much time a case gets depends on the time-outs in other tests.
         let has_hung =
             assessments.iter().flatten().any(|one| one.failed.contains_key(&Verdict::TimedOut));
+        let needs_all = has_hung || self.find_fixes;
         let is_whole = assessments.iter().all(Option::is_some);
         let is_due =
-            |test: &&LoadedTest| assessments[test.index].is_none() || (has_hung && !is_whole);
+            |test: &&LoadedTest| assessments[test.index].is_none() || (needs_all && !is_whole);
         let due: Vec<&LoadedTest> = self.tests.iter().filter(is_due).collect();
         log::debug!(
             "`{}`: {} of {} tests have no stored result that still holds",

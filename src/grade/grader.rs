@@ -79,6 +79,7 @@ pub(crate) struct Grader<'a> {
     pub warnings: Vec<String>,
     pub(super) scope: Scope,
     pub(super) patient: bool,
+    pub(super) find_fixes: bool,
     pub(super) rerun: bool,
 }
 
@@ -136,8 +137,8 @@ impl<'a> Grader<'a> {
                 examples = vec![only.clone()];
             }
             let key = chosen[index].then(|| keys::of_test(&context, spec, &record_digest, options));
-            let answers = Answers::default();
-            tests.push(LoadedTest { index, spec, examples, record_digest, key, answers });
+            let (answers, fresh) = (Answers::default(), Default::default());
+            tests.push(LoadedTest { index, spec, examples, record_digest, key, answers, fresh });
         }
         Self {
             lab,
@@ -147,6 +148,7 @@ impl<'a> Grader<'a> {
             warnings: expected.warnings,
             scope,
             patient: options.patient,
+            find_fixes: options.find_fixes,
             rerun: options.rerun,
         }
     }
@@ -227,6 +229,7 @@ impl<'a> Grader<'a> {
             undecided: !submission.undecided.is_empty()
                 || submission.nested_class_message.is_some(),
             notes: submission.notes.clone(),
+            fixes: assessments.iter().flatten().flat_map(|one| one.fixes.clone()).collect(),
             digest: keys::of_submission(submission),
             renamed: submission
                 .original_paths

@@ -19,7 +19,8 @@ pub(super) fn of_test(
 ) -> String {
     let lab = context.lab;
     let Dependencies { programs, libraries, settings } = test.kind.dependencies(context);
-    let own = (settings, record_digest, options.patient && test.behaviour().is_some());
+    let patient = options.patient && test.behaviour().is_some();
+    let own = (settings, record_digest, patient, options.find_fixes);
     let programs: Vec<_> = programs.into_iter().map(|name| &lab.programs[name]).collect();
     let libraries: Vec<_> = libraries.into_iter().map(|name| &lab.libraries[name]).collect();
     let folders = programs.iter().filter_map(|program| program.dir.as_ref());

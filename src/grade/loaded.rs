@@ -1,6 +1,9 @@
 //! A test with all that grading it needs.
 
+use std::sync::Arc;
+
 use super::shrinking::Answers;
+use crate::base::memo::Memo;
 use crate::cases::Example;
 use crate::kinds::Test;
 
@@ -16,6 +19,8 @@ pub(crate) struct LoadedTest<'a> {
     pub key: Option<String>,
     /// What the reference has answered while failures were shrunk.
     pub answers: Answers,
+    /// Further cases, drawn when an experiment first needs them.
+    pub fresh: Memo<(), Arc<Vec<Example>>>,
 }
 
 impl LoadedTest<'_> {

@@ -6,9 +6,11 @@ mod assessment;
 pub(crate) mod audit;
 pub(crate) mod changes;
 mod class;
+mod conditions;
 mod diagnose;
 mod do_nothing;
 pub(crate) mod finish;
+mod fixes;
 mod grader;
 mod keys;
 mod loaded;
@@ -57,6 +59,8 @@ pub struct Options {
     pub allow_read: Vec<PathBuf>,
     /// Give every case its full time, however many have timed out.
     pub patient: bool,
+    /// Try small changes to each wrong submission, to find a line in which one would do.
+    pub find_fixes: bool,
     /// Run everything again, even what the results folder shows to be unchanged.
     pub rerun: bool,
     pub(crate) layer: Option<Layer>,

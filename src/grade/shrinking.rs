@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::timeouts::Trial;
 use crate::base::memo::Memo;
+use crate::build::limits::Limits;
 use crate::cases::shrink::{self, Trial as Tried};
 use crate::cases::{Example, Pick};
 use crate::kinds::behaviour::check;
@@ -34,13 +35,10 @@ pub(crate) fn shrink(
 ) -> Option<(Example, Mistake)> {
     let (start, failure) = (oracle.generate(index).ok()?, trial.failure.as_ref()?.mistake()?);
     let size = start.case.size().0;
-    let time = match trial.timed_out {
-        true => runner.least_time() * 3,
-        false => {
-            (runner.behaviour.limits.time / 20).max(runner.least_time() * 4).max(trial.time * 3)
-        }
+    let limits = match trial.timed_out {
+        true => runner.limits().shortened(runner.least_time() * 3),
+        false => limits_for(runner, trial.time),
     };
-    let limits = runner.limits().shortened(time);
     let mut budget = RUNS / cost_of_a_run(runner, size);
     let mut tried: HashSet<Vec<Pick>> = [start.picks.clone()].into();
     let mut best = None;
@@ -78,6 +76,12 @@ pub(crate) fn shrink(
     Some((smaller, Mistake { shrunk: true, ..found }))
 }
 
+/// For an experiment with an input like one that took `time`.
+pub(super) fn limits_for(runner: &Runner, time: Duration) -> Limits {
+    let ample = (runner.behaviour.limits.time / 20).max(runner.least_time() * 4).max(time * 3);
+    runner.limits().shortened(ample)
+}
+
 /// Slow kinds of run get fewer of them.
 fn cost_of_a_run(runner: &Runner, input_size: usize) -> usize {
     let by_tool = match runner.mode.memcheck.map(|check| check.tool) {
@@ -98,5 +102,7 @@ fn same_mistake(
 ) -> Option<Mistake> {
     let found = check::judge(runner, example, seen)?.mistake()?.clone();
     let same_subject = found.verdict() != Verdict::WrongOutput || found.subject == original.subject;
-    (same_subject && found.cause.is_like(&original.cause)).then_some(found)
+    // A wrong value must not shrink to a mere slip of form.
+    let is_as_grave = original.is_about_form() || !found.is_about_form();
+    (same_subject && is_as_grave && found.cause.is_like(&original.cause)).then_some(found)
 }

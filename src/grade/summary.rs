@@ -8,7 +8,7 @@ use super::{Grader, diagnose, shrinking};
 use crate::base::{digest, text};
 use crate::cases::Example;
 use crate::record::Oracle;
-use crate::results::{Failed, Failure, Mistake, Verdict};
+use crate::results::{Claim, Failed, Failure, Mistake, Topic, Verdict};
 
 /// The inputs and outputs of a test's failing cases are stored until they add up to this.
 const BULK_KEPT: usize = 256 << 10;
@@ -35,11 +35,17 @@ impl Grader<'_> {
             (
                 !case.failed.is_fault(),
                 case.trial.was_cut_short(),
+                case.trial.mistake().is_some_and(Mistake::is_about_form),
                 job.examples[case.index].case.size(),
             )
         });
         let Some(smallest) = smallest else { return assessment };
-        let mut shown = self.stored(smallest.index, self.explained(job, smallest, explains_hang));
+        let (example, explained) = self.explained(job, smallest, explains_hang);
+        let claims = agreed_claims(&explained, &failing);
+        let fails_when = explained
+            .mistake()
+            .and_then(|mistake| self.condition_of_failure(job, trials, (&example.case, mistake)));
+        let mut shown = Failure { fails_when, ..self.stored(smallest.index, explained, &claims) };
         assessment.cut_short = trials.iter().filter(|trial| trial.was_cut_short()).count();
         if assessment.cut_short > 0 && smallest.trial.timed_out && smallest.trial.had_full_time {
             let cases = text::count(assessment.cut_short, "other case");
@@ -49,7 +55,7 @@ impl Grader<'_> {
         let mut bulk = 0;
         let mut results = Vec::new();
         for case in &failing {
-            let failure = self.stored(case.index, case.failed.clone());
+            let failure = self.stored(case.index, case.failed.clone(), &claims);
             *assessment.failed.entry(failure.verdict).or_default() += 1;
             assessment.failed_cases.extend(failure.case);
             results.push((case.index, wrong_result(&failure)));
@@ -58,25 +64,34 @@ impl Grader<'_> {
                 assessment.failures.push(failure);
             }
         }
-        assessment.signature = Some(digest::of(&results));
+        assessment.signature = Some(match claims.first() {
+            // Two students' prompts differ, but their mistake is one.
+            Some(claim) if claim.topic == Topic::ExtraWords => {
+                digest::of(&(&assessment.failed_cases, claim.without_quotations()))
+            }
+            _ => digest::of(&results),
+        });
         assessment
     }
 
-    fn stored(&self, index: usize, failed: Failed) -> Failure {
+    fn stored(&self, index: usize, mut failed: Failed, claims: &[Claim]) -> Failure {
+        if let Failed::Mistake(mistake) = &mut failed {
+            mistake.claims = claims.to_vec();
+        }
         Failure { case: Some(self.scope.case.unwrap_or(1) + index), ..failed.into() }
     }
 
-    /// The failure of `case`, made smaller and explained where that is worth the time.
-    fn explained(&self, job: &Job, case: &FailingCase, explains_hang: bool) -> Failed {
+    /// The input and the failure of `case`, made smaller and explained where that is worth the time.
+    fn explained(&self, job: &Job, case: &FailingCase, explains_hang: bool) -> (Example, Failed) {
+        let recorded = || job.examples[case.index].clone();
         let is_worth_it = !case.trial.timed_out || (explains_hang && case.trial.had_full_time);
         let Some(mistake) = case.failed.mistake().filter(|_| is_worth_it) else {
-            return case.failed.clone();
+            return (recorded(), case.failed.clone());
         };
-        let (example, mut mistake) = self
-            .smaller(job, case)
-            .unwrap_or_else(|| (job.examples[case.index].clone(), mistake.clone()));
+        let (example, mut mistake) =
+            self.smaller(job, case).unwrap_or_else(|| (recorded(), mistake.clone()));
         diagnose::explain(&job.runner, &example, &mut mistake);
-        mistake.into()
+        (example, mistake.into())
     }
 
     /// Needs the very reference that was recorded, and carries on without it.
@@ -90,6 +105,13 @@ impl Grader<'_> {
             Oracle::new(&self.context, job.test.spec, behaviour, self.scope.fresh_seed).ok()?;
         shrinking::shrink(&oracle, &job.test.answers, &job.runner, case.index, case.trial)
     }
+}
+
+/// What is true of the failure that is shown and of every recorded one.
+fn agreed_claims(shown: &Failed, failing: &[FailingCase]) -> Vec<Claim> {
+    let all = [shown].into_iter().chain(failing.iter().map(|case| case.failed));
+    let claims = all.map(|failed| failed.mistake().map_or(&[][..], |mistake| &mistake.claims));
+    Claim::agreed(&claims.collect::<Vec<_>>())
 }
 
 /// What tells one mistake from another, without what two students with one mistake differ in.

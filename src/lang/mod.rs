@@ -88,6 +88,9 @@ pub(crate) trait Language: Sync {
     /// The mutants of `source`, from top to bottom.
     fn mutants(&self, source: &[u8], file: usize, measurements: &Measurements) -> Vec<Mutant>;
 
+    /// Up to `most` mutants of a wrong `source` that may each undo a slip.
+    fn possible_fixes(&self, source: &[u8], most: usize) -> Vec<Mutant>;
+
     /// One mutant with the changes of all `parts`. `None` for fewer than two.
     fn combine(&self, source: &[u8], parts: &[&Mutant]) -> Option<Mutant>;
 

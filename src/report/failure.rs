@@ -11,7 +11,7 @@ const FINDINGS_IN_BRIEF: usize = 5;
 
 pub(crate) fn write(page: &mut Page, failure: &Failure, size: Size) {
     page.sentence(STRONG, "", &words::capitalised(&failure.cause));
-    for note in &failure.notes {
+    for note in failure.notes.iter().chain(&failure.fails_when) {
         page.sentence(PLAIN, "- ", note);
     }
     if let Some(note) = &failure.staff_note {
@@ -96,7 +96,35 @@ pub(crate) fn diff_of(failure: &Failure, size: Size) -> Option<Diff> {
         && failure.subject.as_deref() != Some("stderr")
         && !expected.ends_with(b"\n");
     let diff = if is_data { Diff::hex } else { Diff::new };
-    (!failure.no_diff && expected != actual).then(|| diff(expected, actual, size))
+    (!failure.no_diff && expected != actual)
+        .then(|| diff(expected, actual, size_of_output(failure, size)))
+}
+
+/// Output that ran away gets a screenful in any report.
+pub(crate) fn size_of_output(failure: &Failure, size: Size) -> Size {
+    const SURPLUS: usize = 256;
+    let length = |output: &Option<Blob>| output.as_ref().map_or(0, |output| output.len());
+    let has_run_away = length(&failure.actual) > 2 * length(&failure.expected) + SURPLUS;
+    if has_run_away { Size::Brief } else { size }
+}
+
+/// What a diff of a lenient comparison leaves out: each output as it really is, with a heading.
+pub(crate) fn as_printed(failure: &Failure) -> Vec<(&'static str, &Blob)> {
+    let (Some(compared), Some(expected), Some(actual)) =
+        (&failure.compared, &failure.expected, &failure.actual)
+    else {
+        return Vec::new();
+    };
+    let mut outputs = Vec::new();
+    if compared.actual.trim_ascii_end() != actual.trim_ascii_end() {
+        outputs.push(("what was really printed", actual));
+    }
+    let words =
+        |text: &Blob| text.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty()).count();
+    if words(&compared.expected) < words(expected) {
+        outputs.push(("an example of right output", expected));
+    }
+    outputs
 }
 
 fn output(page: &mut Page, failure: &Failure, size: Size) {
@@ -113,7 +141,11 @@ fn output(page: &mut Page, failure: &Failure, size: Size) {
         } else {
             subject
         };
-        return page.section(&heading, diff.to_text());
+        page.section(&heading, diff.to_text());
+        for (heading, output) in as_printed(failure) {
+            page.section(heading, escape::block(output, size_of_output(failure, size)));
+        }
+        return;
     }
     let was_ended = failure.verdict != Verdict::WrongOutput;
     if let Some(expected) = failure.expected.as_ref().filter(|expected| !expected.is_empty()) {
@@ -128,7 +160,7 @@ fn output(page: &mut Page, failure: &Failure, size: Size) {
     {
         page.section(
             &format!("your {subject}{}", if was_ended { " so far" } else { "" }),
-            escape::block(actual, size),
+            escape::block(actual, size_of_output(failure, size)),
         );
     }
     if let Some(unflushed) = &failure.unflushed {
@@ -137,7 +169,7 @@ fn output(page: &mut Page, failure: &Failure, size: Size) {
         } else {
             "printed, but still in the buffer and so lost"
         };
-        page.section(heading, escape::block(unflushed, size));
+        page.section(heading, escape::block(unflushed, Size::Brief));
     }
 }
 

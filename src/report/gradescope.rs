@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::ci::{CiEntry, CiStatus, conclusion, entries};
 use super::page::safe;
 use super::submission::ReportOptions;
+use super::words;
 use crate::base::points::Points;
 use crate::results::StudentView;
 use crate::results::score;
@@ -105,7 +106,7 @@ fn summary(public: &StudentView, options: &ReportOptions) -> String {
     lines.extend(pending.map(|item| {
         safe(&format!("Left to Gradescope's own rubric: {} ({}).", item.label(), item.max))
     }));
-    lines.extend(public.notes.iter().map(|note| format!("Note: {}", safe(note))));
+    lines.extend(words::notes(public).iter().map(|note| format!("Note: {}", safe(note))));
     lines.join("\n")
 }
 

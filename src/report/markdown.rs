@@ -29,8 +29,9 @@ pub(crate) fn render(result: &StudentView, options: &ReportOptions) -> String {
         let (mark, _) = submission::mark(item, result);
         text += &format!("| {mark} | {} | {} |\n", escaped(item.label()), escaped(&score));
     }
-    if !result.notes.is_empty() {
-        let notes: String = result.notes.iter().map(|note| safe(note) + "\n").collect();
+    let notes = words::notes(result);
+    if !notes.is_empty() {
+        let notes: String = notes.iter().map(|note| safe(note) + "\n").collect();
         text += &format!("\n### Notes\n\n{}", fenced(&notes));
     }
     text + &failures(&entries(result, options), options)

@@ -28,7 +28,7 @@ pub(crate) fn render(result: &StudentView, options: &ReportOptions) -> String {
 pub(crate) fn render_for_staff(result: &SubmissionResult, options: &ReportOptions) -> String {
     let mut page = Page::default();
     page.sentence(STRONG, "", &format!("{}: {}", options.lab, result.id));
-    for note in &result.notes {
+    for note in &words::notes(result) {
         page.sentence(NOTICE, "note: ", note);
     }
     page.gap();

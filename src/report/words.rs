@@ -3,7 +3,7 @@
 use crate::base::points::Points;
 use crate::base::text::{count, quoted_list};
 use crate::results::{
-    Failure, Finding, ItemResult, Lateness, Penalty, SubmissionResult, TestResult, Verdict,
+    Failure, Finding, Fix, ItemResult, Lateness, Penalty, SubmissionResult, TestResult, Verdict,
 };
 
 /// A score, rounded once, or `?` if it is unknown.
@@ -209,4 +209,24 @@ pub(crate) fn details(finding: &Finding) -> Vec<String> {
 pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// To a student it names only the line.
+pub(crate) fn fix(fix: &Fix) -> String {
+    let Fix { file, line, source, .. } = fix;
+    match &fix.changed {
+        Some(changed) => {
+            format!(
+                "for staff: every test passes if {file}:{line}, `{source}`, becomes `{changed}`"
+            )
+        }
+        None => {
+            format!("one small change to {file}:{line} makes every public test pass: `{source}`")
+        }
+    }
+}
+
+/// What stands above a submission's tests.
+pub(crate) fn notes(result: &SubmissionResult) -> Vec<String> {
+    result.notes.iter().cloned().chain(result.fixes.iter().map(fix)).collect()
 }

@@ -1,7 +1,7 @@
 //! Why a build, a case or a test did not pass, while it is being graded. [`Failure`] is the view of
 //! it that is stored and reported.
 
-use super::{CaseFile, Cause, Compared, Failure, Finding, Subject, Verdict};
+use super::{CaseFile, Cause, Claim, Compared, Failure, Finding, Subject, Verdict};
 use crate::base::blob::Blob;
 use crate::base::error::Error;
 
@@ -17,6 +17,8 @@ pub(crate) enum Failed {
 #[derive(Debug, Clone)]
 pub(crate) struct Mistake {
     pub cause: Cause,
+    /// What is true of this case's difference, from the most telling to the least.
+    pub claims: Vec<Claim>,
     pub notes: Vec<String>,
     pub findings: Vec<Finding>,
     pub input: ShownInput,
@@ -60,6 +62,7 @@ impl Mistake {
         Self {
             notes: cause.advice().into_iter().map(String::from).collect(),
             cause,
+            claims: Vec::new(),
             findings: Vec::new(),
             input: ShownInput::default(),
             shrunk: false,
@@ -78,6 +81,11 @@ impl Mistake {
 
     pub fn verdict(&self) -> Verdict {
         self.cause.verdict()
+    }
+
+    /// Whether the values in the output are right, and only the text around them is not.
+    pub fn is_about_form(&self) -> bool {
+        self.claims.iter().any(Claim::is_about_form)
     }
 
     /// For when something more to the point has been found.
@@ -191,11 +199,13 @@ impl From<Failed> for Failure {
 }
 
 fn view_of_mistake(mistake: Mistake) -> Failure {
+    let claims = Claim::agreed(&[&mistake.claims]);
     Failure {
         verdict: mistake.cause.verdict(),
         cause: mistake.cause.to_string(),
         unfinished: matches!(mistake.cause, Cause::NoPrompt { .. }),
-        notes: mistake.notes,
+        described: claims.first().is_some_and(Claim::is_complete),
+        notes: claims.into_iter().map(|claim| claim.text).chain(mistake.notes).collect(),
         findings: mistake.findings,
         shrunk: mistake.shrunk,
         stage: mistake.stage,

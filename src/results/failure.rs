@@ -113,6 +113,12 @@ pub struct Failure {
     /// The difference in words, and other things worth knowing.
     #[serde(skip_serializing_if = "is_default")]
     pub notes: Vec<String>,
+    /// What the failing inputs share and the passing ones lack, in a sentence.
+    #[serde(skip_serializing_if = "is_default")]
+    pub fails_when: Option<String>,
+    /// The first note describes the whole difference, in every failing case.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) described: bool,
     /// A checker's message for staff. Students never see it.
     #[serde(skip_serializing_if = "is_default")]
     pub staff_note: Option<String>,

@@ -2,10 +2,12 @@
 
 mod adjustments;
 mod cause;
+mod claim;
 pub(crate) mod class;
 mod defect;
 mod failed;
 mod failure;
+mod fix;
 pub(crate) mod late;
 mod protections;
 pub(crate) mod score;
@@ -16,11 +18,13 @@ mod unfinished;
 
 pub(crate) use adjustments::{Deadline, Delay, LatePolicy, Lateness, Override, Penalty, Period};
 pub(crate) use cause::{Access, BuildError, Cause, Exceeded, MemoryError, Subject, Unchecked};
+pub(crate) use claim::{Claim, Topic};
 pub use class::{Group, Results};
 pub use defect::{Defect, Variable};
 pub(crate) use failed::{Failed, Fault, Mistake, ShownInput};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
+pub use fix::Fix;
 pub use protections::Protections;
 pub(crate) use score::StudentView;
 pub(crate) use shard::{MOST_SHARDS, Partial, Shard};

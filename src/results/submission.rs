@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Failure, Lateness, Override, Student, Submitted, Verdict, is_default};
+use super::{Failure, Fix, Lateness, Override, Student, Submitted, Verdict, is_default};
 use crate::base::points::Points;
 use crate::base::text::quoted_list;
 
@@ -57,6 +57,9 @@ pub struct SubmissionResult {
     /// What a person should look at.
     #[serde(default, skip_serializing_if = "is_default")]
     pub attention: Vec<String>,
+    /// The lines in which one small change would do, if they were looked for.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub fixes: Vec<Fix>,
     /// Why it could not be opened. Its score is then unknown.
     #[serde(default, skip_serializing_if = "is_default")]
     pub unreadable: Option<String>,

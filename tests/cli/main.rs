@@ -4,6 +4,7 @@ mod audit;
 mod building;
 mod bundle;
 mod downloads;
+mod explaining;
 mod export;
 mod fault;
 mod feedback;

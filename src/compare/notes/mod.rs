@@ -1,6 +1,9 @@
-//! The difference between two outputs in words. A note is given only when it is true.
+//! What is true of the difference between two outputs. One case gives many claims, from the most
+//! specific to the least, so that a test's failing cases can agree on one.
 
 mod binary;
+mod edits;
+mod spacing;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -8,41 +11,57 @@ pub(super) mod values;
 
 use super::clean;
 use crate::base::blob::as_text;
+use crate::base::text::count;
+use crate::results::{Claim, Topic};
 
 pub(super) const EMPTY: &str = "your output is empty";
+/// A pattern in so many different values is taken not to be chance.
+const CONVINCING: usize = 3;
 
-/// The one or two notes that best explain why the two are not the same bytes.
-pub(super) fn between(expected: &[u8], actual: &[u8]) -> Vec<String> {
+pub(super) fn between(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
     if expected == actual {
         return Vec::new();
     }
     if actual.is_empty() {
-        return vec![EMPTY.into()];
+        return vec![Claim::new(Topic::Whole, EMPTY)];
     }
     if expected.is_empty() {
-        return vec!["no output was expected here".into()];
+        return vec![Claim::new(Topic::Whole, "no output was expected here")];
     }
     if as_text(expected).is_none() {
-        return binary::note(expected, actual).into_iter().collect();
+        return binary::claims(expected, actual);
     }
-    let Some((note, rest)) = unseen(expected, actual) else {
-        return text::note(expected, actual).into_iter().collect();
+    let Some((unseen, rest)) = unseen(expected, actual) else {
+        return text::claims(expected, actual);
     };
     if rest == expected {
-        return vec![format!("{note}; the rest is right")];
+        return vec![
+            Claim::new(Topic::Form, format!("{}; the rest is right", unseen.text)),
+            unseen,
+        ];
     }
-    let second = text::note(expected, &rest).map(|note| format!("apart from that, {note}"));
-    [note].into_iter().chain(second).collect()
+    let mut claims = vec![unseen];
+    for mut claim in text::claims(expected, &rest) {
+        if claim.is_complete() {
+            claim.topic = Topic::Values;
+        }
+        claim.text.insert_str(0, "apart from that, ");
+        claims.push(claim);
+    }
+    claims
 }
 
-/// Bytes that a terminal hides and only `actual` has: a note, and `actual` without them.
-pub(super) fn unseen(expected: &[u8], actual: &[u8]) -> Option<(String, Vec<u8>)> {
+/// Bytes that a terminal hides and only `actual` has: a claim, and `actual` without them.
+pub(super) fn unseen(expected: &[u8], actual: &[u8]) -> Option<(Claim, Vec<u8>)> {
     let only_yours = |byte| actual.contains(&byte) && !expected.contains(&byte);
+    let without =
+        |unwanted: u8| Vec::from_iter(actual.iter().copied().filter(|&byte| byte != unwanted));
     let (what, rest) = if only_yours(0x1b) && clean::without_colour(actual) != actual {
         ("has colour codes, which count as characters", clean::without_colour(actual))
     } else if only_yours(0) {
-        let rest = actual.iter().copied().filter(|&byte| byte != 0).collect();
-        ("has NUL bytes (value 0), which a terminal does not show", rest)
+        ("has NUL bytes (value 0), which a terminal does not show", without(0))
+    } else if only_yours(0xff) && as_text(&without(0xff)).is_some() {
+        ("has the byte ff, which is what EOF or -1 becomes as a character", without(0xff))
     } else if only_yours(b'\r') && actual.windows(2).any(|pair| pair == b"\r\n") {
         let lines = actual.split_inclusive(|&byte| byte == b'\n');
         let plain = lines.flat_map(|line| match line.strip_suffix(b"\r\n") {
@@ -53,19 +72,23 @@ pub(super) fn unseen(expected: &[u8], actual: &[u8]) -> Option<(String, Vec<u8>)
     } else {
         return None;
     };
-    Some((format!("your output {what}"), rest))
+    Some((Claim::new(Topic::Unseen, format!("your output {what}")), rest))
 }
 
 /// The start of a text in backticks, with nothing in it that a terminal would act on.
 pub(super) fn quote(bytes: &[u8]) -> String {
     const MOST: usize = 40;
-    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * (MOST + 1))]);
-    let shown = text.chars().take(MOST).map(|c| match c {
-        ' '..='~' => c.to_string(),
-        _ => c.escape_debug().to_string(),
-    });
-    let more = if text.chars().count() > MOST { "…" } else { "" };
-    format!("`{}`{more}", shown.collect::<String>())
+    let mut shown = Vec::new();
+    for chunk in bytes[..bytes.len().min(4 * (MOST + 1))].utf8_chunks() {
+        shown.extend(chunk.valid().chars().map(|c| match c {
+            ' '..='~' => c.to_string(),
+            _ => c.escape_debug().to_string(),
+        }));
+        shown.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+    }
+    let more = if shown.len() > MOST { "…" } else { "" };
+    shown.truncate(MOST);
+    format!("`{}`{more}", shown.concat())
 }
 
 /// "a", "a and b", "a, b and c".
@@ -87,14 +110,22 @@ fn is_reversed<T: PartialEq>(expected: &[T], actual: &[T]) -> bool {
 }
 
 /// For two lists that hold the same `things` in different orders.
-fn reordering<T: Ord>(things: &str, expected: &[T], actual: &[T]) -> Option<String> {
-    // One stranger settles most long outputs, which are slow to sort.
-    let could_be = expected.len() == actual.len()
-        && expected != actual
-        && actual.last().is_some_and(|last| expected.contains(last));
-    let order = if is_reversed(expected, actual) { "reverse" } else { "another" };
-    (could_be && sorted(expected) == sorted(actual))
-        .then(|| format!("the right {things} are there, but in {order} order"))
+fn reordering<T: Ord>(topic: Topic, things: &str, expected: &[T], actual: &[T]) -> Vec<Claim> {
+    if expected.len() != actual.len() || expected == actual || sorted(expected) != sorted(actual) {
+        return Vec::new();
+    }
+    let claim =
+        |order| Claim::new(topic, format!("the right {things} are there, but in {order} order"));
+    if is_reversed(expected, actual) {
+        return vec![claim("reverse"), claim("another")];
+    }
+    vec![claim("another")]
+}
+
+/// "2 lines too many", or "1 byte too few".
+fn surplus_or_lack(expected: usize, actual: usize, unit: &str) -> String {
+    let direction = if actual > expected { "many" } else { "few" };
+    format!("{} too {direction}", count(expected.abs_diff(actual), unit))
 }
 
 /// "bit 3", "bits 3 and 5", or only how many if they are many.

@@ -1,107 +1,154 @@
-//! Notes on text, from the most specific to the least.
+//! Claims about text.
 
-use super::{binary, quote, reordering, values};
+use super::{CONVINCING, binary, edits, quote, reordering, spacing, surplus_or_lack, values};
 use crate::base::blob::as_text;
 use crate::base::text::count;
 use crate::compare::clean::{self, is_blank, is_space, lower_case};
+use crate::results::{Claim, Topic};
 
-/// The best note on two texts that differ.
-pub(super) fn note(expected: &[u8], actual: &[u8]) -> Option<String> {
-    let finders =
-        [last_newlines, only_form, line_order, too_little, too_much, values::among, byte_values];
-    finders.iter().find_map(|find| find(expected, actual))
-}
+/// Longer outputs get only the claims that take one quick pass.
+const LONGEST_STUDIED: usize = 64 << 10;
 
-fn last_newlines(expected: &[u8], actual: &[u8]) -> Option<String> {
-    let is_missing = expected.len() > actual.len();
-    let (short, long) = if is_missing { (actual, expected) } else { (expected, actual) };
-    let rest = long.strip_prefix(short).filter(|rest| rest.iter().all(|&b| b == b'\n'))?;
-    Some(match (is_missing, short.ends_with(b"\n"), rest.len()) {
-        (true, false, 1) => "the newline at the end of your output is missing".into(),
-        (false, false, 1) => "your output has an extra newline at the end".into(),
-        (true, false, n) => format!("your output lacks {n} newlines at the end"),
-        (false, false, n) => format!("your output has {n} extra newlines at the end"),
-        (true, true, n) => format!("your output lacks {} at the end", count(n, "blank line")),
-        (false, true, n) => format!("your output has {} at the end", count(n, "extra blank line")),
-    })
-}
+type Finder = fn(&[u8], &[u8]) -> Vec<Claim>;
 
-fn only_form(expected: &[u8], actual: &[u8]) -> Option<String> {
-    let unspaced = |text: &[u8]| text.iter().copied().filter(|b| !is_space(b)).collect::<Vec<u8>>();
-    let same_after = |filter: fn(&[u8]) -> Vec<u8>| filter(expected) == filter(actual);
-    let note = if same_after(clean::with_plain_line_ends) {
-        "only the line ends differ"
-    } else if same_after(clean::without_blank_lines) {
-        "only blank lines differ"
-    } else if same_after(clean::without_trailing_space) {
-        "only white space at the end of a line differs"
-    } else if same_after(unspaced) {
-        "only white space differs (spaces, tabs or newlines)"
-    } else if same_after(lower_case) {
-        "only upper and lower case differ"
-    } else if lower_case(&unspaced(expected)) == lower_case(&unspaced(actual)) {
-        "only white space and upper and lower case differ"
+/// For two texts that differ.
+pub(super) fn claims(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
+    if is_blank(actual) && !is_blank(expected) {
+        let empty_line = Claim::new(Topic::Whole, "your output is just an empty line");
+        let blank = Claim::new(Topic::Whole, "your output is blank: it has only white space");
+        return if actual == b"\n" { vec![empty_line, blank] } else { vec![blank] };
+    }
+    let finders: &[Finder] = if expected.len().max(actual.len()) > LONGEST_STUDIED {
+        &[one_end_differs, last_newline]
     } else {
-        return None;
+        &[
+            edits::claims,
+            only_form,
+            line_order,
+            whole_lines_differ,
+            one_end_differs,
+            binary::rearranged,
+            not_text,
+            always_the_same,
+            values::among,
+            last_newline,
+            line_count,
+        ]
     };
-    Some(note.into())
+    finders.iter().flat_map(|find| find(expected, actual)).collect()
 }
 
-fn line_order(expected: &[u8], actual: &[u8]) -> Option<String> {
-    reordering("lines", &lines(expected), &lines(actual))
+fn only_form(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
+    fn unspaced(text: &[u8]) -> Vec<u8> {
+        text.iter().copied().filter(|byte| !is_space(byte)).collect()
+    }
+    fn unindented(text: &[u8]) -> Vec<u8> {
+        let lines = text.split_inclusive(|&byte| byte == b'\n');
+        lines
+            .flat_map(|line| line.iter().skip_while(|b| matches!(b, b' ' | b'\t')))
+            .copied()
+            .collect()
+    }
+    fn bare(text: &[u8]) -> Vec<u8> {
+        lower_case(&unspaced(text))
+    }
+    if bare(expected) != bare(actual) {
+        return Vec::new();
+    }
+    let filters = [
+        (clean::with_plain_line_ends as fn(&[u8]) -> Vec<u8>, "only the line ends differ"),
+        (clean::without_blank_lines, "only blank lines differ"),
+        (clean::without_trailing_space, "only white space at the end of a line differs"),
+        (unindented, "only white space at the start of a line differs"),
+        (unspaced, "only white space differs (spaces, tabs or newlines)"),
+        (lower_case, "only upper and lower case differ"),
+        (bare, "only white space and upper and lower case differ"),
+    ];
+    let enough = filters.iter().filter(|(filter, _)| filter(expected) == filter(actual));
+    let is_spacing = unspaced(expected) == unspaced(actual) && !actual.contains(&b'\r');
+    let detailed = spacing::sentence(expected, actual).filter(|_| is_spacing);
+    let texts = detailed.into_iter().chain(enough.map(|(_, text)| text.to_string()));
+    texts.map(|text| Claim::new(Topic::Form, text)).collect()
 }
 
-fn too_little(expected: &[u8], actual: &[u8]) -> Option<String> {
+fn line_order(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
+    reordering(Topic::Whole, "lines", &lines(expected), &lines(actual))
+}
+
+fn whole_lines_differ(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
     let (wanted, given) = (lines(expected), lines(actual));
-    if wanted.starts_with(&given) && given.len() < wanted.len() {
-        let (given, wanted) = (given.len(), count(wanted.len(), "line"));
-        return Some(format!("your output stops early, after {given} of the {wanted}"));
+    let (is_short, long, short) =
+        if wanted.len() > given.len() { (true, wanted, given) } else { (false, given, wanted) };
+    if long.len() == short.len() || !has_in_order(&long, &short) {
+        return Vec::new();
     }
-    // `12` is a wrong number rather than an unfinished `123`.
-    let start = actual.strip_suffix(b"\n").unwrap_or(actual);
-    let splits_number = |rest: &[u8]| start.len() < 8 && joins(start, rest);
-    if expected.strip_prefix(start).is_some_and(|rest| !is_blank(rest) && !splits_number(rest)) {
-        return Some("your output stops early, part of the way through a line".into());
+    let (verb, noun) = if is_short { ("lacks", "line") } else { ("has", "extra line") };
+    let amounts = [count(long.len() - short.len(), noun), format!("{noun}s")];
+    let places =
+        [(long.starts_with(&short), " at the end"), (long.ends_with(&short), " at the start")];
+    let places = places.into_iter().filter(|(fits, _)| *fits).map(|(_, place)| place).chain([""]);
+    let mut claims = Vec::new();
+    for place in places {
+        for amount in &amounts {
+            let text = format!("your output {verb} {amount}{place}; the other lines are right");
+            claims.push(Claim::new(Topic::Whole, text));
+        }
     }
-    let missing = surplus(&wanted, &given)?;
-    Some(format!("your output lacks {}; the others are right", count(missing.len(), "line")))
+    claims
 }
 
-fn too_much(expected: &[u8], actual: &[u8]) -> Option<String> {
-    let (wanted, given) = (lines(expected), lines(actual));
-    if let Some(extra) = surplus(&given, &wanted) {
-        let lines = count(extra.len(), "extra line");
-        let example = extra.iter().find(|line| !is_blank(line))?;
-        return Some(format!("your output has {lines}, perhaps debug output: {}", quote(example)));
-    }
-    let before = actual.strip_suffix(expected).filter(|before| !joins(before, expected));
-    if let Some(prompt) = before.or_else(|| prompt_on_lines(&wanted, &given)) {
-        let prompt = quote(prompt);
-        return Some(format!(
-            "your output has extra text before the answer, like a prompt: {prompt}"
-        ));
-    }
-    let answer = expected.strip_suffix(b"\n").unwrap_or(expected);
-    let after = clean::trim_end(actual.strip_prefix(answer)?);
-    (!after.is_empty() && !joins(answer, after))
-        .then(|| format!("your output has extra text after the answer: {}", quote(after)))
+/// One output is the start of the other, but for a last newline.
+fn one_end_differs(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
+    let is_start_of = |long: &[u8], short: &[u8]| {
+        let start = short.strip_suffix(b"\n").unwrap_or(short);
+        let rest = long.strip_prefix(start).filter(|_| !is_blank(start));
+        rest.is_some_and(|rest| !is_blank(rest) && !joins(start, rest))
+    };
+    let text = if is_start_of(expected, actual) {
+        "your output is right as far as it goes, but its end is missing"
+    } else if is_start_of(actual, expected) {
+        match as_text(actual) {
+            Some(_) => "your output is right, but goes on after the end",
+            None => "your output is right, but goes on after the end with bytes that are not text",
+        }
+    } else {
+        return Vec::new();
+    };
+    vec![Claim::new(Topic::Whole, text)]
 }
 
-/// The first prompt, if every line is right but for text in front of it.
-fn prompt_on_lines<'a>(wanted: &[&[u8]], given: &[&'a [u8]]) -> Option<&'a [u8]> {
-    let prompts = wanted.iter().zip(given).map(|(wanted, given)| {
-        let prompt = given.strip_suffix(*wanted)?;
-        (prompt.is_empty() || !(wanted.is_empty() || joins(prompt, wanted))).then_some(prompt)
-    });
-    let prompts: Vec<&[u8]> = prompts.collect::<Option<_>>()?;
-    prompts.into_iter().find(|prompt| !is_blank(prompt)).filter(|_| wanted.len() == given.len())
+fn not_text(_: &[u8], actual: &[u8]) -> Vec<Claim> {
+    match as_text(actual) {
+        Some(_) => Vec::new(),
+        None => vec![Claim::new(Topic::Unseen, "your output has bytes that are not text")],
+    }
 }
 
-/// Data can pass for text by chance.
-fn byte_values(expected: &[u8], actual: &[u8]) -> Option<String> {
-    let is_garbled = as_text(actual).is_none() && expected.len() == actual.len();
-    binary::rearranged(expected, actual)
-        .or_else(|| binary::wrong_bits(expected, actual).filter(|_| is_garbled))
+fn always_the_same(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
+    let shown = quote(actual.trim_ascii_end());
+    if shown.ends_with('…') {
+        return Vec::new();
+    }
+    let text = format!("your output is the same in every failing case: {shown}");
+    vec![Claim::new(Topic::Values, text).if_seen_for(CONVINCING, [expected])]
+}
+
+fn last_newline(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
+    let text = match (expected.ends_with(b"\n"), actual.ends_with(b"\n")) {
+        (true, false) => "your output lacks a newline at the end",
+        (false, true) => "your output has an extra newline at the end",
+        _ => return Vec::new(),
+    };
+    vec![Claim::new(Topic::End, text)]
+}
+
+fn line_count(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
+    let (wanted, given) = (lines(expected).len(), lines(actual).len());
+    if wanted == given || wanted == 1 {
+        return Vec::new();
+    }
+    let text = format!("your output has {}", surplus_or_lack(wanted, given, "line"));
+    vec![Claim::new(Topic::Length, text).if_seen_for(2, [wanted.to_string()])]
 }
 
 /// Whether the two, side by side, would run together into one word or number.
@@ -115,12 +162,10 @@ fn joins(left: &[u8], right: &[u8]) -> bool {
     }
 }
 
-/// The lines that `long` has besides those of `short`, if it has all of them in order, and more.
-fn surplus<'a>(long: &[&'a [u8]], short: &[&[u8]]) -> Option<Vec<&'a [u8]>> {
-    let mut short = short.iter().peekable();
-    let extra: Vec<&[u8]> =
-        long.iter().copied().filter(|line| short.next_if(|next| *next == line).is_none()).collect();
-    (short.peek().is_none() && !extra.is_empty()).then_some(extra)
+/// Whether `long` has all the lines of `short`, in their order.
+fn has_in_order(long: &[&[u8]], short: &[&[u8]]) -> bool {
+    let mut long = long.iter();
+    short.iter().all(|line| long.any(|other| other == line))
 }
 
 fn lines(text: &[u8]) -> Vec<&[u8]> {

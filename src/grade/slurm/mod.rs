@@ -107,6 +107,9 @@ impl Run {
 
 fn task_flags(options: &Options) -> Result<Vec<OsString>> {
     let mut flags: Vec<OsString> = Vec::new();
+    if options.find_fixes {
+        flags.push("--find-fixes".into());
+    }
     if options.patient {
         flags.push("--patient".into());
     }

@@ -53,6 +53,7 @@ pub(super) fn name_the_stage(
     if ended_badly && culprit != last_run {
         mistake.cause =
             Cause::UnusableOutput { writer: name(culprit).clone(), reader: name(last_run).clone() };
+        mistake.claims.clear();
         mistake.notes.clear();
         mistake.findings.clear();
         if strayed.is_none() {

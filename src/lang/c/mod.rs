@@ -125,6 +125,10 @@ impl Language for C {
         mutate::mutants(source, file, measurements)
     }
 
+    fn possible_fixes(&self, source: &[u8], most: usize) -> Vec<Mutant> {
+        mutate::possible_fixes(source, most)
+    }
+
     fn combine(&self, source: &[u8], parts: &[&Mutant]) -> Option<Mutant> {
         mutate::together(source, parts)
     }

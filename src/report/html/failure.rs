@@ -7,7 +7,7 @@ use crate::base::blob::Blob;
 use crate::base::text::count;
 use crate::report::diff::{Diff, Line, Row, SpanKind};
 use crate::report::escape::{self, Size};
-use crate::report::failure::diff_of;
+use crate::report::failure::{as_printed, diff_of, size_of_output};
 use crate::report::words;
 use crate::results::{Failure, Finding, Verdict};
 
@@ -87,12 +87,12 @@ pub(super) fn view(
     let diff = diff_of(failure, size).map(|diff| diff_view(&diff, format!("{subject}{how}")));
     View {
         cause: failure.cause.clone(),
-        notes: failure.notes.clone(),
+        notes: failure.notes.iter().chain(&failure.fails_when).cloned().collect(),
         staff_note: failure.staff_note.clone(),
         places: failure.findings.iter().take(shown).map(place).collect(),
         more_places: failure.findings.len().saturating_sub(shown),
         inputs: inputs(failure, size),
-        outputs: if diff.is_some() { Vec::new() } else { outputs(failure, subject, size) },
+        outputs: outputs(failure, subject, diff.is_some(), size_of_output(failure, size)),
         diff,
         messages: failure.stderr.as_ref().map(|stderr| messages(stderr, failure.verdict)),
     }
@@ -140,8 +140,12 @@ fn inputs(failure: &Failure, size: Size) -> Vec<Block> {
     command.chain(calls).chain(files).chain(stdin).collect()
 }
 
-/// What stands in for a diff, where one would mislead.
-fn outputs(failure: &Failure, subject: &str, size: Size) -> Vec<Block> {
+/// What a diff leaves out, or what stands in for one that would mislead.
+fn outputs(failure: &Failure, subject: &str, has_diff: bool, size: Size) -> Vec<Block> {
+    if has_diff {
+        let printed = as_printed(failure).into_iter();
+        return printed.map(|(heading, output)| Block::data(heading, output, size)).collect();
+    }
     let was_ended = failure.verdict != Verdict::WrongOutput;
     let is_example = failure.expects_an_example();
     let blocks = [

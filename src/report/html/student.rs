@@ -40,7 +40,7 @@ pub(super) struct View<'a> {
     /// Sentences that qualify the score.
     terms: Vec<String>,
     attention: &'a [String],
-    notes: &'a [String],
+    notes: Vec<String>,
     items: Vec<ItemView>,
     source: Option<source::View>,
     is_unreadable: bool,
@@ -95,7 +95,7 @@ pub(super) fn view<'a>(
         max: max.to_string(),
         terms: terms(full),
         attention: &result.attention,
-        notes: &result.notes,
+        notes: words::notes(result),
         is_unreadable: result.unreadable.is_some(),
         setting,
         me,

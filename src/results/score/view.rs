@@ -7,7 +7,7 @@ use std::ops::Deref;
 
 use serde::Serialize;
 
-use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, TestTerms};
+use crate::results::{Failure, Fix, ItemResult, SubmissionResult, TestResult, TestTerms};
 
 /// A redacted result. Only [`student_view`] makes one, and nothing can be added to it afterwards.
 #[derive(Debug, PartialEq, Serialize)]
@@ -60,6 +60,7 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
         // Visible in part.
         rubric,
         tests,
+        fixes,
         overridden,
         override_reason,
         // For staff only.
@@ -70,6 +71,10 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
         digest,
     } = &mut redacted;
     attention.clear();
+    fixes.retain(|fix| fix.public);
+    for Fix { file: _, line: _, source: _, public: _, changed } in fixes {
+        *changed = None;
+    }
     *stale_marks = false;
     *outdated = false;
     *details = None;
@@ -167,6 +172,8 @@ pub(crate) fn redact_failure(failure: &mut Failure) {
         actual: _,
         compared: _,
         notes: _,
+        fails_when: _,
+        described: _,
         no_diff: _,
         unfinished: _,
         stderr: _,

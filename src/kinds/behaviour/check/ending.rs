@@ -74,6 +74,7 @@ pub(super) fn explain_limit_hit(seen: &Observation, mistake: &mut Mistake) {
     let cause = Cause::Exceeded { during: None, limit: seen.limits.exceeded(limit) };
     if limit == Limit::Memory {
         mistake.notes = vec![format!("after that, {}", mistake.cause)];
+        mistake.claims.clear();
         mistake.cause = cause;
     } else {
         mistake.notes.insert(0, format!("{cause}, which may be the reason"));

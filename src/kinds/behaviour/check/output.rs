@@ -158,6 +158,7 @@ impl Pair<'_> {
         } else if actual.len() == self.actual.len() {
             // Words about a part could be untrue of the whole.
             let explanation = compare::explain(self.how, self.expected, &actual, self.other);
+            failure.claims = explanation.claims;
             failure.notes.extend(explanation.notes);
             failure.compared = explanation.compared;
             failure.no_diff = !explanation.diffable;

@@ -18,7 +18,8 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
         && how.checker().is_none()
         && let Some([statement, expected, actual]) = first_wrong_value(how, &expected, &actual)
     {
-        mistake.notes = notes(in_hex(expected), in_hex(actual));
+        mistake.claims = compare::value_claims(in_hex(expected), in_hex(actual));
+        mistake.notes.clear();
         let [statement, expected, actual] = [statement, expected, actual].map(String::from);
         mistake.cause = Cause::WrongValue { statement, expected, actual };
     }
@@ -36,20 +37,6 @@ fn first_wrong_value<'a>(
     let (statement, expected) = expected.split_once(" = ")?;
     let (same_statement, actual) = actual.split_once(" = ")?;
     (statement == same_statement).then_some([statement, expected, actual])
-}
-
-fn notes(expected: &str, actual: &str) -> Vec<String> {
-    match (expected.parse::<u64>(), actual.parse::<u64>()) {
-        // A single bit that is wrong is not "off by one".
-        (Ok(0 | 1), Ok(0 | 1)) => Vec::new(),
-        (Ok(e @ 256..), Ok(a @ 256..)) if (e ^ a).is_power_of_two() && e ^ a > 1 => {
-            vec![format!(
-                "in binary the two differ only in bit {} (bit 0 is the lowest)",
-                (e ^ a).ilog2()
-            )]
-        }
-        _ => compare::value_notes(expected, actual),
-    }
 }
 
 /// A byte is shown as `225 (0xe1)` and a character as `'A' (0x41)`; the bits are read from the second form.

@@ -71,6 +71,18 @@ pub(crate) fn mutants(source: &[u8], file: usize, measurements: &Measurements) -
     mutants
 }
 
+/// The mutants that may undo a slip, and the opposites that an audit has no need of. If there are
+/// more than `most`, the likelier kinds are kept.
+pub(crate) fn possible_fixes(source: &[u8], most: usize) -> Vec<Mutant> {
+    use MutationKind::{Bound, Constant, Operator, Statement};
+    let measurements = Measurements::default();
+    let mut plan = Plan::of(source, 0, &measurements);
+    tokens::plan_opposites(&mut plan, &Written::read(source).likely_code());
+    let of_kind = |kind| plan.changes.iter().filter(move |change| change.kind == kind);
+    let changes = [Bound, Constant, Operator, Statement].into_iter().flat_map(of_kind);
+    changes.take(most).map(|change| plan.mutant(change)).collect()
+}
+
 /// One mutant with the changes of all `parts`, which are mutants of `source` in its order.
 /// `None` for fewer than two.
 pub(crate) fn together(source: &[u8], parts: &[&Mutant]) -> Option<Mutant> {

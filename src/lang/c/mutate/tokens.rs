@@ -26,6 +26,30 @@ pub(super) fn plan(plan: &mut Plan, code: &[Token], types: &HashSet<String>) {
     }
 }
 
+/// Further changes, which would be mistakes of the same kinds as those of [`plan`] but may be the
+/// cure for one.
+pub(super) fn plan_opposites(plan: &mut Plan, code: &[Token]) {
+    for token in code {
+        let other = match (token.kind, &*token.text) {
+            (_, "<") => Some(">".into()),
+            (_, ">") => Some("<".into()),
+            (_, "<=") => Some(">=".into()),
+            (_, ">=") => Some("<=".into()),
+            (_, "/") => Some("%".into()),
+            (Kind::Number, "1") => Some("2".into()),
+            (Kind::Number, text) => {
+                let less = text.parse::<u64>().ok().filter(|n| *n > 1 && !text.starts_with('0'));
+                less.map(|n| (n - 1).to_string())
+            }
+            _ => None,
+        };
+        if let Some(new) = other {
+            let description = format!("replace `{}` with `{new}`", token.text);
+            plan.replace(token.bytes.clone(), new, MutationKind::Operator, description);
+        }
+    }
+}
+
 /// What follows a macro's name and parameters.
 pub(super) fn macro_body(define: &[Token]) -> &[Token] {
     let has_parameters = define[1].is("(") && define[1].bytes.start == define[0].bytes.end;
