@@ -44,4 +44,9 @@ impl Caches {
         let cache = self.0.get(TypeId::of::<T>(), || Arc::new(T::default()));
         cache.downcast().expect("each cache is stored under its own type")
     }
+
+    /// Uses the same cache of this type as `other`, unless it has its own by now.
+    pub fn share<T: Any + Default + Send + Sync>(&self, other: &Self) {
+        self.0.get(TypeId::of::<T>(), || other.of::<T>());
+    }
 }

@@ -52,8 +52,11 @@ impl BuildContext<'_> {
         build.commands.get((command.0.clone(), variant), || {
             let folder = build.folder_of(&self.prepared(build))?;
             let is_wrapped = variant != Variant::Plain || self.lab.logs_compilations;
-            let outcome =
-                self.run_build_command(command, &folder, is_wrapped.then_some(variant))?;
+            let wrappers = match &build.compiler_wrappers {
+                Some(own) if variant == Variant::Plain => Some(own.clone()),
+                _ => is_wrapped.then(|| self.wrappers(variant)).transpose()?,
+            };
+            let outcome = self.run_build_command(command, &folder, wrappers)?;
             let messages = messages_of(&outcome);
             let missing = self.missing_at_build(build, command, &outcome)?;
             if outcome.ending == Ending::Exited(0) {
@@ -104,12 +107,11 @@ impl BuildContext<'_> {
         &self,
         command: &Command,
         folder: &Path,
-        wrapped_as: Option<Variant>,
+        wrappers: Option<PathBuf>,
     ) -> Built<Outcome> {
         let mut argv: Vec<OsString> = command.script().into_iter().map(Into::into).collect();
         let (mut env, mut readable) = (Vec::new(), Vec::new());
-        if let Some(variant) = wrapped_as {
-            let wrappers = self.wrappers(variant)?;
+        if let Some(wrappers) = wrappers {
             env.push(("PATH".to_owned(), format!("{}:$PATH", wrappers.display())));
             readable.push(wrappers);
             let script = format!("export LABGRADE_TOP=\"$PWD\"; {}", command.0);

@@ -109,12 +109,21 @@ impl<'a> BuildContext<'a> {
         build
     }
 
+    /// The same files, with nothing built from them yet.
+    pub fn copy_of(&self, build: &Build) -> Build {
+        let mut copy = self.bare_build(build.files.clone());
+        copy.missing = build.missing.clone();
+        copy
+    }
+
     pub(crate) fn bare_build(&self, files: Tree) -> Build {
         let number = self.builds_made.fetch_add(1, Ordering::Relaxed);
         Build {
             files,
             missing: BTreeMap::new(),
             is_reference: false,
+            replaced_programs: BTreeSet::new(),
+            compiler_wrappers: None,
             root: self.scratch().join(format!("build-{number}")),
             folders_made: AtomicUsize::new(0),
             source_folder: OnceLock::new(),

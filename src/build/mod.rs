@@ -15,7 +15,7 @@ mod reference;
 pub(crate) mod shell;
 pub(crate) mod variant;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -63,6 +63,10 @@ pub(crate) struct Build {
     missing: BTreeMap<String, String>,
     /// It is the reference, whose own commands apply.
     pub is_reference: bool,
+    /// Programs that are taken from the reference, for follow-through marks.
+    pub replaced_programs: BTreeSet<String>,
+    /// A folder of scripts that take the compilers' place in a plain build by command.
+    pub compiler_wrappers: Option<PathBuf>,
     root: PathBuf,
     folders_made: AtomicUsize,
     source_folder: OnceLock<Result<PathBuf>>,
@@ -74,7 +78,7 @@ pub(crate) struct Build {
 
 impl Build {
     /// A new folder that holds `files`. It goes when this build does.
-    fn folder_of(&self, files: &Tree) -> Result<PathBuf> {
+    pub fn folder_of(&self, files: &Tree) -> Result<PathBuf> {
         let folder = self.root.join(self.folders_made.fetch_add(1, Ordering::Relaxed).to_string());
         let mut files = files.clone();
         // Intake mends a student's files. The lab's own headers may be in UTF-16 too.
@@ -143,6 +147,12 @@ impl BuildContext<'_> {
                 build.executables.get(key, || self.make(build, name, program, Variant::Plain));
             return built
                 .map_err(|failed| failed.into_fault_of(&format!("the lab's own `{name}`")).into());
+        }
+        if build.replaced_programs.contains(name) {
+            let built = self.program(self.reference()?, name, variant);
+            return built.map_err(|failed| {
+                failed.into_fault_of(&format!("the reference's `{name}`")).into()
+            });
         }
         build.executables.get((name.to_owned(), variant), || {
             if let Some(own) = self.reference_program(build, name) {
@@ -214,5 +224,14 @@ impl Executable {
     /// The compiled program `name` in `folder`.
     pub fn native(folder: PathBuf, name: &str) -> Self {
         Self { folder, argv: vec![format!("./{name}").into()], is_native: true, ..Self::default() }
+    }
+}
+
+/// `None` for a mistake of the student's. Only the grader's fault stays an error.
+pub(crate) fn unless_students<T>(built: Built<T>) -> Built<Option<T>> {
+    match built {
+        Ok(value) => Ok(Some(value)),
+        Err(Failed::Mistake(_)) => Ok(None),
+        Err(fault) => Err(fault),
     }
 }

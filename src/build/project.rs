@@ -12,6 +12,9 @@ use crate::base::{keys, pattern};
 /// Where a student's bundle keeps its lab. Intake never takes a folder of this name for work.
 pub(crate) const BUNDLE_FOLDER: &str = ".labgrade";
 
+/// The folder that a bundle's spec names for the reference, which it does not hold.
+pub(crate) const NO_REFERENCE: &str = "not-handed-out";
+
 /// Makes a program from `sources`, and gives it with what the compiler and the linker said.
 pub(crate) type CompileSources =
     fn(&BuildContext, &Build, &Sources, Variant) -> Built<(Vec<u8>, String)>;
@@ -47,6 +50,11 @@ impl Project {
     /// Whether `required` names this file, or has a pattern that it fits.
     pub(crate) fn requires(&self, path: &Path) -> bool {
         self.required.iter().any(|name| pattern::matches(name, path))
+    }
+
+    /// Whether this is a bundle's copy of a lab, from which the reference was left out.
+    pub(crate) fn reference_is_withheld(&self) -> bool {
+        self.reference.as_ref().is_some_and(|it| it.dir.ends_with(NO_REFERENCE))
     }
 
     pub(crate) fn spec_path(&self) -> PathBuf {

@@ -126,8 +126,11 @@ impl Args {
             (count(lab.tests.len() - hidden, "public test"), count(hidden, "hidden test"));
         let automatic = lab.items.iter().filter(|item| !item.terms.manual && !item.terms.extra);
         let points: Points = automatic.map(|item| item.points.clone()).sum();
-        let for_students =
+        let mut for_students =
             format!("Wrote {target} with {public}. It leaves out the reference and {hidden}.");
+        if lab.follow_through.is_some() {
+            for_students += "\nIt gives no follow-through marks, so its score is a lower bound.";
+        }
         match self.audience {
             Audience::Student => format!("{for_students}\nStudents run `labgrade test` in it.\n"),
             Audience::Github => format!(

@@ -196,8 +196,7 @@ impl Session {
 }
 
 fn require_reference(lab: &Lab) -> Result<()> {
-    let is_withheld =
-        lab.reference.as_ref().is_some_and(|it| it.dir.ends_with(handout::NO_REFERENCE));
+    let is_withheld = lab.reference_is_withheld();
     if is_withheld && lab.tests.iter().filter_map(|test| test.behaviour()).any(|it| it.is_drawn()) {
         return Err(Error::input(
             "new cases need the instructor's reference solution, which is not handed out",

@@ -10,6 +10,7 @@ pub(super) fn clean<'a>(how: &Comparison, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         (Ignore::Colour, without_colour as fn(&[u8]) -> Vec<u8>),
         (Ignore::LineEnds, with_plain_line_ends),
         (Ignore::BlankLines, without_blank_lines),
+        (Ignore::FinalNewline, with_one_final_newline),
         (Ignore::TrailingSpace, without_trailing_space),
     ];
     let chosen = filters.iter().filter(|(kind, _)| how.ignores(*kind));
@@ -62,6 +63,14 @@ pub(super) fn with_plain_line_ends(bytes: &[u8]) -> Vec<u8> {
 pub(super) fn without_blank_lines(bytes: &[u8]) -> Vec<u8> {
     let lines = bytes.split_inclusive(|&b| b == b'\n');
     lines.filter(|line| !is_blank(line)).flatten().copied().collect()
+}
+
+/// Output that holds nothing else becomes empty.
+fn with_one_final_newline(bytes: &[u8]) -> Vec<u8> {
+    match bytes.iter().rposition(|byte| *byte != b'\n') {
+        Some(last) => [&bytes[..=last], b"\n"].concat(),
+        None => Vec::new(),
+    }
 }
 
 /// Every line of the result ends in a newline, so that a pattern can rely on one.

@@ -54,6 +54,8 @@ pub(crate) enum Ignore {
     LineEnds,
     /// Blank space at the end of each line and of the output, the last newline included.
     TrailingSpace,
+    /// Newlines at the very end of the output, and nothing else.
+    FinalNewline,
     /// Lines that hold only blank space.
     BlankLines,
     /// A terminal's colour and style codes.
@@ -120,6 +122,33 @@ impl Comparison {
 
     pub fn ignores(&self, kind: Ignore) -> bool {
         self.ignore.contains(&kind)
+    }
+
+    /// This comparison with the options of `lenient` laid over its own. Where the two cannot be
+    /// combined, as with a checker, it is `lenient` alone.
+    pub fn relaxed_by(&self, lenient: &Self) -> Self {
+        let only_ignores =
+            lenient.method == Method::Exact && !lenient.any_order && lenient.extract.is_none();
+        let stands_alone = self.checker.is_some()
+            || lenient.checker.is_some()
+            || lenient.matches.is_some()
+            || (self.matches.is_some() && !only_ignores);
+        if stands_alone {
+            return lenient.clone();
+        }
+        let ignore = &self.ignore | &lenient.ignore;
+        let any_case = ignore.contains(&Ignore::Case);
+        let rebuilt = |old: &Regex| pattern("", old.as_str(), any_case).unwrap_or(old.clone());
+        Self {
+            method: if lenient.method == Method::Exact { self.method } else { lenient.method },
+            tolerance: lenient.tolerance.or(self.tolerance),
+            any_order: self.any_order || lenient.any_order,
+            extract: lenient.extract.as_ref().or(self.extract.as_ref()).map(rebuilt),
+            matches: self.matches.as_ref().map(rebuilt),
+            is_negated: self.is_negated,
+            checker: None,
+            ignore,
+        }
     }
 }
 

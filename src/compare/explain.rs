@@ -169,6 +169,7 @@ fn leniency(how: &Comparison) -> Option<String> {
     add(how.ignores(Ignore::Case), "letter case");
     add(how.ignores(Ignore::LineEnds) && !by_token, "the kind of line end");
     add(how.ignores(Ignore::TrailingSpace) && !by_token, "trailing space");
+    add(how.ignores(Ignore::FinalNewline) && !by_token, "newlines at the end");
     add(how.ignores(Ignore::BlankLines) && !by_token, "blank lines");
     add(how.ignores(Ignore::Colour), "colour codes");
     ignored.extend(how.tolerance.and_then(allowed_error));

@@ -31,6 +31,7 @@ fn each_kind_is_ignored_alone() {
     check("{ignore='case'}", "Été\n", &["éTÉ\n"], &["Été", "ete\n"]);
     check("{ignore='line-ends'}", "a\nb\n", &["a\r\nb\r"], &["a\nb", "a\r\n\nb\n"]);
     check("{ignore='trailing-space'}", "a\nb\n", &["a \t\nb", "a\nb\n\n "], &[" a\nb", "a\n\nb"]);
+    check("{ignore='final-newline'}", "a\nb", &["a\nb\n", "a\nb\n\n"], &["a\nb \n", "a\n\nb"]);
     check("{ignore='blank-lines'}", "a\n\nb\n", &["\n \na\nb\n\n"], &["a \nb\n", "ab\n"]);
     check("{ignore='color'}", "a\n", &["\x1b[1;31ma\x1b[m\n"], &["\x1b[2Ja\n", "a\n\x1b["]);
 }

@@ -4,10 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::follow_through::Rerun;
 use crate::base::digest;
 use crate::build::Built;
 use crate::results::is_default;
-use crate::results::{Failure, Fix, Verdict};
+use crate::results::{Failed, Failure, Fix, Verdict};
+
+/// The numbers of some cases, in order, by the name of their near miss.
+pub(crate) type NearMisses = BTreeMap<String, Vec<usize>>;
 
 /// What one test found, before scoring.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -26,6 +30,15 @@ pub(crate) struct Assessment {
     /// How many of them never got their full time.
     #[serde(skip_serializing_if = "is_default")]
     pub cut_short: usize,
+    /// The numbers of those that are near misses.
+    #[serde(skip_serializing_if = "is_default")]
+    pub near_misses: NearMisses,
+    /// Set if it passes with the reference's version of other code.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rerun: Option<Rerun>,
+    /// A digest of all that `rerun` depends on, which includes the other tests' results.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rerun_key: String,
     /// A case passed in one run and failed in another.
     #[serde(skip_serializing_if = "is_default")]
     pub varies: bool,
@@ -45,6 +58,20 @@ pub(crate) struct Assessment {
 impl Assessment {
     pub fn is_fault(&self) -> bool {
         self.failed.contains_key(&Verdict::GraderError)
+    }
+
+    /// Whether it fails reliably, by more than near misses, and not for dodging a check.
+    pub fn may_follow_through(&self) -> bool {
+        self.failed.values().sum::<usize>() > self.near_misses.values().map(Vec::len).sum()
+            && !self.failed.contains_key(&Verdict::RuleBroken)
+            && !self.is_fault()
+            && !self.varies
+    }
+
+    /// The grader failed in a later step, so what the test earns is not known.
+    pub fn become_fault(&mut self, fault: Failed) {
+        let Self { item, name, key, cases, .. } = std::mem::take(self);
+        *self = Self { item, name, key, ..Self::whole(cases, Err(fault)) };
     }
 
     /// Every case fails for one reason, or none does.

@@ -1,6 +1,6 @@
 //! Grades a class, running only what the results folder does not already know.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -73,6 +73,7 @@ pub(crate) fn assess_class(
         .in_file(lab.spec_path())
         .with_hint("grade with the instructor's own lab; `labgrade test` works on this one"));
     }
+    super::follow_through::require_reference(lab)?;
     store::require_apart(class, out)?;
     // The sandbox can close only a folder that exists. Opening the store reports any trouble.
     // By `details`, a shard that starts meanwhile knows that this folder is no student's.
@@ -176,14 +177,13 @@ impl Grader<'_> {
         let mut faults = indexmap::IndexSet::new();
         let fresh =
             if due.is_empty() { Vec::new() } else { self.assess(submission, &due, &|_| {}) };
-        let has_fault = fresh.iter().any(Assessment::is_fault);
         for (test, fresh) in due.iter().zip(fresh) {
-            let stand_in = known.iter().find(|old| {
-                fresh.is_fault() && (&old.item, &old.name) == (&fresh.item, &fresh.name)
-            });
-            faults.extend(stand_in.and(fresh.failure.as_ref()).map(|fault| fault.cause.clone()));
-            assessments[test.index] = Some(stand_in.cloned().unwrap_or(fresh));
+            assessments[test.index] = Some(fresh);
         }
+        let mut due: BTreeSet<usize> = due.iter().map(|test| test.index).collect();
+        let mut has_fault = keep_earlier(&mut assessments, &known, &mut faults);
+        due.extend(self.follow_through(submission, &mut assessments));
+        has_fault |= keep_earlier(&mut assessments, &known, &mut faults);
         let mut result = self.result(entry, submission, &assessments);
         result.outdated = !faults.is_empty();
         result.attention.extend(
@@ -219,4 +219,23 @@ impl Grader<'_> {
         result.unreadable = Some(cause);
         One { result, tests_run: 0, has_fault: false }
     }
+}
+
+/// Where the grader failed, puts the test's earlier result in its place and notes the cause in
+/// `faults`. Tells whether it failed on any test.
+fn keep_earlier(
+    assessments: &mut [Option<Assessment>],
+    known: &[Assessment],
+    faults: &mut indexmap::IndexSet<String>,
+) -> bool {
+    let mut has_fault = false;
+    for fresh in assessments.iter_mut().flatten().filter(|it| it.is_fault()) {
+        has_fault = true;
+        let is_same_test = |old: &&Assessment| (&old.item, &old.name) == (&fresh.item, &fresh.name);
+        if let Some(earlier) = known.iter().find(is_same_test) {
+            faults.extend(fresh.failure.as_ref().map(|fault| fault.cause.clone()));
+            *fresh = earlier.clone();
+        }
+    }
+    has_fault
 }

@@ -3,16 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use super::assessment::Assessment;
+use super::outcome::{attention, test_result};
 use super::shrinking::Answers;
 use super::timeouts::Progress;
-use super::{LoadedTest, Options, keys};
+use super::{LoadedTest, Options, follow_through, keys};
 use crate::base::error::{Error, Result};
 use crate::base::text;
 use crate::build::BuildContext;
 use crate::intake::{self, ListedSubmission, Submission, Wanted};
 use crate::kinds::Test;
 use crate::record::Expected;
-use crate::results::{Failure, ItemResult, SubmissionResult, TestResult, Verdict, score};
+use crate::results::{ItemResult, SubmissionResult, score};
 use crate::sandbox::Layer;
 use crate::spec::Lab;
 
@@ -81,6 +82,7 @@ pub(crate) struct Grader<'a> {
     pub(super) patient: bool,
     pub(super) find_fixes: bool,
     pub(super) rerun: bool,
+    pub(super) follow_through: Option<follow_through::Shared<'a>>,
 }
 
 impl<'a> Grader<'a> {
@@ -106,7 +108,8 @@ impl<'a> Grader<'a> {
                     .with_hint("name that test with `--only`"));
             }
         }
-        Ok(Self::ready(lab, context, expected, options, scope, &chosen))
+        let follow_through = follow_through::Shared::new(lab, &context, &expected)?;
+        Ok(Self { follow_through, ..Self::ready(lab, context, expected, options, scope, &chosen) })
     }
 
     /// Runs every test against results that `record` has not stored yet.
@@ -150,6 +153,7 @@ impl<'a> Grader<'a> {
             patient: options.patient,
             find_fixes: options.find_fixes,
             rerun: options.rerun,
+            follow_through: None,
         }
     }
 
@@ -203,6 +207,7 @@ impl<'a> Grader<'a> {
         for (test, assessment) in chosen.iter().zip(self.assess(submission, &chosen, progress)) {
             assessments[test.index] = Some(assessment);
         }
+        self.follow_through(submission, &mut assessments);
         self.result(entry, submission, &assessments)
     }
 
@@ -228,6 +233,7 @@ impl<'a> Grader<'a> {
             submitted: submission.submitted.clone().or_else(|| entry.submitted.clone()),
             undecided: !submission.undecided.is_empty()
                 || submission.nested_class_message.is_some(),
+            lower_bound: lab.follow_through.is_some() && lab.reference_is_withheld(),
             notes: submission.notes.clone(),
             fixes: assessments.iter().flatten().flat_map(|one| one.fixes.clone()).collect(),
             digest: keys::of_submission(submission),
@@ -241,7 +247,7 @@ impl<'a> Grader<'a> {
                 .tests
                 .iter()
                 .zip(assessments)
-                .map(|(test, one)| test_result(test, one.as_ref()))
+                .map(|(test, one)| test_result(lab, test, one.as_ref()))
                 .collect(),
             ..SubmissionResult::default()
         };
@@ -261,62 +267,4 @@ pub(crate) fn own_folders(lab: &Lab) -> Vec<PathBuf> {
         lab.starter.as_ref(),
     ];
     own.into_iter().flatten().cloned().chain([lab.folder.join(crate::record::FOLDER)]).collect()
-}
-
-fn test_result(test: &Test, assessment: Option<&Assessment>) -> TestResult {
-    let bare = TestResult {
-        name: test.name.clone(),
-        rubric: test.item.clone(),
-        rule: test.kind.as_rule().is_some(),
-        terms: test.terms.clone(),
-        ..TestResult::default()
-    };
-    let Some(assessment) = assessment else { return bare };
-    let was_judged =
-        |failure: &Failure| !matches!(failure.verdict, Verdict::GraderError | Verdict::MissingFile);
-    let is_advisable = |failure: &&Failure| {
-        was_judged(failure) && (bare.rule || failure.verdict != Verdict::BuildFailed)
-    };
-    TestResult {
-        cases: assessment.cases,
-        passed: assessment.cases - assessment.failed.values().sum::<usize>(),
-        hint: assessment.failure.as_ref().filter(is_advisable).and(test.hint.clone()),
-        failure: assessment.failure.clone(),
-        failed: assessment.failed.clone(),
-        signature: assessment.signature.clone(),
-        varies: assessment.varies,
-        ..bare
-    }
-}
-
-fn attention(result: &SubmissionResult, assessments: &[Option<Assessment>]) -> Vec<String> {
-    let mut lines = indexmap::IndexSet::new();
-    for (test, failure) in
-        result.tests.iter().filter_map(|test| Some((test, test.failure.as_ref()?)))
-    {
-        if failure.verdict == Verdict::GraderError {
-            lines.insert(format!("the grader failed: {}", failure.cause));
-        } else if let Some(doubt) = &failure.attention {
-            lines.insert(doubt.clone());
-        } else if failure.verdict == Verdict::RuleBroken && (test.terms.flag || !test.rule) {
-            let detail =
-                failure.findings.first().map_or(&failure.cause, |finding| &finding.message);
-            lines.insert(format!("{}: {detail}", test.name));
-        }
-    }
-    lines.extend(result.variation_notice());
-    // A test that timed out with its full time as well is in no doubt.
-    let doubtful = assessments
-        .iter()
-        .flatten()
-        .filter(|one| one.cut_short == one.failed.values().sum::<usize>());
-    let cut_short: usize = doubtful.map(|one| one.cut_short).sum();
-    if cut_short > 0 {
-        lines.insert(format!(
-            "after repeated time-outs, {} in tests that never got the full time were cut short; \
-             `--patient` gives it",
-            text::count(cut_short, "case"),
-        ));
-    }
-    lines.into_iter().collect()
 }

@@ -103,6 +103,7 @@ fn same_mistake(
     let found = check::judge(runner, example, seen)?.mistake()?.clone();
     let same_subject = found.verdict() != Verdict::WrongOutput || found.subject == original.subject;
     // A wrong value must not shrink to a mere slip of form.
-    let is_as_grave = original.is_about_form() || !found.is_about_form();
+    let is_as_grave = (original.is_about_form() || !found.is_about_form())
+        && found.near_miss == original.near_miss;
     (same_subject && is_as_grave && found.cause.is_like(&original.cause)).then_some(found)
 }

@@ -35,6 +35,7 @@ impl Grader<'_> {
             (
                 !case.failed.is_fault(),
                 case.trial.was_cut_short(),
+                case.failed.near_miss().is_some(),
                 case.trial.mistake().is_some_and(Mistake::is_about_form),
                 job.examples[case.index].case.size(),
             )
@@ -58,6 +59,9 @@ impl Grader<'_> {
             let failure = self.stored(case.index, case.failed.clone(), &claims);
             *assessment.failed.entry(failure.verdict).or_default() += 1;
             assessment.failed_cases.extend(failure.case);
+            if let Some(name) = &failure.near_miss {
+                assessment.near_misses.entry(name.clone()).or_default().extend(failure.case);
+            }
             results.push((case.index, wrong_result(&failure)));
             if bulk < BULK_KEPT {
                 bulk += failure.bulk() + BULK_OF_WORDS;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use toml::Table;
 
-use super::{binary, headers, lab_files, redact, setup, spec_text};
+use super::{binary, headers, lab_files, redact, reference, setup, spec_text};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
 use crate::build::project::BUNDLE_FOLDER;
@@ -68,7 +68,7 @@ impl Bundle {
         put_under(&mut files, "bin", binary::portable(hosting.binary)?);
         let copy = LabCopy::of(lab, isolation, true)?;
         put_under(&mut files, "lab", copy.files);
-        add_script(&mut files, "setup.sh", setup::script(&copy.lab));
+        add_script(&mut files, "setup.sh", setup::script(&copy.lab) + reference::check(&copy.lab));
         let visibility = clap::ValueEnum::to_possible_value(&hidden).expect("none is skipped");
         let script = RUN_AUTOGRADER
             .replace("seconds=570", &format!("seconds={}", hosting.minutes * 60 - 30))
@@ -103,6 +103,9 @@ impl LabCopy {
             redact::for_students(&mut spec, lab);
         }
         let mut files = lab_files::named_files(lab, &whole, &mut spec, with_hidden)?;
+        if with_hidden && lab.follow_through.is_some() {
+            files.0.extend(reference::include(lab, isolation, &whole, &mut spec)?.0);
+        }
         files.insert(spec::FILE_NAME, spec_text::write(&spec).into_bytes());
 
         let folder = tempfile::Builder::new().prefix("labgrade-bundle-").tempdir();

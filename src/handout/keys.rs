@@ -14,10 +14,12 @@ use crate::cases::var::VarTable;
 use crate::compare::comparison::{self, Tolerance};
 use crate::kinds::behaviour::judging::{CompareTable, MemcheckTable};
 use crate::kinds::behaviour::keys::{TestTable, TurnTable};
+use crate::kinds::behaviour::near_miss::NearMissTable;
 use crate::kinds::item::ItemTable;
 use crate::kinds::rule::keys::RuleTable;
 use crate::lang::harness::{HeaderTable, LibraryTable};
 use crate::spec::file::{LabFile, SubmissionTable};
+use crate::spec::follow_through::FollowThroughTable;
 use crate::spec::late::LateTable;
 
 /// Takes a struct and a line `field => secrecy, holds;` for each of its fields. A field that serde
@@ -53,6 +55,8 @@ pub(super) static LAB: Keys = classify! { LabFile:
     build_limits => Public, Table(&LIMITS);
     compare => Inherited, Table(&COMPARE);
     vars => Inherited, ByName(&VAR);
+    near_miss => Public, ByName(&NEAR_MISS);
+    follow_through => Public, Table(&FOLLOW_THROUGH);
     late => Secret, Table(&LATE);
     rubric => Public, List(&ITEM);
 };
@@ -70,6 +74,21 @@ static REFERENCE: Keys = classify! { ReferenceTable:
     run => Private, Plain;
     library => Private, Plain;
     symbols => Private, Plain;
+};
+
+static NEAR_MISS: Keys = classify! { NearMissTable:
+    title => Public, Plain;
+    hint => Public, Plain;
+    share => Public, Plain;
+    compare => Public, Table(&COMPARE);
+    items => Public, Plain;
+    per_program => Public, Plain;
+};
+
+// Students run no follow-through, and the parts' names could tell what hidden tests call.
+static FOLLOW_THROUGH: Keys = classify! { FollowThroughTable:
+    share => Public, Plain;
+    modules => Secret, Plain;
 };
 
 static LATE: Keys = classify! { LateTable:
@@ -136,6 +155,9 @@ pub(super) static ITEM: Keys = classify! { ItemTable:
     stdin => Inherited, Table(&DATA);
     vars => Inherited, ByName(&VAR);
     cases => Inherited, Plain;
+    under_test => Secret, Plain;
+    follow_through => Secret, Plain;
+    near_miss => Inherited, Plain;
     memcheck => Inherited, Table(&MEMCHECK);
     compare => Inherited, Table(&COMPARE);
     limits => Inherited, Table(&LIMITS);
@@ -166,6 +188,9 @@ static TEST: Keys = classify! { TestTable:
     weight => Public, Plain;
     all_or_nothing => Public, Plain;
     hidden => Public, Plain;
+    under_test => Secret, Plain;
+    follow_through => Secret, Plain;
+    near_miss => Public, Plain;
     withheld => Public, Plain;
     hint => Public, Plain;
 };

@@ -16,8 +16,15 @@ use crate::{intake, record};
 /// Where files go that have no place of their own inside the lab.
 const RELOCATED_FOLDER: &str = "_elsewhere";
 /// Names that a bundle has its own use for.
-const RESERVED_NAMES: [&str; 6] =
-    ["bin", "setup.sh", "README.md", ".gitignore", ".gitattributes", RELOCATED_FOLDER];
+const RESERVED_NAMES: [&str; 7] = [
+    "bin",
+    "setup.sh",
+    "README.md",
+    ".gitignore",
+    ".gitattributes",
+    RELOCATED_FOLDER,
+    super::reference::FOLDER,
+];
 const AUDIT_FILE: &str = "audit.toml";
 
 /// The files that `spec` names, by their paths in the copy. `spec` is what is left of the lab's

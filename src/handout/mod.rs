@@ -9,14 +9,12 @@ mod key_walk;
 mod keys;
 mod lab_files;
 mod redact;
+mod reference;
 mod setup;
 mod spec_text;
 pub(crate) mod template;
 
 pub(crate) use bundle::{Bundle, Hosting};
-
-/// The folder that a bundle's spec names for the reference, which it does not hold.
-pub(crate) const NO_REFERENCE: &str = "not-handed-out";
 
 /// The name of the archive that `pack` makes.
 pub(crate) fn archive_name(lab: &crate::spec::Lab) -> String {

@@ -6,6 +6,7 @@ use super::key_walk::Secrecy;
 use super::keys::{ITEM, LAB};
 use super::spec_text;
 use crate::base::digest;
+use crate::build::project::NO_REFERENCE;
 use crate::cases::var::Var;
 use crate::kinds::Test;
 use crate::spec::Lab;
@@ -37,7 +38,7 @@ pub(super) fn for_any_bundle(spec: &mut Table, lab: &Lab, with_hidden: bool) {
         _ => &[],
     });
     let run: Table = stages.map(|stage| (stage.program.clone(), "./withheld".into())).collect();
-    reference.insert("dir".into(), super::NO_REFERENCE.into());
+    reference.insert("dir".into(), NO_REFERENCE.into());
     if !run.is_empty() {
         reference.insert("run".into(), run.into());
     }
@@ -122,6 +123,12 @@ fn candidates(spec: &Table, lab: &Lab) -> Vec<Vec<String>> {
     }
     for key in LAB.names(Secrecy::Inherited) {
         add_with_parts(&mut paths, vec![key.into()], spec.get(key));
+    }
+    let near_misses = spec.get("near_miss").and_then(Value::as_table).into_iter().flatten();
+    for (name, near_miss) in near_misses {
+        paths.push(vec!["near_miss".into(), name.clone()]);
+        let compare = vec!["near_miss".into(), name.clone(), "compare".into()];
+        add_with_parts(&mut paths, compare, near_miss.get("compare"));
     }
     paths.extend(lab.programs.keys().map(|name| vec!["program".into(), name.clone()]));
     paths.extend(lab.libraries.keys().map(|name| vec!["library".into(), name.clone()]));

@@ -55,6 +55,12 @@ pub(crate) struct ItemTable {
     pub vars: Option<VarTables>,
     /// The default `cases` of those of its tests that draw a variable.
     pub cases: Option<At<usize>>,
+    /// The default `under_test` of its tests.
+    pub under_test: Option<At<OneOrMany<String>>>,
+    /// The default `follow_through` of its tests.
+    pub follow_through: Option<bool>,
+    /// The default `near_miss` of its tests.
+    pub near_miss: Option<bool>,
     /// The default `memcheck` of its tests.
     pub memcheck: Option<MemcheckValue>,
     #[serde(default)]
@@ -77,4 +83,13 @@ pub(crate) fn amount(written: Option<&At<Points>>) -> Checked<Option<Points>> {
         }
         _ => Ok(written.map(|amount| (**amount).clone())),
     }
+}
+
+/// Checks the `share` of a near miss or of follow-through marks.
+pub(crate) fn share(written: &At<Points>) -> Checked<Points> {
+    if written.is_negative() || **written > Points::whole(1) {
+        let hint = "give a number from 0 to 1, such as `0.75` for three quarters";
+        return Err(written.problem("this share is out of range", hint));
+    }
+    Ok((**written).clone())
 }

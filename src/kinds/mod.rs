@@ -23,6 +23,7 @@ use crate::lang::harness::Harness;
 use crate::results::TestTerms;
 use behaviour::Behaviour;
 use behaviour::judging::CompareTable;
+use behaviour::near_miss::NearMissTables;
 pub(crate) use inspector::Inspector;
 use item::ItemTable;
 use rule::Rule;
@@ -92,6 +93,7 @@ pub(crate) struct LabKeys<'a> {
     pub partial_credit: bool,
     pub vars: Option<&'a VarTables>,
     pub compare: &'a CompareTable,
+    pub near_misses: &'a NearMissTables,
     pub limits: &'a LimitsTable,
 }
 

@@ -52,6 +52,25 @@ pub(crate) struct ScriptKeys<'a> {
     pub vars: &'a IndexMap<String, Var>,
 }
 
+/// A type whose layout each solution chooses for itself, so that one solution's functions cannot
+/// take it from another's.
+pub(crate) struct OpaqueType {
+    pub name: String,
+    /// The declared functions that take or return it.
+    pub users: Vec<String>,
+    /// Those of them that can hand out a new one.
+    pub makers: Vec<String>,
+}
+
+/// Whose version of some functions a build is to use.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Version {
+    Reference,
+    /// The student's, but built in the way that [`Self::Reference`] needs. It is the control that
+    /// shows whether that way of building is itself enough to make a test pass.
+    Student,
+}
+
 /// All the libraries that a lab has in one language.
 pub(crate) trait Harness: Debug + Send + Sync {
     /// Each one's name and files.
@@ -59,6 +78,24 @@ pub(crate) trait Harness: Debug + Send + Sync {
 
     /// The functions and variables that students are to define.
     fn declared_names(&self) -> Vec<&str>;
+
+    /// The functions among them.
+    fn functions(&self) -> Vec<&str>;
+
+    fn opaque_types(&self) -> Vec<OpaqueType>;
+
+    /// Prepares `copy`, a new build of the files of `original`, so that every call of `functions`
+    /// in its drivers and programs reaches that version. The student's may be wrong, absent, or in
+    /// a file that does not compile. All other functions stay the student's, also for the
+    /// reference's callers, and the student's code must have no way to call the reference's.
+    fn replace(
+        self: Arc<Self>,
+        context: &BuildContext,
+        original: &Build,
+        copy: &mut Build,
+        functions: &[&str],
+        version: Version,
+    ) -> Built<()>;
 
     /// Reads and checks one test's statements.
     fn script(self: Arc<Self>, keys: ScriptKeys) -> Checked<Arc<dyn Script>>;

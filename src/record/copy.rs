@@ -1,7 +1,8 @@
 //! Copies records into a copy of their lab.
 
 use super::file::RecordFile;
-use super::{fingerprint, function_tests, pins, record_hint, record_path};
+use super::load::Origin;
+use super::{FOLDER, ORIGIN_FILE, fingerprint, function_tests, pins, record_hint, record_path};
 use crate::base::error::Result;
 use crate::base::tree::Tree;
 use crate::build::BuildContext;
@@ -22,6 +23,10 @@ pub(crate) fn records_for_copy(original: &Lab, copy: &Lab, context: &BuildContex
             function_tests::with_header_digest_if_recorded(behaviour, own, &record.fingerprint);
         record.checksum = fingerprint::checksum(&record.fingerprint, &record.cases);
         records.insert(path, record.text().into_bytes());
+    }
+    if let Some(reference) = fingerprint::of_reference(context) {
+        let path = std::path::Path::new(FOLDER).join(ORIGIN_FILE);
+        records.insert(path, Origin::text(reference).into_bytes());
     }
     Ok(records)
 }

@@ -38,6 +38,14 @@ pub(super) struct Origin {
     pub reference: String,
 }
 
+impl Origin {
+    /// The file that names the reference with this fingerprint.
+    pub fn text(reference: String) -> String {
+        let origin = Self { format: file::FORMAT, reference };
+        file::HEADING.to_owned() + &toml::to_string(&origin).expect("two plain keys")
+    }
+}
+
 impl Expected {
     /// With `fresh_seed`, tests that draw their cases get new ones from the live reference.
     pub fn load(

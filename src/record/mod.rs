@@ -31,6 +31,6 @@ pub(crate) fn record_path(test: &Test) -> PathBuf {
     [FOLDER, &id_stem(&test.item), &format!("{}.toml", file_stem(&test.name))].iter().collect()
 }
 
-fn record_hint(lab: &Project) -> String {
+pub(crate) fn record_hint(lab: &Project) -> String {
     format!("run `labgrade record {}`", shell_words::quote(&lab.folder.to_string_lossy()))
 }

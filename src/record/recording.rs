@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use super::file::{self, FORMAT, HEADING, RecordFile};
+use super::file::{self, HEADING, RecordFile};
 use super::load::{self, Origin};
 use super::oracle::unmatched_output;
 use super::{
@@ -124,11 +124,7 @@ impl Recording {
             cases: 0,
             difference: Difference::Removed,
         }));
-        let origin = Origin {
-            format: FORMAT,
-            reference: fingerprint::of_reference(context).unwrap_or_default(),
-        };
-        let origin = HEADING.to_owned() + &toml::to_string(&origin).expect("two plain keys");
+        let origin = Origin::text(fingerprint::of_reference(context).unwrap_or_default());
         let recording = Self { lab_folder: lab.folder.clone(), changes, pinned, warnings, origin };
         Ok((recording, Expected::unstored(all_examples)))
     }

@@ -16,6 +16,7 @@ pub(crate) mod junit;
 pub(crate) mod markdown;
 pub(crate) mod page;
 pub(crate) mod record;
+mod shares;
 pub(crate) mod submission;
 pub(crate) mod tap;
 pub(crate) mod words;

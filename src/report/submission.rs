@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::escape::Size;
 use super::page::{BAD, FAINT, GOOD, NOTICE, PLAIN, Page, STRONG, padded, paint, safe};
-use super::{failure, words};
+use super::{failure, shares, words};
 use crate::results::{Failure, ItemResult, StudentView, SubmissionResult, TestResult, Verdict};
 
 /// More failures than this at once help nobody.
@@ -73,8 +73,11 @@ pub(super) fn tally(result: &SubmissionResult) -> String {
 
 pub(super) fn mark(item: &ItemResult, result: &SubmissionResult) -> (&'static str, anstyle::Style) {
     let tests = || result.tests_of(&item.id);
-    if tests().any(|test| test.has_failed() && !test.terms.flag) || !item.blocked_by.is_empty() {
+    let is_wrong = |test: &TestResult| test.has_failed() && !test.terms.flag && !test.is_excused();
+    if tests().any(is_wrong) || !item.blocked_by.is_empty() {
         if result.is_unknown(item) { ("?", NOTICE) } else { ("✗", BAD) }
+    } else if tests().any(TestResult::is_excused) {
+        ("~", NOTICE)
     } else if tests().any(TestResult::has_failed) {
         ("!", NOTICE)
     } else if item.pending || (!item.terms.manual && !tests().any(TestResult::was_run)) {
@@ -104,10 +107,20 @@ fn tests<'r>(
             }
             continue;
         };
+        let is_known = test.follow_through.is_some()
+            || explained.iter().any(|shown| shares::is_same_slip(test, shown));
+        if is_known && options.size == Size::Brief {
+            page.sentence(NOTICE, "~ ", &heading);
+            continue;
+        }
         let is_like = |other: &&&TestResult| {
             other.failure.as_ref().is_some_and(|shown| is_repeat(failure, shown, options.size))
         };
-        let (lead, style) = if test.terms.flag { ("! ", NOTICE) } else { ("✗ ", BAD) };
+        let (lead, style) = match (test.terms.flag, test.is_excused()) {
+            (true, _) => ("! ", NOTICE),
+            (false, true) => ("~ ", NOTICE),
+            (false, false) => ("✗ ", BAD),
+        };
         if let Some(first) = explained.iter().find(is_like) {
             page.sentence(style, lead, &format!("{heading}, as in \"{}\" above", first.name));
         } else if options.size == Size::Brief && explained.len() >= EXPLAINED_IN_BRIEF {
@@ -122,7 +135,7 @@ fn tests<'r>(
         }
     }
     if item.terms.all_or_nothing
-        && result.tests_of(&item.id).any(|test| test.has_failed() && !test.terms.flag)
+        && result.tests_of(&item.id).any(|it| it.has_failed() && !it.terms.flag && !it.is_excused())
     {
         page.sentence(FAINT, "", "This item earns its points only when all of it passes.");
     }
@@ -134,11 +147,19 @@ pub(super) fn explain(
     failure: &Failure,
     options: &ReportOptions,
 ) {
+    // The notes and the hint would send the student to code that is right.
+    if let Some(advice) = shares::advice(test) {
+        page.sentence(PLAIN, "", &advice);
+        if options.size == Size::Full {
+            failure::write(page, &shares::without_guesses(failure), options.size);
+        }
+        return;
+    }
     failure::write(page, failure, options.size);
     if let Some(hint) = &test.hint {
         page.sentence(NOTICE, "hint: ", hint);
     }
-    if test.terms.all_or_nothing && test.passed > 0 {
+    if test.terms.all_or_nothing && test.passed > 0 && !test.is_excused() {
         page.sentence(FAINT, "", "This test earns its points only when every case passes.");
     }
     commands(page, "to repeat it", [failure.repeat.clone(), (options.command_for)(test)]);

@@ -1,5 +1,6 @@
 //! Phrases that every kind of report shares. They are plain text, not yet escaped.
 
+use super::shares;
 use crate::base::points::Points;
 use crate::base::text::{count, quoted_list};
 use crate::results::{
@@ -51,8 +52,13 @@ pub(crate) fn item_score(item: &ItemResult, result: &SubmissionResult) -> String
     text
 }
 
-/// "wrong output in 3 of 20 cases".
+/// "wrong output in 3 of 20 cases", and any share that it earns all the same.
 pub(crate) fn test_outcome(test: &TestResult) -> String {
+    let verdicts = verdicts(test);
+    shares::outcome(test, &verdicts).unwrap_or(verdicts)
+}
+
+fn verdicts(test: &TestResult) -> String {
     let is_whole = test.failure.as_ref().is_none_or(|failure| failure.case.is_none());
     match test.verdict {
         Verdict::Passed if test.cases > 1 => format!("passed all {}", count(test.cases, "case")),
@@ -123,6 +129,7 @@ pub(crate) fn total(result: &SubmissionResult) -> Vec<String> {
                 .into(),
         );
     }
+    lines.extend(shares::lower_bound(result));
     lines.extend(lateness(result));
     if let Some(reason) = &result.override_reason {
         lines
@@ -177,7 +184,7 @@ pub(crate) fn delay(seconds: i64) -> String {
     parts.collect::<Vec<_>>().join(" ")
 }
 
-fn with_unit(points: &Points) -> String {
+pub(super) fn with_unit(points: &Points) -> String {
     format!("{points} point{}", if *points == Points::whole(1) { "" } else { "s" })
 }
 

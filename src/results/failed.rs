@@ -29,6 +29,7 @@ pub(crate) struct Mistake {
     pub actual: Option<Blob>,
     pub compared: Option<Compared>,
     pub no_diff: bool,
+    pub near_miss: Option<String>,
     pub stderr: Option<Blob>,
     pub unflushed: Option<Blob>,
     pub staff_note: Option<String>,
@@ -72,6 +73,7 @@ impl Mistake {
             actual: None,
             compared: None,
             no_diff: false,
+            near_miss: None,
             stderr: None,
             unflushed: None,
             staff_note: None,
@@ -114,6 +116,11 @@ impl Failed {
             Self::Mistake(mistake) => Some(mistake),
             Self::Fault(_) => None,
         }
+    }
+
+    /// The name of the lab's near miss under which the case passes.
+    pub fn near_miss(&self) -> Option<&str> {
+        self.mistake()?.near_miss.as_deref()
     }
 
     pub fn is_fault(&self) -> bool {
@@ -214,6 +221,7 @@ fn view_of_mistake(mistake: Mistake) -> Failure {
         actual: mistake.actual,
         compared: mistake.compared,
         no_diff: mistake.no_diff,
+        near_miss: mistake.near_miss,
         stderr: mistake.stderr,
         unflushed: mistake.unflushed,
         staff_note: mistake.staff_note,

@@ -119,6 +119,9 @@ pub struct Failure {
     /// The first note describes the whole difference, in every failing case.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) described: bool,
+    /// The name of the lab's near miss under which the case passes.
+    #[serde(skip_serializing_if = "is_default")]
+    pub near_miss: Option<String>,
     /// A checker's message for staff. Students never see it.
     #[serde(skip_serializing_if = "is_default")]
     pub staff_note: Option<String>,

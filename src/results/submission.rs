@@ -5,7 +5,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Failure, Fix, Lateness, Override, Student, Submitted, Verdict, is_default};
+use super::{
+    Failure, Fix, FollowThrough, Lateness, NearMiss, Override, Student, Submitted, Verdict,
+    is_default,
+};
 use crate::base::points::Points;
 use crate::base::text::quoted_list;
 
@@ -51,6 +54,10 @@ pub struct SubmissionResult {
     /// A person must say which of its files are the work, so the score is not final.
     #[serde(default, skip_serializing_if = "is_default")]
     pub undecided: bool,
+    /// Follow-through marks need the reference, which this copy of the lab lacks. The real score
+    /// may therefore be higher.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lower_bound: bool,
     /// Guesses made while reading it, such as a file taken under another name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notes: Vec<String>,
@@ -159,6 +166,10 @@ pub struct TestResult {
     /// A case passed in one run and failed in another, so its result depends on chance.
     #[serde(default, skip_serializing_if = "is_default")]
     pub varies: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) near_misses: Vec<NearMiss>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) follow_through: Option<FollowThrough>,
     /// Equal for two submissions that fail the same cases with the same results.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) signature: Option<String>,

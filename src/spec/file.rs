@@ -4,12 +4,14 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::follow_through::FollowThroughTable;
 use super::late::LateTable;
 use crate::base::keys::problem::At;
 use crate::build::limits::LimitsTable;
 use crate::build::program::{CTable, ProgramTable, ReferenceTable};
 use crate::cases::var::VarTables;
 use crate::kinds::behaviour::judging::CompareTable;
+use crate::kinds::behaviour::near_miss::NearMissTables;
 use crate::kinds::item::ItemTable;
 use crate::lang::harness::LibraryTable;
 
@@ -50,6 +52,10 @@ pub(crate) struct LabFile {
     /// What is judged, unless an item or a test says otherwise.
     #[serde(default)]
     pub compare: CompareTable,
+    /// Slips that earn a share of the points, by name.
+    #[serde(default)]
+    pub near_miss: NearMissTables,
+    pub follow_through: Option<At<FollowThroughTable>>,
     /// Variables for any test. A test has those that it names.
     pub vars: Option<VarTables>,
     /// When work is due, and what being late costs.

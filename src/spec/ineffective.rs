@@ -35,6 +35,7 @@ enum Level {
 pub(super) fn find(written: &Table, file: &LabFile, lab: &Lab) -> Vec<Problem> {
     let mut found = programs(written, file, lab);
     found.extend(reference(file, lab));
+    found.extend(shares(file, lab));
     let all: Vec<&Behaviour> = lab.tests.iter().filter_map(Test::behaviour).collect();
     found.extend(comparisons(written.get("compare"), Level::Lab, &all));
     for (index, table) in file.rubric.iter().enumerate() {
@@ -81,6 +82,30 @@ fn programs(written: &Table, file: &LabFile, lab: &Lab) -> Vec<Problem> {
     }
     if written.contains_key("c") && !has_sources {
         found.push(Problem::new("`[c]` has no effect, since nothing has `sources`", hint));
+    }
+    found
+}
+
+/// Near misses and follow-through marks that no test can earn.
+fn shares(file: &LabFile, lab: &Lab) -> Vec<Problem> {
+    let mut found = Vec::new();
+    let allowed = || lab.tests.iter().filter_map(Test::behaviour).flat_map(|it| &it.near_misses);
+    for (name, table) in &file.near_miss {
+        if !allowed().any(|miss| miss.name == *name) {
+            found.push(table.problem(
+                format!("no test allows the near miss `{name}`"),
+                "its `compare` must name an output that a test judges, outside a gate",
+            ));
+        }
+    }
+    if let (Some(table), Some(rules)) = (&file.follow_through, &lab.follow_through)
+        && !lab.reference_is_withheld()
+        && !lab.tests.iter().any(|test| rules.replaceable_in(test).next().is_some())
+    {
+        found.push(table.problem(
+            "no test can earn follow-through marks, since none can use code that others test",
+            "give a helper or a stage tests of its own, set `under_test`, or remove this table",
+        ));
     }
     found
 }

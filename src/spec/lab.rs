@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::follow_through::FollowThroughRules;
 use crate::build::Project;
 use crate::kinds::Test;
 use crate::lang::harness::Harness;
@@ -19,6 +20,7 @@ pub struct Lab {
     /// One for each language.
     pub(crate) harnesses: Vec<Arc<dyn Harness>>,
     pub(crate) late: Option<LatePolicy>,
+    pub(crate) follow_through: Option<FollowThroughRules>,
     pub(crate) items: Vec<RubricItem>,
     /// The tests and rules of all items, in the order of the rubric.
     pub(crate) tests: Vec<Test>,

@@ -2,6 +2,7 @@
 
 pub(crate) mod archive;
 pub(crate) mod file;
+pub(crate) mod follow_through;
 mod ineffective;
 mod lab;
 pub(crate) mod late;
@@ -109,9 +110,14 @@ fn parse(source: &str, folder: PathBuf) -> Checked<(Lab, LabFile)> {
     if file.rubric.is_empty() {
         return Err(file.rubric.problem("the rubric is empty", "add a `[[rubric]]` item"));
     }
+    let item_ids: Vec<&str> = file.rubric.iter().map(|item| item.id.as_str()).collect();
+    for near_miss in file.near_miss.values() {
+        near_miss.check(&lab.project, &item_ids)?;
+    }
     for item in &*file.rubric {
         rubric::add(item, &file, &mut lab)?;
     }
+    lab.follow_through = follow_through::resolve(&file, &lab)?;
     let behaviours = lab.tests.iter().filter_map(Test::behaviour);
     lab.project.outputs = behaviours.flat_map(|test| test.judging.files.keys().cloned()).collect();
     lab.project.logs_compilations = lab.tests.iter().any(|test| test.kind.needs_units());
@@ -177,6 +183,7 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
         project,
         harnesses: Vec::new(),
         late: late.transpose()?,
+        follow_through: None,
         items: Vec::new(),
         tests: Vec::new(),
         warnings: Vec::new(),

@@ -24,6 +24,7 @@ pub(super) fn add(table: &ItemTable, file: &LabFile, lab: &mut Lab) -> Checked<(
         partial_credit: file.partial_credit != Some(false),
         vars: file.vars.as_ref(),
         compare: &file.compare,
+        near_misses: &file.near_miss,
         limits: &file.limits,
     };
     for test in kinds::tests_of(table, &keys)? {

@@ -111,6 +111,42 @@ impl Judging {
         })
     }
 
+    /// The same with the options of `lenient` laid over it. `None` if it judges nothing that
+    /// `lenient` names.
+    pub fn relaxed_by(&self, lenient: &CompareTable) -> Option<Self> {
+        let mut relaxed = self.clone();
+        // `output` lets the text of the one stream that is judged go to the other.
+        if lenient.output.is_some() && !self.output.is_judged() {
+            match (self.stdout.is_judged(), self.stderr.is_judged()) {
+                (true, false) => std::mem::swap(&mut relaxed.output, &mut relaxed.stdout),
+                (false, true) => std::mem::swap(&mut relaxed.output, &mut relaxed.stderr),
+                _ => {}
+            }
+        }
+        let streams = [
+            (&mut relaxed.stdout, lenient.stdout.as_ref()),
+            (&mut relaxed.stderr, lenient.stderr.as_ref()),
+            (&mut relaxed.output, lenient.output.as_ref()),
+            (&mut relaxed.values, lenient.values.as_ref()),
+        ];
+        let files = relaxed.files.iter_mut().map(|(name, how)| (how, lenient.of_file(name)));
+        let mut applies = false;
+        for (how, options) in streams.into_iter().chain(files) {
+            if let Some(options) = options.filter(|_| how.is_judged()) {
+                *how = how.relaxed_by(options);
+                applies = true;
+            }
+        }
+        if let Some(exit) = lenient.exit.filter(|it| self.exit != ExitRule::Any && *it != self.exit)
+        {
+            (relaxed.exit, applies) = (exit, true);
+        }
+        if self.modes && lenient.modes == Some(false) {
+            (relaxed.modes, applies) = (false, true);
+        }
+        applies.then_some(relaxed)
+    }
+
     /// How an output file is compared. `None` if the test does not judge it.
     pub fn of_file(&self, name: &str) -> Option<&Comparison> {
         by_file_name(&self.files, name)
@@ -151,10 +187,25 @@ impl CompareTable {
         by_file_name(&self.files, name)
     }
 
+    fn comparisons(&self) -> impl Iterator<Item = &At<Comparison>> {
+        let streams = [&self.stdout, &self.stderr, &self.output, &self.values];
+        streams.into_iter().flatten().chain(self.files.values())
+    }
+
+    /// For a near miss, which must still tell right output from wrong.
+    pub(crate) fn check_all_are_judged(&self) -> Checked<()> {
+        match self.comparisons().find(|how| !how.is_judged()) {
+            Some(how) => Err(how.problem(
+                "with this, any output at all would be a near miss",
+                r#"say what may differ, as in `{ ignore = "case" }` or `"tokens"`"#,
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// Checks that each checker is one of the instructor's `programs`.
     pub(crate) fn check_checkers(&self, programs: &[&str]) -> Checked<()> {
-        let streams = [&self.stdout, &self.stderr, &self.output, &self.values];
-        for how in streams.into_iter().flatten().chain(self.files.values()) {
+        for how in self.comparisons() {
             let Some(name) = how.checker().and_then(|line| line.split_whitespace().next()) else {
                 continue;
             };

@@ -65,6 +65,12 @@ pub(crate) struct TestTable {
     /// It earns its share only if every case passes.
     #[serde(default)]
     pub all_or_nothing: bool,
+    /// For follow-through marks: the functions, modules or programs that this test is about. The default is all that it calls or runs.
+    pub under_test: Option<At<OneOrMany<String>>>,
+    /// With `false`, it earns no follow-through marks.
+    pub follow_through: Option<bool>,
+    /// With `false`, it allows no near miss.
+    pub near_miss: Option<bool>,
     /// Students see neither its cases nor its result.
     #[serde(default)]
     pub hidden: bool,

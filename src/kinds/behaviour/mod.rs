@@ -5,6 +5,7 @@ pub(crate) mod check;
 pub(crate) mod judging;
 pub(crate) mod keys;
 pub(crate) mod memcheck;
+pub(crate) mod near_miss;
 pub(crate) mod outputs;
 mod resolve;
 pub(crate) mod runner;
@@ -26,6 +27,7 @@ use crate::cases::var::{Condition, Drawing, Var};
 use crate::lang::harness::Script;
 pub(crate) use action::Action;
 use judging::{Judging, Memcheck};
+use near_miss::Allowance;
 pub(super) use resolve::{Keys, load};
 
 #[derive(Debug, Clone, Serialize)]
@@ -42,6 +44,7 @@ pub(crate) struct Behaviour {
     pub seed: [String; 3],
     pub pins: Pins,
     pub judging: Judging,
+    pub near_misses: Vec<Allowance>,
     pub memcheck: Option<Memcheck>,
     pub limits: Limits,
 }
@@ -72,7 +75,9 @@ impl Behaviour {
 
     /// The instructor's programs that judge its output.
     pub fn checkers(&self) -> impl Iterator<Item = &str> {
-        self.judging.comparisons().filter_map(|how| how.checker()?.split_whitespace().next())
+        let lenient = self.near_misses.iter().flat_map(|miss| miss.judging.comparisons());
+        let all = self.judging.comparisons().chain(lenient);
+        all.filter_map(|how| how.checker()?.split_whitespace().next())
     }
 
     /// The statements that it runs, if it is a function test.

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::judging::{Defaults, ExitRule, Judging, Memcheck};
 use super::keys::TestTable;
-use super::{Action, Behaviour, Pins};
+use super::{Action, Behaviour, Pins, near_miss};
 use crate::base::keys::paths;
 use crate::base::keys::problem::{At, Checked, Problem};
 use crate::base::keys::shorthand::OneOrMany;
@@ -165,6 +165,7 @@ impl TestTable {
             seed: [secret, item.id.to_string(), name.into()],
             pins: self.pins(lab.project, scope)?,
             judging: self.judging(item, lab, memcheck.is_some())?,
+            near_misses: Vec::new(),
             limits: Limits::RUN.with(lab.limits).with(&item.limits).with(&self.limits),
             memcheck,
             action,
@@ -172,6 +173,8 @@ impl TestTable {
             conditions,
             drawing,
         };
+        behaviour.near_misses =
+            near_miss::allowances(lab.near_misses, (self, item), &behaviour, lab.project);
         var::check_all_are_used(&tables, &shared, self.mentioned_names())?;
         behaviour.check_it_can_fail()?;
         if let Err(problem) = behaviour.check_memcheck_applies(lab.project) {

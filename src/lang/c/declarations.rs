@@ -63,7 +63,7 @@ pub(crate) struct Declarations {
     /// Variables and enum constants.
     pub(super) values: HashMap<String, Type>,
     /// Typedef names, `struct tag` and `enum tag`.
-    types: HashMap<String, Type>,
+    pub(super) types: HashMap<String, Type>,
     /// Typedef names of arithmetic types.
     pub(super) scalars: HashMap<String, Scalar>,
     /// For each function, its parameters as written, with their types where those are arithmetic.

@@ -34,6 +34,7 @@ pub(super) fn of_test(context: &BuildContext, behaviour: &Behaviour) -> String {
         seed,
         pins,
         judging,
+        near_misses: _,
         memcheck: _,
         limits: _,
     } = behaviour;

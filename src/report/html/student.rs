@@ -9,6 +9,7 @@ use super::table::{self, Tone};
 use super::{Link, source};
 use crate::grade::{sources, store};
 use crate::report::escape::Size;
+use crate::report::shares;
 use crate::report::submission::is_repeat;
 use crate::report::words;
 use crate::results::{
@@ -172,7 +173,7 @@ impl<'a> Writer<'a> {
                 Verdict::Passed => Tone::Good,
                 Verdict::Skipped => Tone::Pending,
                 Verdict::GraderError => Tone::Unknown,
-                _ if test.terms.flag => Tone::Flagged,
+                _ if test.terms.flag || test.is_excused() => Tone::Flagged,
                 _ => Tone::Bad,
             },
             outcome: words::test_outcome(test),
@@ -189,7 +190,9 @@ impl<'a> Writer<'a> {
     }
 
     fn explain(&mut self, test: &TestResult, number: usize, failure: &'a Failure) -> Explanation {
-        let is_news = test.has_failed() && self.like(failure, Size::Brief).is_none();
+        let is_news = test.has_failed()
+            && test.follow_through.is_none()
+            && self.like(failure, Size::Brief).is_none();
         let is_open = is_news && self.open < OPEN_AT_FIRST;
         let is_full = is_open || self.explained.len() < EXPLAINED_IN_FULL;
         self.open += usize::from(is_open);
@@ -207,15 +210,17 @@ impl<'a> Writer<'a> {
                 };
                 Block::code("to see more", &format!("labgrade show RESULTS {words}"))
             });
+        // The notes would point at code that is right.
+        let bare = test.follow_through.as_ref().map(|_| shares::without_guesses(failure));
         Explanation {
             failure: failure::view(
-                failure,
+                bare.as_ref().unwrap_or(failure),
                 if is_full { Size::Full } else { Size::Brief },
                 anchor_of,
             ),
             is_open,
-            hint: test.hint.clone(),
-            needs_every_case: test.terms.all_or_nothing && test.passed > 0,
+            hint: shares::advice(test).or(test.hint.clone()),
+            needs_every_case: test.terms.all_or_nothing && test.passed > 0 && !test.is_excused(),
             commands: repeat.chain(show).collect(),
         }
     }

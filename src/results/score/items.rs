@@ -1,5 +1,6 @@
 //! Shares each item's points among its tests, and each test's among its cases.
 
+use super::near_misses;
 use crate::base::points::Points;
 use crate::results::{ItemResult, TestResult, Verdict};
 
@@ -27,6 +28,10 @@ pub(super) fn score_all(items: &mut [ItemResult], tests: &mut [TestResult]) -> V
         share_out(item, &mut own, admission, in_full);
         done.push(Done { id: item.id.clone(), in_full, in_part });
     }
+    near_misses::charge(items, tests);
+    for item in items {
+        add_up(item, tests);
+    }
     done.into_iter().map(|item| item.in_full).collect()
 }
 
@@ -37,10 +42,13 @@ struct Done {
     in_part: Standing,
 }
 
+/// A test that earns a share counts as passed, or its mistake would be charged again in the items
+/// that require it. The tests of a gate earn no share.
 fn standing(test: &TestResult) -> Standing {
     match test.outcome() {
         Verdict::Passed => Standing::Passed,
         Verdict::GraderError => Standing::Unknown,
+        _ if test.is_excused() => Standing::Passed,
         _ => Standing::Failed,
     }
 }
@@ -59,13 +67,16 @@ fn admission(item: &mut ItemResult, done: &[Done]) -> Standing {
 }
 
 fn share_out(
-    item: &mut ItemResult,
+    item: &ItemResult,
     tests: &mut [&mut TestResult],
     admission: Standing,
     in_full: Standing,
 ) {
     let total_weight: Points = tests.iter().map(|test| test.terms.weight()).sum();
     let ceiling = if item.terms.all_or_nothing { in_full } else { admission };
+    let reruns = tests.iter().filter_map(|test| test.follow_through.as_ref());
+    let share_of_all =
+        reruns.map(|it| it.share.clone()).min().filter(|_| item.terms.all_or_nothing);
     for test in tests.iter_mut() {
         test.max = (&item.max * &test.terms.weight()).over(&total_weight);
         test.verdict =
@@ -77,14 +88,29 @@ fn share_out(
             } else if ceiling == Standing::Unknown || standing(test) == Standing::Unknown {
                 None
             } else {
-                Some((&test.max * &Points::whole(test.passed)).over(&Points::whole(test.cases)))
+                Some(&test.max * &share_of_all.clone().unwrap_or_else(|| share_earned(test)))
             };
     }
-    let unseen = tests.iter().filter(|test| test.terms.hidden && !test.was_run());
+}
+
+/// From 0 to 1, before near misses are charged.
+fn share_earned(test: &TestResult) -> Points {
+    let wrong = Points::whole(test.wrong_cases());
+    let lost = match &test.follow_through {
+        Some(rerun) if test.terms.all_or_nothing => return rerun.share.clone(),
+        Some(rerun) => &wrong - &(&wrong * &rerun.share),
+        None => wrong,
+    };
+    &Points::whole(1) - &lost.over(&Points::whole(test.cases))
+}
+
+fn add_up(item: &mut ItemResult, tests: &[TestResult]) {
+    let own = || tests.iter().filter(|test| test.rubric == item.id);
+    let unseen = own().filter(|test| test.terms.hidden && !test.was_run());
     item.hidden_points = unseen.map(|test| test.max.clone()).sum();
     if item.terms.manual {
         item.pending = item.score.is_none();
     } else {
-        item.score = tests.iter().map(|test| test.score.clone()).sum();
+        item.score = own().map(|test| test.score.clone()).sum();
     }
 }

@@ -1,6 +1,9 @@
 //! From verdicts and marks to points. Pure, and exact: nothing is rounded here.
 
 mod items;
+mod near_misses;
+#[cfg(test)]
+mod share_tests;
 #[cfg(test)]
 mod tests;
 mod view;

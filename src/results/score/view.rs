@@ -43,6 +43,7 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
         id: _,
         late: _,
         undecided: _,
+        lower_bound: _,
         notes: _,
         unreadable: _,
         students: _,
@@ -100,7 +101,7 @@ pub(crate) fn student_view(result: &SubmissionResult, release_hidden: bool) -> S
             withheld += 1;
             *test = placeholder_for_hidden_test(test, withheld);
         } else {
-            redact_test(test);
+            redact_test(test, release_hidden);
         }
     }
     // A final score, less the public points, is what the hidden tests earned.
@@ -127,7 +128,7 @@ fn placeholder_for_hidden_test(test: &TestResult, number: usize) -> TestResult {
     }
 }
 
-fn redact_test(test: &mut TestResult) {
+fn redact_test(test: &mut TestResult, release_hidden: bool) {
     let TestResult {
         // Visible.
         name: _,
@@ -142,12 +143,15 @@ fn redact_test(test: &mut TestResult) {
         varies: _,
         rule: _,
         terms: _,
+        near_misses: _,
         // Visible in part.
+        follow_through,
         failure,
         // For staff only.
         signature,
     } = test;
     *signature = None;
+    follow_through.take_if(|rerun| rerun.from_hidden && !release_hidden);
     if let Some(failure) = failure {
         redact_failure(failure);
     }
@@ -174,6 +178,7 @@ pub(crate) fn redact_failure(failure: &mut Failure) {
         notes: _,
         fails_when: _,
         described: _,
+        near_miss: _,
         no_diff: _,
         unfinished: _,
         stderr: _,

@@ -1,6 +1,6 @@
 //! The verdict on one case: the first thing that is wrong, from the gravest down.
 
-use super::{ending, memory, output, values};
+use super::{ending, memory, near_miss, output, values};
 use crate::base::blob::Blob;
 use crate::build::{Built, Missing};
 use crate::cases::Example;
@@ -17,7 +17,7 @@ pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> O
     let mut failed = match check_all(runner, example, seen) {
         Ok(()) if passed_by_accident(runner, example, seen) => Cause::NoSuchCommand.into(),
         Ok(()) => return None,
-        Err(failed) => failed,
+        Err(failed) => near_miss::mark(runner, example, seen, failed),
     };
     if let Failed::Mistake(mistake) = failed {
         failed = action.locate(runner, example, seen, *mistake);
@@ -48,7 +48,7 @@ fn passed_by_accident(runner: &Runner, example: &Example, seen: &Observation) ->
     is_script && is_accident
 }
 
-fn check_all(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
+pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) -> Built<()> {
     memory::check(runner, seen)?;
     if let Some(mut mistake) = ending::check(runner, example, seen) {
         if mistake.verdict() != Verdict::BuildFailed {

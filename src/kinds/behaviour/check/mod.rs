@@ -5,6 +5,7 @@ mod checker;
 mod ending;
 mod exception;
 mod memory;
+mod near_miss;
 mod output;
 mod values;
 

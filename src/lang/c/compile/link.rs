@@ -10,6 +10,7 @@ use crate::build::command::{messages_of, take_product};
 use crate::build::program::{Recipe, Sources};
 use crate::build::variant::FIXED_ADDRESS;
 use crate::build::{Build, Built, Variant};
+use crate::lang::c::harness::replace::Replacements;
 use crate::results::{BuildError, Cause, Failed};
 use crate::sandbox::{Folder, InputFile, Outcome, Request};
 
@@ -26,6 +27,11 @@ impl Compiler<'_> {
         let selection = self.select(build, sources, variant, &[])?;
         let codes: Vec<&[u8]> = selection.objects.iter().map(|object| &*object.code).collect();
         let mut outcome = self.link(build, sources, variant, &codes, &[], &[])?;
+        let undefined = undefined_in(&messages_of(&outcome));
+        let traps = Replacements::of(build).map(|it| it.traps(build, &selection, &undefined));
+        if let Some(traps) = traps.filter(|traps| !traps.is_empty()) {
+            outcome = self.link(build, sources, variant, &codes, &traps, &[])?;
+        }
         let Some(executable) = take_product(&mut outcome) else {
             return Err(self.link_failure(build, sources, &selection, outcome));
         };
@@ -43,6 +49,13 @@ impl Compiler<'_> {
         options: &[String],
         archives: &[PathBuf],
     ) -> Built<Outcome> {
+        let added = match Replacements::of(build) {
+            Some(replacements) => replacements.for_link(self.context, variant, objects)?,
+            None => Default::default(),
+        };
+        let objects: Vec<&[u8]> =
+            objects.iter().copied().chain(added.objects.iter().map(Vec::as_slice)).collect();
+        let options = [options, &added.options].concat();
         let names: Vec<String> =
             (0..objects.len()).map(|index| format!("labgrade-{index}.o")).collect();
         let files = names.iter().zip(objects).map(|(name, content)| InputFile {

@@ -8,6 +8,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::harness::replace::Replacements;
 use super::object::{self, Symbols};
 use crate::base::digest;
 use crate::base::memo::Memo;
@@ -57,8 +58,27 @@ pub(super) struct Compiler<'a> {
 #[derive(Default)]
 struct Objects(Memo<String, Built<Arc<Object>>>);
 
+/// Lets `copy`, which has the same files as `original`, use the same objects.
+pub(super) fn share_objects(original: &Build, copy: &Build) {
+    copy.caches.share::<Objects>(&original.caches);
+}
+
 impl Compiler<'_> {
     pub fn compile(
+        &self,
+        build: &Build,
+        sources: &Sources,
+        variant: Variant,
+        path: &Path,
+    ) -> Built<Arc<Object>> {
+        let object = self.compile_as_written(build, sources, variant, path)?;
+        match Replacements::of(build) {
+            Some(replacements) => replacements.redirect(*self, build, (sources, variant), object),
+            None => Ok(object),
+        }
+    }
+
+    fn compile_as_written(
         &self,
         build: &Build,
         sources: &Sources,

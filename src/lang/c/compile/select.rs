@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{Compiler, Object};
 use crate::build::program::{Pattern, Sources};
 use crate::build::{Build, Built, Variant};
+use crate::lang::c::harness::replace::Replacements;
 use crate::results::{Cause, Failed};
 
 /// Bounds the compiling that a submission full of C files can cause.
@@ -73,6 +74,7 @@ impl Compiler<'_> {
         {
             selection.add(self.compile(build, as_built, variant, &spare.remove(index).path)?);
         }
+        selection.objects.extend(Replacements::of(build).and_then(|it| it.stubs.clone()));
         Ok(selection)
     }
 

@@ -1,7 +1,8 @@
 //! Finds each declared function among a student's objects, and lets a driver reach it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use super::Library;
 use super::driver::names;
@@ -16,7 +17,7 @@ use crate::lang::c::signature::signatures;
 use crate::results::Failed;
 use crate::sandbox::InputFile;
 
-const FIRST_DEFINITION_WINS: &str = "-Wl,--allow-multiple-definition";
+pub(super) const FIRST_DEFINITION_WINS: &str = "-Wl,--allow-multiple-definition";
 
 pub(super) struct Binding {
     pub selection: Selection,
@@ -26,6 +27,15 @@ pub(super) struct Binding {
     pub options: Vec<String>,
     /// What is declared, and defined nowhere.
     pub undefined: BTreeSet<String>,
+    /// The rest, by their declared names.
+    pub definitions: BTreeMap<String, Definition>,
+}
+
+/// Where a declared name is defined, and as what.
+pub(super) struct Definition {
+    pub file: PathBuf,
+    /// It may go by one of its aliases.
+    pub symbol: Symbol,
 }
 
 impl Drivers<'_> {
@@ -72,8 +82,11 @@ impl Drivers<'_> {
                 repeated.map(|name| format!("--localize-symbol={}", symbol_of(name, library))),
             );
         }
+        let mut definitions = BTreeMap::new();
         for name in expected() {
             let Some((index, found)) = find(build, &selection, library, name) else { continue };
+            let file = selection.objects[index].path.clone();
+            definitions.insert(name.clone(), Definition { file, symbol: found.clone() });
             let (called, defined) = (symbol_of(name, library), symbol_of(&found.name, library));
             // A function beside `main` may well be `static`.
             edits[index].extend((!found.global).then(|| format!("--globalize-symbol={defined}")));
@@ -86,10 +99,12 @@ impl Drivers<'_> {
         });
         let objects = selection.objects.iter().zip(edits);
         let objects = objects.map(|(object, edits)| self.edited(build, &object.code, edits));
-        Ok(Binding { objects: objects.collect::<Built<_>>()?, selection, options, undefined })
+        let objects = objects.collect::<Built<_>>()?;
+        Ok(Binding { objects, selection, options, undefined, definitions })
     }
 
-    fn edited(&self, build: &Build, code: &[u8], edits: Vec<String>) -> Built<Vec<u8>> {
+    /// The object after objcopy has made these edits.
+    pub(super) fn edited(&self, build: &Build, code: &[u8], edits: Vec<String>) -> Built<Vec<u8>> {
         if edits.is_empty() {
             return Ok(code.into());
         }
@@ -121,7 +136,10 @@ fn renamings(object: &Object, selection: &Selection, library: &Library) -> Vec<S
     moved.map(|name| format!("--redefine-sym={name}={}", names::moved_aside(name))).collect()
 }
 
-fn names_of<'l>(library: &'l Library, name: &'l String) -> impl Iterator<Item = &'l str> {
+pub(super) fn names_of<'l>(
+    library: &'l Library,
+    name: &'l String,
+) -> impl Iterator<Item = &'l str> {
     let aliases = library.aliases.get(name).into_iter().flatten();
     [name].into_iter().chain(aliases).map(String::as_str)
 }

@@ -134,7 +134,7 @@ impl Drivers<'_> {
         variant: Variant,
     ) -> Built<(Vec<u8>, Vec<String>)> {
         let library = &self.harness.libraries[&id.library];
-        let Binding { selection, objects, mut options, mut undefined } =
+        let Binding { selection, objects, mut options, mut undefined, .. } =
             self.bind(build, library, variant)?;
         let driver = self.driver_object(id, variant)?;
         options.extend(LINK_OPTIONS.map(String::from));

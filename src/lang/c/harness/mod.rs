@@ -8,6 +8,7 @@ mod extremes;
 mod headers;
 mod link;
 mod mismatches;
+pub(super) mod replace;
 mod review;
 mod script;
 mod statements;
@@ -22,8 +23,10 @@ use crate::base::keys::problem::{At, Checked};
 use crate::base::keys::shorthand::Either;
 use crate::base::text;
 use crate::build::program::{CTable, Sources};
-use crate::build::{BuildContext, Project};
-use crate::lang::harness::{Harness, HeaderTable, LibraryTable, Script, ScriptKeys};
+use crate::build::{Build, BuildContext, Built, Project};
+use crate::lang::harness::{
+    Harness, HeaderTable, LibraryTable, OpaqueType, Script, ScriptKeys, Version,
+};
 use crate::lang::named;
 use call::Call;
 use headers::Interface;
@@ -94,6 +97,26 @@ impl Harness for CHarness {
     fn declared_names(&self) -> Vec<&str> {
         let names = self.libraries.values().flat_map(|it| it.declarations.expected_names());
         names.map(String::as_str).collect()
+    }
+
+    fn functions(&self) -> Vec<&str> {
+        let names = self.libraries.values().flat_map(|it| it.declarations.functions.keys());
+        names.map(String::as_str).collect()
+    }
+
+    fn opaque_types(&self) -> Vec<OpaqueType> {
+        self.libraries.values().flat_map(|it| replace::opaque_types(&it.declarations)).collect()
+    }
+
+    fn replace(
+        self: Arc<Self>,
+        context: &BuildContext,
+        original: &Build,
+        copy: &mut Build,
+        functions: &[&str],
+        version: Version,
+    ) -> Built<()> {
+        replace::prepare(self, context, original, copy, functions, version)
     }
 
     fn script(self: Arc<Self>, keys: ScriptKeys) -> Checked<Arc<dyn Script>> {
