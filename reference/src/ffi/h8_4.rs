@@ -4,6 +4,7 @@ use super::print;
 use crate::code::Damage;
 use crate::labs::h8_4;
 use crate::matrix::{BitMatrix, BitVector};
+use std::hint::black_box;
 use std::mem::MaybeUninit;
 
 /// The lab's `HAM_STATUS`.
@@ -109,15 +110,47 @@ extern "C" fn bm_print(matrix: &BitMatrix) {
     print(&matrix.to_string());
 }
 
+/// A matrix of whichever `bm_` functions are linked. For follow-through marks those are a student's.
+#[repr(C)]
+struct AnyMatrix([u8; 0]);
+
+impl AnyMatrix {
+    /// Reads it through those functions alone. `black_box` keeps ours from being inlined.
+    fn copy(&self) -> BitMatrix {
+        type Size = extern "C" fn(&AnyMatrix) -> u32;
+        type Bit = extern "C" fn(&AnyMatrix, u32, u32) -> u8;
+        let (rows, cols) = (black_box::<Size>(linked::bm_rows), black_box::<Size>(linked::bm_cols));
+        let bit = black_box::<Bit>(linked::bm_get_bit);
+        let mut copy = BitMatrix::new(rows(self), cols(self));
+        for row in 0..copy.rows() {
+            for col in 0..copy.cols() {
+                copy.set(row, col, bit(self, row, col) != 0);
+            }
+        }
+        copy
+    }
+}
+
+mod linked {
+    use super::AnyMatrix;
+
+    // SAFETY: these are the handout's signatures, and callers pass a matrix of the same module.
+    unsafe extern "C" {
+        pub(super) safe fn bm_rows(matrix: &AnyMatrix) -> u32;
+        pub(super) safe fn bm_cols(matrix: &AnyMatrix) -> u32;
+        pub(super) safe fn bm_get_bit(matrix: &AnyMatrix, row: u32, col: u32) -> u8;
+    }
+}
+
 #[unsafe(no_mangle)]
-extern "C" fn ham_encode(g: &BitMatrix, message: u8) -> u8 {
-    h8_4::encode(g, message)
+extern "C" fn ham_encode(g: &AnyMatrix, message: u8) -> u8 {
+    h8_4::encode(&g.copy(), message)
 }
 
 /// Leaves `message` alone when the code cannot be corrected.
 #[unsafe(no_mangle)]
-extern "C" fn ham_decode(ht: &BitMatrix, code: u8, message: &mut MaybeUninit<u8>) -> Status {
-    let (nibble, damage) = h8_4::decode(ht, code);
+extern "C" fn ham_decode(ht: &AnyMatrix, code: u8, message: &mut MaybeUninit<u8>) -> Status {
+    let (nibble, damage) = h8_4::decode(&ht.copy(), code);
     let status = match damage {
         Damage::None => Status::Ok,
         Damage::Single { .. } => Status::Correct,
