@@ -1,25 +1,21 @@
-//! Builds by a command of the lab's, and words the failure of any build step.
+//! Builds by a command of the lab's.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::compilations::{self, Compilations};
-use super::diagnostics::{self, Severity};
 use super::program::Recipe;
 use super::shell::Command;
 use super::{Build, BuildContext, Built, Missing, Variant};
-use crate::base::blob::Blob;
 use crate::base::error::Result;
 use crate::base::files;
 use crate::base::tree::Tree;
-use crate::results::{BuildError, Cause, Failed, Mistake, ShownInput};
+use crate::results::Failed;
 use crate::sandbox::{Collected, Ending, Folder, Outcome, Request};
 
 const MESSAGES_KEPT: usize = 256 << 10;
-const MESSAGES_SHOWN: usize = 8 << 10;
 const LOG_LIMIT: u64 = 4 << 20;
-const ERRORS_SHOWN: usize = 5;
 
 /// What a build command left.
 pub(crate) struct Made {
@@ -62,7 +58,7 @@ impl BuildContext<'_> {
             if outcome.ending == Ending::Exited(0) {
                 return Ok(Arc::new(Made { missing, ..Made::of(folder, messages) }));
             }
-            let mut failure = Failed::from(self.build_failure(build, &outcome, command.0.trim()));
+            let mut failure = Failed::from(self.command_failure(build, &outcome, command.0.trim()));
             if let Some(missing) = missing {
                 missing.explain(&mut failure);
             }
@@ -139,39 +135,6 @@ impl BuildContext<'_> {
             }
         }
         files
-    }
-
-    pub(crate) fn build_failure(&self, build: &Build, outcome: &Outcome, command: &str) -> Mistake {
-        let messages = messages_of(outcome);
-        let mut errors = diagnostics::diagnostics(&messages);
-        errors.retain(|one| one.severity == Severity::Error);
-        let mut findings = Vec::new();
-        for error in errors.iter().take(ERRORS_SHOWN) {
-            if let Some(file) = &error.file {
-                findings.extend(build.finding(file, error.line, &error.message));
-            }
-        }
-        let limit = match outcome.ending {
-            Ending::Exceeded(limit) => Some(limit),
-            _ => outcome.limit_hit,
-        };
-        let error = match limit {
-            Some(limit) => BuildError::Exceeded(self.lab.build_limits.exceeded(limit)),
-            None => BuildError::Failed,
-        };
-        let mut said = Blob::from([&outcome.stdout[..], &outcome.stderr].concat());
-        if messages.to_lowercase().contains("error") && !outcome.stderr.is_empty() {
-            // Make echoes its commands on stdout, which would push the first error out of sight.
-            said = outcome.stderr.clone().into();
-        }
-        said.truncate(MESSAGES_SHOWN);
-        let command = Some(command.to_owned());
-        Mistake {
-            input: ShownInput { repeat: command.clone(), command, ..ShownInput::default() },
-            stderr: Some(said).filter(|said| !said.is_empty()),
-            findings,
-            ..Mistake::new(Cause::Build(error))
-        }
     }
 }
 

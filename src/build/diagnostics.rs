@@ -20,6 +20,11 @@ pub(crate) enum Severity {
 }
 
 impl Diagnostic {
+    pub(super) fn undefined_reference(name: &str) -> Self {
+        let message = format!("undefined reference to `{name}'");
+        Self { file: None, line: None, severity: Severity::Error, message }
+    }
+
     /// The flag behind a warning, as in `unused-variable` for `[-Wunused-variable]`.
     pub fn flag(&self) -> Option<&str> {
         let (_, flag) = self.message.rsplit_once("[-W")?;
@@ -60,7 +65,7 @@ static TOOL: LazyLock<Regex> =
 /// The distinct errors and warnings in `messages`, in order. Notes, quoted source and summaries
 /// such as "ld returned 1 exit status" are left out.
 pub(crate) fn diagnostics(messages: &str) -> Vec<Diagnostic> {
-    let messages = COLOUR.replace_all(messages, "");
+    let messages = without_colour(messages);
     let lines: Vec<&str> = messages.lines().collect();
     let mut seen = std::collections::HashSet::new();
     let mut found = Vec::new();
@@ -75,12 +80,16 @@ pub(crate) fn diagnostics(messages: &str) -> Vec<Diagnostic> {
     found
 }
 
+pub(super) fn without_colour(messages: &str) -> std::borrow::Cow<'_, str> {
+    COLOUR.replace_all(messages, "")
+}
+
 /// clang quotes source without a margin, and marks the place on the next line.
-fn is_caret(line: &str) -> bool {
+pub(super) fn is_caret(line: &str) -> bool {
     line.contains('^') && line.chars().all(|c| matches!(c, ' ' | '^' | '~'))
 }
 
-fn read(line: &str) -> Option<Diagnostic> {
+pub(super) fn read(line: &str) -> Option<Diagnostic> {
     let severity = |word| if word == "warning" { Severity::Warning } else { Severity::Error };
     let file = |path: &str| Some(path.trim_start_matches("./").to_owned());
     if let Some(parts) = COMPILER.captures(line) {

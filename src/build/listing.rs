@@ -84,7 +84,7 @@ fn start_of(path: &Path, length: u64) -> Vec<u8> {
 }
 
 /// It is the word after `env`, where the line has that. A carriage return is part of the name.
-fn interpreter(content: &[u8]) -> Option<String> {
+pub(super) fn interpreter(content: &[u8]) -> Option<String> {
     let line = content.strip_prefix(b"#!")?.split(|byte| *byte == b'\n').next()?;
     let line = String::from_utf8_lossy(line);
     let mut words = line.split([' ', '\t']).filter(|word| !word.is_empty());

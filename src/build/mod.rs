@@ -7,8 +7,11 @@ pub(crate) mod command;
 pub(crate) mod compilations;
 pub(crate) mod context;
 pub(crate) mod diagnostics;
+pub(crate) mod failure;
 pub(crate) mod limits;
 mod listing;
+mod make_errors;
+mod messages;
 pub(crate) mod program;
 pub(crate) mod project;
 mod reference;
@@ -51,6 +54,8 @@ pub(crate) struct Executable {
     pub is_native: bool,
     /// What the `#!` line names, if the command starts a script of the folder.
     pub interpreter: Option<String>,
+    /// The command starts a shell script without a `#!` line, so `sh` was put before it.
+    pub lacks_interpreter: bool,
     /// A tool that the build called in vain, though it went on and succeeded.
     pub missing_at_build: Option<Missing>,
 }
@@ -111,12 +116,21 @@ impl Build {
         }
     }
 
-    /// Places a message at a line of the file that a tool called `reported`, if it is one of these.
-    pub fn finding(&self, reported: &str, line: Option<usize>, message: &str) -> Option<Finding> {
+    /// The one of these files that a tool called `reported`.
+    fn own_path(&self, reported: &str) -> Option<&Path> {
         let reported = Path::new(reported);
         let is_system = reported.starts_with("/usr") || reported.starts_with("../..");
         let matching = self.files.paths().filter(|path| reported.ends_with(path) && !is_system);
-        let path = matching.max_by_key(|path| path.as_os_str().len())?;
+        matching.max_by_key(|path| path.as_os_str().len()).or_else(|| {
+            // A Makefile may have gone into a folder first.
+            let mut below = self.files.paths().filter(|path| path.ends_with(reported));
+            below.next().filter(|_| below.next().is_none())
+        })
+    }
+
+    /// Places a message at a line of the file that a tool called `reported`, if it is one of these.
+    pub fn finding(&self, reported: &str, line: Option<usize>, message: &str) -> Option<Finding> {
+        let path = self.own_path(reported)?;
         let mut lines = self.files.get(path)?.split(|byte| *byte == b'\n');
         let source = line.and_then(|line| lines.nth(line.checked_sub(1)?)).map(<[u8]>::trim_ascii);
         Some(Finding {
@@ -207,18 +221,18 @@ impl Executable {
         let mut argv: Vec<OsString> = run.argv().into_iter().map(Into::into).collect();
         // At a terminal, the shell runs a script that has no `#!` line itself.
         let script = folder.join(&argv[0]);
-        if Path::new(&argv[0]).starts_with(".")
+        let lacks_interpreter = Path::new(&argv[0]).starts_with(".")
             && has_ending(&script, "sh")
             && script.is_file()
-            && listing::interpreter_of(&script).is_none()
-        {
+            && listing::interpreter_of(&script).is_none();
+        if lacks_interpreter {
             argv.insert(0, "/bin/sh".into());
         }
         let start = Path::new(&argv[0]);
         let is_own = start.is_relative() && start.components().count() > 1;
         let is_native = is_own && listing::is_native(&folder.join(start));
         let interpreter = is_own.then(|| listing::interpreter_of(&folder.join(start))).flatten();
-        Self { folder, argv, is_native, interpreter, ..Self::default() }
+        Self { folder, argv, is_native, interpreter, lacks_interpreter, ..Self::default() }
     }
 
     /// The compiled program `name` in `folder`.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
+use super::failure::ExplainError;
 use super::limits::Limits;
 use super::program::{Program, Recipe, Reference, Sources};
 use super::{Build, BuildContext, Built, Variant};
@@ -44,6 +45,8 @@ pub struct Project {
     pub(crate) logs_compilations: bool,
     /// Comes from `lang`, since building knows no language.
     pub(crate) compile_sources: CompileSources,
+    /// Comes from `lang` too.
+    pub(crate) explain_error: ExplainError,
 }
 
 impl Project {

@@ -80,7 +80,7 @@ impl BuildContext<'_> {
             }
             let outcome = self.run_build_command(command, &folder, None)?;
             if outcome.ending != Ending::Exited(0) {
-                let mut failure = self.build_failure(build, &outcome, &command.0).into();
+                let mut failure = self.command_failure(build, &outcome, &command.0).into();
                 if let Some(missing) = self.missing_at_build(build, command, &outcome)? {
                     missing.explain(&mut failure);
                 }

@@ -77,10 +77,11 @@ impl Assessment {
     /// Every case fails for one reason, or none does.
     pub fn whole(cases: usize, outcome: Built<()>) -> Self {
         let Err(failure) = outcome else { return Self { cases, ..Self::default() } };
+        let first_error = failure.mistake().and_then(|mistake| mistake.first_error.clone());
         let failure = Failure::from(failure);
         let mistake = match failure.verdict {
             Verdict::BuildFailed => {
-                failure.findings.first().map_or(&*failure.cause, |first| &first.message)
+                first_error.as_ref().map_or(&*failure.cause, |first| &first.cause)
             }
             // Which file is lacking shows in the tests that fail, and a rule's name says all.
             _ => "",

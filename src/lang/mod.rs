@@ -15,6 +15,8 @@ use indexmap::IndexMap;
 
 use crate::base::keys::problem::{At, Checked};
 use crate::base::tree::Tree;
+use crate::build::diagnostics::Diagnostic;
+use crate::build::failure::{BuildFailure, Explanation};
 use crate::build::program::{CTable, Sources};
 use crate::build::{Build, BuildContext, Built, Project, Variant};
 #[cfg(test)]
@@ -39,6 +41,9 @@ pub(crate) trait Language: Sync {
         sources: &Sources,
         variant: Variant,
     ) -> Built<(Vec<u8>, String)>;
+
+    /// An error of a failed build in a beginner's words, if it is this language's and is known.
+    fn explain_error(&self, failure: &BuildFailure, error: &Diagnostic) -> Option<Explanation>;
 
     /// Reads and checks the lab's libraries in this language. There may be none.
     fn harness(
@@ -122,6 +127,10 @@ pub(crate) fn compile_sources(
     variant: Variant,
 ) -> Built<(Vec<u8>, String)> {
     LANGUAGES[position_for(sources.files[0].text())].compile(context, build, sources, variant)
+}
+
+pub(crate) fn explain_error(failure: &BuildFailure, error: &Diagnostic) -> Option<Explanation> {
+    LANGUAGES.iter().find_map(|language| language.explain_error(failure, error))
 }
 
 /// One harness for each language, with the libraries that are written in it.

@@ -25,7 +25,8 @@ pub(crate) fn write(page: &mut Page, failure: &Failure, size: Size) {
     output(page, failure, size);
     if let Some(stderr) = &failure.stderr {
         let heading = if shows_compiler { "the build said" } else { "on stderr" };
-        page.section(heading, messages(stderr, size, shows_compiler));
+        let leading = failure.leading_lines.filter(|_| shows_compiler);
+        page.section(heading, messages(stderr, size, shows_compiler, leading));
     }
 }
 
@@ -156,7 +157,10 @@ fn output(page: &mut Page, failure: &Failure, size: Size) {
         };
         page.section(&heading, escape::block(expected, size));
     }
-    if let Some(actual) = failure.actual.as_ref().filter(|actual| !actual.is_empty() || !was_ended)
+    if let Some(printed) = failure.printed_before_exit() {
+        page.section(&format!("your {subject}"), messages(printed, size, false, None));
+    } else if let Some(actual) =
+        failure.actual.as_ref().filter(|actual| !actual.is_empty() || !was_ended)
     {
         page.section(
             &format!("your {subject}{}", if was_ended { " so far" } else { "" }),
@@ -191,8 +195,8 @@ fn is_one_short_value(failure: &Failure) -> bool {
     }
 }
 
-/// A compiler's first lines matter most, and a program's last.
-fn messages(stderr: &Blob, size: Size, from_start: bool) -> Vec<String> {
+/// A compiler's first lines matter most, and a program's last. A build may say how many are `leading`.
+fn messages(stderr: &Blob, size: Size, from_start: bool, leading: Option<usize>) -> Vec<String> {
     const ROWS: usize = 12;
     const COLUMNS: usize = 240;
     let lines: Vec<&[u8]> = stderr.trim_ascii_end().split(|byte| *byte == b'\n').collect();
@@ -200,9 +204,11 @@ fn messages(stderr: &Blob, size: Size, from_start: bool) -> Vec<String> {
         Some(start) => format!("{} {}", escape::line(start), escape::remark("cut")),
         None => escape::line(line.trim_ascii_end()),
     };
-    let left_out = if size == Size::Full { 0 } else { lines.len().saturating_sub(ROWS) };
+    let rows = leading.unwrap_or(ROWS);
+    let left_out = if size == Size::Full { 0 } else { lines.len().saturating_sub(rows) };
     let is_error = |line: &&[u8]| memchr::memmem::find(line, b"error").is_some();
     let start = match from_start {
+        true if leading.is_some() => 0,
         true => lines.iter().position(is_error).unwrap_or(0).saturating_sub(1).min(left_out),
         false => left_out,
     };

@@ -34,6 +34,17 @@ pub(crate) struct Mistake {
     pub unflushed: Option<Blob>,
     pub staff_note: Option<String>,
     pub attention: Option<String>,
+    pub first_error: Option<FirstError>,
+}
+
+/// What is known of the first error of a failed build.
+#[derive(Debug, Clone)]
+pub(crate) struct FirstError {
+    /// The same for the same mistake in any submission.
+    pub cause: String,
+    /// A note says what it means.
+    pub is_explained: bool,
+    pub leading_lines: usize,
 }
 
 /// The grader, the machine or something of the instructor's failed.
@@ -78,6 +89,7 @@ impl Mistake {
             unflushed: None,
             staff_note: None,
             attention: None,
+            first_error: None,
         }
     }
 
@@ -223,6 +235,7 @@ fn view_of_mistake(mistake: Mistake) -> Failure {
         no_diff: mistake.no_diff,
         near_miss: mistake.near_miss,
         stderr: mistake.stderr,
+        leading_lines: mistake.first_error.map(|first| first.leading_lines),
         unflushed: mistake.unflushed,
         staff_note: mistake.staff_note,
         attention: mistake.attention,

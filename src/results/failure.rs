@@ -137,6 +137,9 @@ pub struct Failure {
     /// What the program printed on stderr, or the compiler's messages.
     #[serde(skip_serializing_if = "is_default")]
     pub stderr: Option<Blob>,
+    /// For a failed build, how many of the first lines of `stderr` a brief report shows.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) leading_lines: Option<usize>,
     /// What the program had printed but not flushed when it crashed or was stopped.
     #[serde(skip_serializing_if = "is_default")]
     pub unflushed: Option<Blob>,
@@ -155,6 +158,12 @@ impl Failure {
     /// Whether `expected` is only one of many right outputs, as with a checker or a pattern.
     pub(crate) fn expects_an_example(&self) -> bool {
         self.verdict == Verdict::WrongOutput && self.actual.is_some() && !self.unfinished
+    }
+
+    /// The output of a program that ran to its end, where only its exit code is wrong.
+    pub(crate) fn printed_before_exit(&self) -> Option<&Blob> {
+        let is_whole = self.verdict == Verdict::WrongExit && self.call.is_none();
+        self.actual.as_ref().filter(|actual| is_whole && actual.as_text().is_some())
     }
 
     /// A copy that is small whatever the program printed.

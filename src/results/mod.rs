@@ -18,11 +18,13 @@ mod submission;
 mod unfinished;
 
 pub(crate) use adjustments::{Deadline, Delay, LatePolicy, Lateness, Override, Penalty, Period};
-pub(crate) use cause::{Access, BuildError, Cause, Exceeded, MemoryError, Subject, Unchecked};
+pub(crate) use cause::{
+    Access, BuildError, Cause, Exceeded, MemoryError, ScriptError, Subject, Unchecked,
+};
 pub(crate) use claim::{Claim, Topic};
 pub use class::{Group, Results};
 pub use defect::{Defect, Variable};
-pub(crate) use failed::{Failed, Fault, Mistake, ShownInput};
+pub(crate) use failed::{Failed, Fault, FirstError, Mistake, ShownInput};
 pub(crate) use failure::Compared;
 pub use failure::{CaseFile, Failure, Finding, Verdict};
 pub use fix::Fix;

@@ -173,6 +173,7 @@ fn outline(file: &LabFile, folder: PathBuf, source: &str) -> Checked<Lab> {
         outputs: Vec::new(),
         logs_compilations: false,
         compile_sources: lang::compile_sources,
+        explain_error: lang::explain_error,
         folder,
     };
     let late = file.late.as_ref().map(|table| table.resolve().map_err(|p| p.at(table)));

@@ -4,6 +4,7 @@ mod audit;
 mod building;
 mod bundle;
 mod downloads;
+mod errors;
 mod explaining;
 mod export;
 mod fault;

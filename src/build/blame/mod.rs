@@ -18,7 +18,7 @@ use super::{Build, BuildContext, Built, Executable, Variant};
 use crate::base::error::Result;
 use crate::base::memo::Memo;
 use crate::base::tree::Tree;
-use crate::results::{Cause, Failed, Fault};
+use crate::results::{BuildError, Cause, Failed, Fault};
 
 const MOST_MISHAPS_KEPT: usize = 4096;
 
@@ -39,6 +39,8 @@ pub(crate) enum Missing {
     Needed(String),
     /// A command that only the submission names, most likely by mistake.
     Command(String),
+    /// A path that only a `#!` line of the submission names.
+    Interpreter(String),
     /// A header, library or module that only the submission asks for.
     Dependency(String),
 }
@@ -75,10 +77,24 @@ impl Missing {
                 return;
             }
             Self::Command(name) => format!("the command `{name}`"),
+            Self::Interpreter(path) => format!("the interpreter `{path}` of a `#!` line"),
             Self::Dependency(what) => what.clone(),
         };
         if let Failed::Mistake(mistake) = failure {
-            mistake.notes.push(format!("{what} does not exist here; check its spelling"));
+            let (is_explained, remedy) = match self {
+                Self::Interpreter(_) => (
+                    matches!(mistake.cause, Cause::Build(BuildError::BadScript { .. })),
+                    "a line such as `#!/usr/bin/env bash` finds one on any machine",
+                ),
+                Self::Dependency(_) => (
+                    mistake.first_error.as_ref().is_some_and(|first| first.is_explained),
+                    "check its spelling",
+                ),
+                Self::Needed(_) | Self::Command(_) => (false, "check its spelling"),
+            };
+            if !is_explained {
+                mistake.notes.push(format!("{what} does not exist here; {remedy}"));
+            }
             mistake.attention =
                 Some(format!("the submission needs {what}, which this machine lacks"));
         }

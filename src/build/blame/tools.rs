@@ -11,7 +11,7 @@ use regex::Regex;
 use super::Missing;
 use crate::base::error::{Error, Result};
 use crate::build::BuildContext;
-use crate::build::listing::{Listing, calls_in, is_script};
+use crate::build::listing::{Listing, calls_in, interpreter, is_script};
 use crate::build::program::Recipe;
 use crate::build::shell::{Calls, is_among, is_tool_name};
 use crate::sandbox::Request;
@@ -98,7 +98,8 @@ impl BuildContext<'_> {
                 called.push(path);
             }
         }
-        let missing: Vec<Missing> = called.iter().map(|it| self.whose_tool(it, &listing)).collect();
+        let missing: Vec<Missing> =
+            called.iter().map(|it| self.whose_tool(it, &listing)).collect::<Result<_>>()?;
         let needed = missing.iter().find(|it| matches!(it, Missing::Needed(_)));
         Ok(needed.or(missing.first()).cloned())
     }
@@ -123,14 +124,14 @@ impl BuildContext<'_> {
         };
         match tool {
             Some(tool) if !self.succeeds(r#"command -v "$1""#, &[&tool])? => {
-                Ok(Some(self.whose_tool(&tool, &listing)))
+                Ok(Some(self.whose_tool(&tool, &listing)?))
             }
             _ => Ok(None),
         }
     }
 
     /// `tool` was called, and the sandbox does not have it.
-    fn whose_tool(&self, tool: &str, listing: &Listing) -> Missing {
+    fn whose_tool(&self, tool: &str, listing: &Listing) -> Result<Missing> {
         let name = tool.rsplit('/').next().unwrap_or(tool);
         // As when a Makefile runs `main` for `./main`.
         let is_own_program = self.lab.programs.contains_key(tool)
@@ -138,14 +139,40 @@ impl BuildContext<'_> {
         let labs = self.labs_tools();
         let is_labs =
             labs.required.contains(tool) || (!is_own_program && is_a_value_in(&labs.scripts, tool));
+        if !is_labs && self.is_wrong_interpreter(tool, listing)? {
+            return Ok(Missing::Interpreter(tool.escape_debug().to_string()));
+        }
         let unversioned = name.trim_end_matches(|c: char| c.is_ascii_digit() || "-.".contains(c));
         let is_known = is_among(WELL_KNOWN, name) || is_among(WELL_KNOWN, unversioned);
         let installed = self.sandbox.folder_to_allow(tool);
         if is_labs || (!is_own_program && (is_known || installed.is_some())) {
             let who = if is_labs { "the lab" } else { "the submission" };
-            return Missing::Needed(self.lacks_tool(who, tool).to_string());
+            return Ok(Missing::Needed(self.lacks_tool(who, tool).to_string()));
         }
-        Missing::Command(tool.escape_debug().to_string())
+        Ok(Missing::Command(tool.escape_debug().to_string()))
+    }
+
+    /// Whether a `#!` line names a path that this machine does not have, although it could run the
+    /// script: it has that interpreter elsewhere, or the one of the lab's script of the same name.
+    fn is_wrong_interpreter(&self, path: &str, listing: &Listing) -> Result<bool> {
+        let is_hidden = path.starts_with('/') && Path::new(path).exists();
+        if !path.contains(['/', '\r']) || is_hidden {
+            return Ok(false);
+        }
+        let scripts = listing.scripts();
+        let names_it = |script: &&Path| listing.interpreter(script).as_deref() == Some(path);
+        let Some(script) = scripts.iter().map(|it| it.0).find(names_it) else { return Ok(false) };
+        let name = path.rsplit('/').next().unwrap_or(path).trim_end();
+        let unversioned = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+        let mut others = vec![name.to_owned(), unversioned.to_owned(), format!("{unversioned}3")];
+        let labs = self.labs_files().filter(|(file, _)| file.file_name() == script.file_name());
+        others.extend(labs.filter_map(|(_, content)| interpreter(content)));
+        for other in others {
+            if self.succeeds(r#"command -v "$1""#, &[&other])? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The grader's fault, with the remedy. `who` needs the tool.

@@ -5,6 +5,7 @@ mod canonical;
 mod changes;
 mod compile;
 mod declarations;
+mod errors;
 mod facts;
 mod harness;
 mod header;
@@ -36,6 +37,8 @@ use super::harness::{Harness, LibraryTable};
 use super::mutant::{Measurements, Mutant};
 use crate::base::keys::problem::{At, Checked};
 use crate::base::tree::Tree;
+use crate::build::diagnostics::Diagnostic;
+use crate::build::failure::{BuildFailure, Explanation};
 use crate::build::program::{CTable, Sources};
 use crate::build::{Build, BuildContext, Built, Project, Variant};
 use compile::Compiler;
@@ -55,6 +58,10 @@ impl Language for C {
         variant: Variant,
     ) -> Built<(Vec<u8>, String)> {
         Compiler { context }.build_sources(build, sources, variant)
+    }
+
+    fn explain_error(&self, failure: &BuildFailure, error: &Diagnostic) -> Option<Explanation> {
+        errors::explain(failure, error)
     }
 
     fn harness(

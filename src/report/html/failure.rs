@@ -147,6 +147,7 @@ fn outputs(failure: &Failure, subject: &str, has_diff: bool, size: Size) -> Vec<
         return printed.map(|(heading, output)| Block::data(heading, output, size)).collect();
     }
     let was_ended = failure.verdict != Verdict::WrongOutput;
+    let is_partial = was_ended && failure.printed_before_exit().is_none();
     let is_example = failure.expects_an_example();
     let blocks = [
         (
@@ -154,7 +155,7 @@ fn outputs(failure: &Failure, subject: &str, has_diff: bool, size: Size) -> Vec<
             failure.expected.as_ref().filter(|expected| !expected.is_empty()),
         ),
         (
-            format!("actual {subject}{}", if was_ended { " so far" } else { "" }),
+            format!("actual {subject}{}", if is_partial { " so far" } else { "" }),
             failure.actual.as_ref().filter(|actual| !actual.is_empty() || !was_ended),
         ),
         (

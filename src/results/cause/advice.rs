@@ -1,6 +1,6 @@
 //! What usually lies behind each cause, for when nothing more particular is known.
 
-use super::{BuildError, Cause, Exceeded, Unchecked};
+use super::{BuildError, Cause, Exceeded, ScriptError, Unchecked};
 
 impl Cause {
     pub fn advice(&self) -> Option<&'static str> {
@@ -82,6 +82,13 @@ fn on_build(error: &BuildError) -> Option<&'static str> {
              is there only if the lab links it"
         }
         BuildError::CannotStart { .. } => "the build must leave a program of exactly that name",
+        BuildError::BadScript { error: ScriptError::CarriageReturn, .. } => {
+            "save the file with Unix line ends (LF)"
+        }
+        BuildError::BadScript { .. } => {
+            "a first line such as `#!/usr/bin/env bash` or `#!/usr/bin/env python3` finds the \
+             interpreter on any machine"
+        }
         BuildError::NothingCompiled => {
             "a memory check needs a C or C++ program that the build makes"
         }

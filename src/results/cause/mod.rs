@@ -138,6 +138,8 @@ pub(crate) enum BuildError {
         name: String,
         left_out: Option<PathBuf>,
     },
+    /// With the function of it that is needed.
+    LibraryNotLinked(String),
     /// Functions that a test calls.
     NotDefined(Vec<String>),
     /// A test reached one of these.
@@ -146,12 +148,25 @@ pub(crate) enum BuildError {
         command: String,
         reason: String,
     },
+    BadScript {
+        command: String,
+        error: ScriptError,
+    },
     /// The reference's build left no `library`.
     NoLibrary,
     /// A memory check has no compiled program to watch.
     NothingCompiled,
     /// A rule cannot read this file.
     Unreadable(String),
+}
+
+/// What is wrong with a script's `#!` line.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum ScriptError {
+    NoInterpreter,
+    NotFirstLine,
+    CarriageReturn,
+    AbsentInterpreter(String),
 }
 
 impl Cause {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{BuildError, Cause, Exceeded, Subject, Unchecked};
+use super::{BuildError, Cause, Exceeded, ScriptError, Subject, Unchecked};
 use crate::base::text::{duration, quoted_list, size};
 
 impl Display for Cause {
@@ -140,6 +140,12 @@ impl Display for BuildError {
                  `main` of its own and so is left out",
                 path.display()
             ),
+            Self::LibraryNotLinked(name) => {
+                write!(
+                    f,
+                    "the code does not link: `{name}` needs a library that the build leaves out"
+                )
+            }
             Self::NotDefined(names) => {
                 let verb = if names.len() == 1 { "is" } else { "are" };
                 write!(f, "{} {verb} not defined", quoted_list(names))
@@ -151,12 +157,28 @@ impl Display for BuildError {
             Self::CannotStart { command, reason } => {
                 write!(f, "`{command}` cannot be started: {reason}")
             }
+            Self::BadScript { command, error } => {
+                write!(f, "`{command}` cannot be started: {error}")
+            }
             Self::NoLibrary => write!(f, "the build did not make the file that `library` names"),
             Self::NothingCompiled => {
                 write!(f, "the build leaves no compiled program for the memory check")
             }
             Self::Unreadable(file) => {
                 write!(f, "this cannot be checked: `{file}` does not compile, or is too large")
+            }
+        }
+    }
+}
+
+impl Display for ScriptError {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoInterpreter => write!(f, "it has no `#!` line that names its interpreter"),
+            Self::NotFirstLine => write!(f, "its `#!` line is not at the very start of the file"),
+            Self::CarriageReturn => write!(f, "its `#!` line has a Windows line end (CRLF)"),
+            Self::AbsentInterpreter(path) => {
+                write!(f, "its `#!` line names the interpreter `{path}`, which does not exist here")
             }
         }
     }

@@ -182,6 +182,7 @@ pub(crate) fn redact_failure(failure: &mut Failure) {
         no_diff: _,
         unfinished: _,
         stderr: _,
+        leading_lines: _,
         unflushed: _,
         findings: _,
         repeat: _,

@@ -1,6 +1,6 @@
 //! The verdict on one case: the first thing that is wrong, from the gravest down.
 
-use super::{ending, memory, near_miss, output, values};
+use super::{ending, launch, memory, near_miss, output, values};
 use crate::base::blob::Blob;
 use crate::build::{Built, Missing};
 use crate::cases::Example;
@@ -19,7 +19,9 @@ pub(crate) fn judge(runner: &Runner, example: &Example, seen: &Observation) -> O
         Ok(()) => return None,
         Err(failed) => near_miss::mark(runner, example, seen, failed),
     };
-    if let Failed::Mistake(mistake) = failed {
+    if let Failed::Mistake(mut mistake) = failed {
+        let executable = &runner.executables[seen.earlier.len()];
+        mistake.notes.extend(launch::wrong_shell(executable, &seen.stderr));
         failed = action.locate(runner, example, seen, *mistake);
     }
     if let Some(missing) = &seen.mishap.missing {
@@ -42,7 +44,9 @@ fn passed_by_accident(runner: &Runner, example: &Example, seen: &Observation) ->
     let is_script = !runner.executables[seen.earlier.len()].is_native;
     let is_accident = match &seen.mishap.missing {
         Some(Missing::Needed(_)) => code != 0,
-        Some(Missing::Command(_)) => code == COMMAND_NOT_FOUND && example.answer.exit != code,
+        Some(Missing::Command(_) | Missing::Interpreter(_)) => {
+            code == COMMAND_NOT_FOUND && example.answer.exit != code
+        }
         Some(Missing::Dependency(_)) | None => false,
     };
     is_script && is_accident
@@ -62,7 +66,7 @@ pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) 
         .and_then(|()| output::check_all(runner, example, seen));
     let mut mistake = match (outputs, wrong_exit) {
         (Ok(()), None) => return Ok(()),
-        (Ok(()), Some(cause)) => Mistake::new(cause),
+        (Ok(()), Some(cause)) => with_what_was_printed(runner, example, seen, Mistake::new(cause)),
         (Err(Failed::Mistake(mut mistake)), wrong_exit) => {
             if let Some(cause) = wrong_exit {
                 mistake.notes.push(format!("also, {cause}"));
@@ -83,6 +87,33 @@ fn wrong_exit(rule: ExitRule, expected: i32, seen: &Observation) -> Option<Cause
         (ExitRule::Nonzero, Ending::Exited(0)) => Some(Cause::UnexpectedSuccess),
         _ => None,
     }
+}
+
+/// Output that is not judged, or only loosely, often says why the exit code is wrong. A test
+/// runner says so last, so it is the end that is kept.
+fn with_what_was_printed(
+    runner: &Runner,
+    example: &Example,
+    seen: &Observation,
+    mut mistake: Mistake,
+) -> Mistake {
+    let is_known =
+        runner.behaviour.judging.stdout.is_judged() && seen.stdout[..] == example.answer.stdout[..];
+    if !is_known && !seen.stdout.is_empty() {
+        let start = seen.stdout.len().saturating_sub(STDERR_KEPT);
+        let line_end = seen.stdout[start..].iter().position(|byte| *byte == b'\n');
+        let start = match line_end.filter(|end| start > 0 && start + end + 1 < seen.stdout.len()) {
+            Some(end) => start + end + 1,
+            None => start,
+        };
+        if start > 0 {
+            mistake.notes.push("only the end of the output is kept".into());
+        }
+        mistake.subject = Some(Subject::Stdout);
+        mistake.actual = Some(Blob::from(&seen.stdout[start..]));
+        mistake.no_diff = true;
+    }
+    mistake
 }
 
 /// After a crash or a limit: what there is of the output, beside what was expected.

@@ -1,6 +1,6 @@
 //! Judges a run that did not end as it should.
 
-use super::exception;
+use super::{exception, launch};
 use crate::cases::{Example, Turn};
 use crate::kinds::behaviour::runner::{Observation, Runner};
 use crate::results::{BuildError, Cause, Mistake};
@@ -18,6 +18,9 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> O
         Some(mistake) => mistake,
         None => Mistake::new(cause_of(runner, seen)?),
     };
+    if seen.reached_undefined {
+        explain_undefined(runner, seen, &mut mistake);
+    }
     if !matches!(seen.ending, Ending::Exceeded(_)) {
         explain_limit_hit(seen, &mut mistake);
     }
@@ -34,11 +37,21 @@ fn cause_of(runner: &Runner, seen: &Observation) -> Option<Cause> {
         Ending::Exited(code) => Cause::ExitInFunction { statement: during?, code: *code },
         Ending::Signalled(signal) => Cause::Signalled { during, signal: *signal },
         Ending::Exceeded(limit) => Cause::Exceeded { during, limit: seen.limits.exceeded(*limit) },
-        Ending::NotStarted(reason) => Cause::Build(BuildError::CannotStart {
-            command: executable.argv[0].to_string_lossy().into(),
-            reason: reason.to_string(),
-        }),
+        Ending::NotStarted(reason) => Cause::Build(launch::refusal(executable, *reason)),
     })
+}
+
+fn explain_undefined(runner: &Runner, seen: &Observation, mistake: &mut Mistake) {
+    const MOST: usize = 3;
+    for name in runner.executables[seen.earlier.len()].undefined.iter().take(MOST) {
+        // A function that the test itself asks for, and that nothing calls, has no place.
+        let found = runner.context.explain_undefined(runner.build, name);
+        if let Some(explanation) = found.filter(|found| found.file.is_some()) {
+            mistake.drop_advice();
+            mistake.notes.push(explanation.note(&[]));
+            mistake.attention = mistake.attention.take().or(explanation.attention);
+        }
+    }
 }
 
 fn missing_prompt(example: &Example, seen: &Observation) -> Option<Mistake> {

@@ -4,6 +4,7 @@ mod case;
 mod checker;
 mod ending;
 mod exception;
+mod launch;
 mod memory;
 mod near_miss;
 mod output;

@@ -10,6 +10,7 @@ use crate::build::command::{messages_of, take_product};
 use crate::build::program::{Recipe, Sources};
 use crate::build::variant::FIXED_ADDRESS;
 use crate::build::{Build, Built, Variant};
+use crate::lang::c::errors::library_of;
 use crate::lang::c::harness::replace::Replacements;
 use crate::results::{BuildError, Cause, Failed};
 use crate::sandbox::{Folder, InputFile, Outcome, Request};
@@ -89,6 +90,7 @@ impl Compiler<'_> {
     ) -> Failed {
         let mut messages = messages_of(&outcome);
         let undefined = undefined_in(&messages);
+        let first_undefined = messages.lines().find_map(|line| undefined_in(line).pop_first());
         if let Some((_, failure)) = selection.broken_definer(build, &undefined) {
             return failure.clone();
         }
@@ -109,10 +111,14 @@ impl Compiler<'_> {
         let words =
             words.chain(files.iter().map(|file| &**file)).chain(sources.link.iter().map(|w| &**w));
         let mut failure = self.context.build_failure(build, &outcome, &shell_words::join(words));
-        if let Some(name) = undefined.first() {
+        if let Some(name) = &first_undefined {
             let definer = selection.programs.iter().find(|other| other.defines(name));
             let left_out = definer.map(|other| other.path.clone());
-            failure.cause = Cause::Build(BuildError::NotLinking { name: name.clone(), left_out });
+            let name = name.clone();
+            failure.cause = Cause::Build(match left_out.is_none() && library_of(&name).is_some() {
+                true => BuildError::LibraryNotLinked(name),
+                false => BuildError::NotLinking { name, left_out },
+            });
         }
         failure.into()
     }
