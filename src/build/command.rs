@@ -48,11 +48,14 @@ impl BuildContext<'_> {
         build.commands.get((command.0.clone(), variant), || {
             let folder = build.folder_of(&self.prepared(build))?;
             let is_wrapped = variant != Variant::Plain || self.lab.logs_compilations;
-            let wrappers = match &build.compiler_wrappers {
-                Some(own) if variant == Variant::Plain => Some(own.clone()),
-                _ => is_wrapped.then(|| self.wrappers(variant)).transpose()?,
-            };
-            let outcome = self.run_build_command(command, &folder, wrappers)?;
+            let mut wrappers = Vec::new();
+            if let Some(make) = build.compiler_wrappers {
+                wrappers.push(make(self, build, variant)?);
+            }
+            if is_wrapped {
+                wrappers.push(self.wrappers(variant)?);
+            }
+            let outcome = self.run_build_command(command, &folder, &wrappers)?;
             let messages = messages_of(&outcome);
             let missing = self.missing_at_build(build, command, &outcome)?;
             if outcome.ending == Ending::Exited(0) {
@@ -99,22 +102,22 @@ impl BuildContext<'_> {
         self.missing_tool(&request, &folder, &messages_of(outcome), has_failed)
     }
 
+    /// The first of `wrappers` goes on `PATH`, and its scripts may call those of the others.
     pub(crate) fn run_build_command(
         &self,
         command: &Command,
         folder: &Path,
-        wrappers: Option<PathBuf>,
+        wrappers: &[PathBuf],
     ) -> Built<Outcome> {
         let mut argv: Vec<OsString> = command.script().into_iter().map(Into::into).collect();
-        let (mut env, mut readable) = (Vec::new(), Vec::new());
-        if let Some(wrappers) = wrappers {
-            env.push(("PATH".to_owned(), format!("{}:$PATH", wrappers.display())));
-            readable.push(wrappers);
+        let mut env = Vec::new();
+        if let Some(first) = wrappers.first() {
+            env.push(("PATH".to_owned(), format!("{}:$PATH", first.display())));
             let script = format!("export LABGRADE_TOP=\"$PWD\"; {}", command.0);
             argv = ["/bin/sh", "-ec", &script].map(Into::into).into();
         }
         let request = self.build_request(&argv, Folder::Kept(folder));
-        Ok(self.sandbox.run(&Request { env: &env, readable: &readable, ..request })?)
+        Ok(self.sandbox.run(&Request { env: &env, readable: wrappers, ..request })?)
     }
 
     /// The files to start from. What a program's `run` names is made executable, since archives

@@ -40,6 +40,9 @@ pub(crate) use variant::Variant;
 
 pub(crate) type Built<T> = std::result::Result<T, Failed>;
 
+/// Makes a folder of scripts that stand in for the compilers, and that call the variant's own.
+pub(crate) type MakeWrappers = fn(&BuildContext, &Build, Variant) -> Built<PathBuf>;
+
 /// Something that can be started.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Executable {
@@ -70,8 +73,8 @@ pub(crate) struct Build {
     pub is_reference: bool,
     /// Programs that are taken from the reference, for follow-through marks.
     pub replaced_programs: BTreeSet<String>,
-    /// A folder of scripts that take the compilers' place in a plain build by command.
-    pub compiler_wrappers: Option<PathBuf>,
+    /// Set where a language changes what a build command compiles, for follow-through marks.
+    pub compiler_wrappers: Option<MakeWrappers>,
     root: PathBuf,
     folders_made: AtomicUsize,
     source_folder: OnceLock<Result<PathBuf>>,

@@ -78,7 +78,7 @@ impl BuildContext<'_> {
             if kept.as_ref().is_some_and(|kept| copy_folder(kept, &folder).is_ok()) {
                 return Ok(Arc::new(Made::of(folder, String::new())));
             }
-            let outcome = self.run_build_command(command, &folder, None)?;
+            let outcome = self.run_build_command(command, &folder, &[])?;
             if outcome.ending != Ending::Exited(0) {
                 let mut failure = self.command_failure(build, &outcome, &command.0).into();
                 if let Some(missing) = self.missing_at_build(build, command, &outcome)? {

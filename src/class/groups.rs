@@ -74,6 +74,8 @@ fn shape_of(line: &str) -> String {
 /// make a bug another bug.
 fn tests_to_group_by(submission: &SubmissionResult) -> Vec<&TestResult> {
     let failed = submission.tests.iter().filter(|test| test.failure.is_some() && !test.terms.flag);
+    // What merely follows from a mistake depends on the student's other code.
+    let failed = failed.filter(|test| test.follow_through.is_none());
     let (rules, behaviour): (Vec<_>, Vec<_>) = failed.partition(|test| test.rule);
     if behaviour.is_empty() { rules } else { behaviour }
 }

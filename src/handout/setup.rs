@@ -10,7 +10,7 @@ const SCRIPT: &str = include_str!("scripts/setup.sh");
 const MARK: &str = "# The lab's tools, each with its package.\n";
 
 /// A tool that is not listed is taken to be in a package of its own name.
-const PACKAGES: [(&str, &str); 10] = [
+const PACKAGES: [(&str, &str); 11] = [
     ("gcc g++ cc c++ make ar ld as", "build-essential"),
     ("clang++", "clang"),
     ("python", "python-is-python3"),
@@ -21,6 +21,7 @@ const PACKAGES: [(&str, &str); 10] = [
     ("runghc", "ghc"),
     ("Rscript", "r-base-core"),
     ("awk", "gawk"),
+    ("chmod", "coreutils"),
 ];
 
 pub(super) fn script(lab: &Lab) -> String {

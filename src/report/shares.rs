@@ -33,8 +33,12 @@ pub(super) fn outcome(test: &TestResult, verdicts: &str) -> Option<String> {
 }
 
 fn right_once(rerun: &FollowThrough) -> String {
-    let verb = if rerun.once.len() == 1 { "is" } else { "are" };
-    format!("right, once {} {verb}", quoted_list(&rerun.once))
+    match &rerun.once[..] {
+        [others @ .., last] if !others.is_empty() => {
+            format!("right, once {} and `{last}` are", quoted_list(others))
+        }
+        one => format!("right, once {} is", quoted_list(one)),
+    }
 }
 
 fn near_miss(miss: &NearMiss, test: &TestResult) -> String {
@@ -75,7 +79,7 @@ pub(super) fn lower_bound(result: &SubmissionResult) -> Option<String> {
     (result.lower_bound && result.tests.iter().any(could_gain)).then(|| {
         "This score is a lower bound. In grading, code that fails only because of a mistake \
          elsewhere earns a share of its points. That takes the instructor's solution, which is \
-         not handed out."
+         not handed out. Fix the first failure first, since later ones may follow from it."
             .into()
     })
 }

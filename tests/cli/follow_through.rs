@@ -86,6 +86,27 @@ fn a_right_caller_earns_its_share_and_a_wrong_one_nothing() {
 }
 
 #[test]
+fn a_memory_check_of_a_build_command_follows_through() {
+    let checked = r#"run = "main", memcheck = true, compare.stdout = "exact""#;
+    let project = lab_of_functions(&FUNCTIONS.replace(r#"run = "main""#, checked));
+    let helper = project.read("class/helper/main.c");
+    let overflow = helper.replace("int n; if", "int n, a[1]; volatile int i = 1; a[i] = 0; if");
+    project.write("class/overflow/main.c", overflow);
+    let results = project.grade();
+    assert_eq!(scores_in(&results, "helper"), json!([0, 6, 12]));
+    assert_eq!(scores_in(&results, "overflow"), json!([0, 6, 0]));
+}
+
+#[test]
+fn students_with_one_wrong_helper_are_grouped_by_it_alone() {
+    let project = lab_of_functions(FUNCTIONS);
+    project.write("class/other/main.c", functions("return n + 10;", "return 2 * twice(n);"));
+    let groups = &project.grade()["groups"];
+    assert_eq!(groups[0]["members"], json!(["helper", "other"]));
+    assert_eq!(groups[0]["tests"], json!(["helper"]));
+}
+
+#[test]
 fn every_report_names_the_code_to_fix() {
     let project = lab_of_functions(FUNCTIONS);
     project.report("helper").says("caller: right, once `twice` is (6 of 8 points)");

@@ -10,7 +10,6 @@ use super::Replacements;
 use super::assembly::{self, JUMP};
 use super::reference::entry_of;
 use crate::base::tree::{File, Tree};
-use crate::build::program::Recipe;
 use crate::build::{Build, BuildContext, Built, Variant};
 use crate::lang::c::compile::Compiler;
 use crate::lang::harness::Version;
@@ -38,22 +37,15 @@ case $(sed -n 's/^[[:space:]]*\.file[[:space:]]*"\(.*\)"$/\1/p' "$input" | head 
 @ASSEMBLER@ "$@" "$input"
 "#;
 
-/// The folder to put first on `PATH`. `None` if no command builds a student's program.
-pub(super) fn wrappers(
-    replacements: &Replacements,
-    context: &BuildContext,
-    build: &Build,
-) -> Built<Option<PathBuf>> {
-    let mut programs = context.lab.students_programs();
-    let has_command = programs.any(|program| matches!(program.build, Recipe::Command(_)));
-    let (true, Some(assembler), Some(function)) =
-        (has_command, context.sandbox.find_tool("as"), replacements.functions.first())
-    else {
-        return Ok(None);
-    };
+/// The folder to put first on `PATH`, for a build that has [`Replacements`].
+pub(super) fn wrappers(context: &BuildContext, build: &Build, variant: Variant) -> Built<PathBuf> {
+    let replacements = &*Replacements::of(build).expect("they are installed with this function");
+    let function = replacements.functions.first().expect("something is replaced");
+    context.require_tools(&["as".into()])?;
+    let assembler = context.sandbox.find_tool("as").unwrap_or_default();
     let own = replacements.definitions.values().filter(|it| it.symbol.global);
     let globals: BTreeSet<String> = own.map(|it| it.symbol.name.clone()).collect();
-    let added = replacements.additions(context, Variant::Plain, &globals)?;
+    let added = replacements.additions(context, variant, &globals)?;
     let mut files = Tree::default();
     let stubs = replacements.stubs.iter().map(|stubs| stubs.code.clone());
     for (number, code) in stubs.chain(added.objects).enumerate() {
@@ -62,7 +54,10 @@ pub(super) fn wrappers(
     let script = ASSEMBLER.replace("@ASSEMBLER@", &quoted(&assembler));
     add_script(&mut files, "assembler/as", script.replace("@CASES@", &cases(replacements, build)));
     for name in ["cc", "gcc", "clang"] {
-        let Some(real) = context.sandbox.find_tool(name) else { continue };
+        let Some(mut real) = context.sandbox.find_tool(name) else { continue };
+        if variant != Variant::Plain {
+            real = context.wrappers(variant)?.join(name);
+        }
         // The command may optimise where the library's flags do not.
         let mut sources = replacements.library_of(function).1.sources.with_flags(&["-O2"]);
         sources.compiler = name.into();
@@ -76,7 +71,7 @@ pub(super) fn wrappers(
             .replace("@COMPILER@", &quoted(&real));
         add_script(&mut files, name, script);
     }
-    Ok(Some(build.folder_of(&files)?))
+    Ok(build.folder_of(&files)?)
 }
 
 /// For each C file, the branch of a `case` that adds its jumps.

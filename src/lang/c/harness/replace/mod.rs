@@ -133,7 +133,7 @@ pub(super) fn prepare(
         redirected: Memo::default(),
     };
     replacements.stubs = replacements.make_stubs(drivers.compiler(), copy)?;
-    copy.compiler_wrappers = commands::wrappers(&replacements, context, copy)?;
+    copy.compiler_wrappers = Some(commands::wrappers);
     copy.caches.of::<Installed>().0.get_or_init(|| Arc::new(replacements));
     Ok(())
 }
