@@ -8,6 +8,7 @@ use object::Object;
 
 use super::listing::{Listing, calls_in, has_ending, is_script};
 use super::program::Program;
+use super::variant::TRACE_MARKER;
 use super::{Build, BuildContext, Built, Executable, Missing, Variant};
 use crate::base::error::{Error, Result};
 use crate::base::tree::{File, Tree};
@@ -98,6 +99,9 @@ fn is_checkable(program: &Path, variant: Variant) -> bool {
     let content = fs::read(program).unwrap_or_default();
     match variant {
         Variant::Debug => is_dynamic(&content),
+        _ if variant.is_traced() => {
+            memchr::memmem::find(&content, TRACE_MARKER.as_bytes()).is_some()
+        }
         _ => memchr::memmem::find(&content, b"__asan_init").is_some(),
     }
 }

@@ -21,7 +21,7 @@ const LOG_LIMIT: u64 = 4 << 20;
 pub(crate) struct Made {
     pub folder: PathBuf,
     pub messages: String,
-    /// Empty unless a rule needs them.
+    /// Empty unless a rule needs them, or the build is traced.
     pub compilations: Compilations,
     /// A tool that the command called in vain.
     pub missing: Option<Missing>,
@@ -46,7 +46,9 @@ impl BuildContext<'_> {
         variant: Variant,
     ) -> Built<Arc<Made>> {
         build.commands.get((command.0.clone(), variant), || {
-            let folder = build.folder_of(&self.prepared(build))?;
+            let mut files = self.prepared(build);
+            files.0.extend(build.overlay(variant).into_iter().flat_map(|it| it.0.clone()));
+            let folder = build.folder_of(&files)?;
             let is_wrapped = variant != Variant::Plain || self.lab.logs_compilations;
             let mut wrappers = Vec::new();
             if let Some(make) = build.compiler_wrappers {

@@ -127,6 +127,7 @@ impl<'a> BuildContext<'a> {
             root: self.scratch().join(format!("build-{number}")),
             folders_made: AtomicUsize::new(0),
             source_folder: OnceLock::new(),
+            traced_files: OnceLock::new(),
             commands: Memo::default(),
             caches: Caches::default(),
             executables: Memo::default(),

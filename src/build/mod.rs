@@ -61,6 +61,8 @@ pub(crate) struct Executable {
     pub lacks_interpreter: bool,
     /// A tool that the build called in vain, though it went on and succeeded.
     pub missing_at_build: Option<Missing>,
+    /// The settings of an experiment, which it gets under a memory check.
+    pub environment: Vec<(String, String)>,
 }
 
 /// One set of files, and whatever has been built from it so far.
@@ -80,6 +82,8 @@ pub(crate) struct Build {
     source_folder: OnceLock<Result<PathBuf>>,
     commands: Memo<(String, Variant), Built<Arc<command::Made>>>,
     executables: Memo<(String, Variant), Built<Arc<Executable>>>,
+    /// What a traced variant lays over `files`. A language sets them before it asks for one.
+    pub traced_files: OnceLock<Tree>,
     /// What languages have made from these files.
     pub caches: Caches,
 }
@@ -98,6 +102,11 @@ impl Build {
             }
         }
         files.write_to(&folder).map(|()| folder)
+    }
+
+    /// The files that `variant` has in place of the submission's own, or beside them.
+    pub fn overlay(&self, variant: Variant) -> Option<&Tree> {
+        self.traced_files.get().filter(|_| variant.is_traced())
     }
 
     /// The files as they are, for commands that only read them.

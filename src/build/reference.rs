@@ -71,6 +71,12 @@ impl BuildContext<'_> {
 
     pub(crate) fn reference_folder(&self, build: &Build, reference: &Reference) -> Built<PathBuf> {
         let Some(command) = &reference.build else { return Ok(build.source_folder()?) };
+        self.cached_build(build, command)
+    }
+
+    /// The folder that `command` leaves, from the user's cache if it is there. It is never for a
+    /// student's code.
+    pub(crate) fn cached_build(&self, build: &Build, command: &Command) -> Built<PathBuf> {
         let built = build.commands.get((command.0.clone(), Variant::Plain), || {
             self.require_tools(&command.required_tools())?;
             let folder = build.folder_of(&build.files)?;

@@ -1,4 +1,4 @@
-//! Builds with further compiler flags, for memory checks and for finding a crash's line.
+//! Builds with further compiler flags, for memory checks and for finding the cause of a failure.
 
 use std::path::PathBuf;
 
@@ -15,6 +15,14 @@ pub(crate) const FIXED_ADDRESS: &str = "-no-pie";
 const UNLESS_SHARED: &str = r#"case " $* " in *" -shared "*) fixed= ;; *) fixed=-no-pie ;; esac"#;
 /// Drops the flags that cannot be had together with a memory check.
 const WITHOUT_RIVALS: &str = r#"for word; do shift; case $word in -static|-fsanitize=*) ;; *) set -- "$@" "$word" ;; esac; done"#;
+/// Among [`Build::traced_files`](super::Build): an object file and the options that link it in.
+/// Their names keep them out of a build command's `*.o`.
+pub(crate) const TRACE_RUNTIME: &str = ".labgrade-trace";
+pub(crate) const TRACE_OPTIONS: &str = ".labgrade-trace-options";
+/// Every traced program holds this text.
+pub(crate) const TRACE_MARKER: &str = "labgrade-trace ";
+const CHECKED_ARITHMETIC: &str = "-fsanitize=signed-integer-overflow,shift-exponent";
+const NOT_LINKING: &str = r#"*" -c "*|*" -E "*|*" -S "*|*" -M "*|*" -MM "*|*" -shared "*|*" -r "*"#;
 const COMPILERS: [&str; 6] = ["cc", "c++", "gcc", "g++", "clang", "clang++"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
@@ -23,6 +31,10 @@ pub(crate) enum Variant {
     Sanitized,
     /// With line numbers that valgrind can read.
     Debug,
+    /// From [`Build::traced_files`](super::Build), to find the cause of a failure.
+    Traced,
+    /// The same, for a machine that has no sanitizers.
+    TracedUnsanitized,
 }
 
 /// Whether it is a C or C++ compiler, of any version.
@@ -47,7 +59,40 @@ impl Variant {
                 "-Wl,--wrap=main,--wrap=exit",
             ],
             Self::Debug => &["-gdwarf-4", "-O0", "-w"],
+            // The trace's runtime handles the checks of arithmetic, and `_FORTIFY_SOURCE` or a
+            // built-in `printf` would take output past it.
+            Self::Traced => &[
+                "-g1",
+                "-O0",
+                "-w",
+                "-fno-builtin-printf",
+                "-U_FORTIFY_SOURCE",
+                "-fno-lto",
+                "-fsanitize=address",
+                "-fsanitize-recover=address",
+                CHECKED_ARITHMETIC,
+            ],
+            Self::TracedUnsanitized => {
+                &["-O0", "-w", "-fno-builtin-printf", "-U_FORTIFY_SOURCE", "-fno-lto"]
+            }
         }
+    }
+
+    /// For a command that only links, and finds the files of a traced build in its folder.
+    pub(crate) fn link_flags(self) -> Vec<String> {
+        let own = self.flags().iter().filter(|flag| **flag != CHECKED_ARITHMETIC);
+        let mut flags: Vec<String> = own.map(|flag| flag.to_string()).collect();
+        if matches!(self, Self::Sanitized | Self::Traced) {
+            flags.insert(0, FIXED_ADDRESS.into());
+        }
+        if self.is_traced() {
+            flags.extend([TRACE_RUNTIME.into(), format!("@{TRACE_OPTIONS}")]);
+        }
+        flags
+    }
+
+    pub(crate) fn is_traced(self) -> bool {
+        matches!(self, Self::Traced | Self::TracedUnsanitized)
     }
 }
 
@@ -73,6 +118,11 @@ impl BuildContext<'_> {
                     Variant::Plain => ADD_TO_LOG.into(),
                     Variant::Sanitized => format!("{WITHOUT_RIVALS}\n{UNLESS_SHARED}"),
                     Variant::Debug => WITHOUT_RIVALS.into(),
+                    Variant::Traced | Variant::TracedUnsanitized => format!(
+                        "{ADD_TO_LOG}\n{WITHOUT_RIVALS}\ncase \" $* \" in {NOT_LINKING}) ;; *) \
+                         set -- \"$@\" {FIXED_ADDRESS} -x none \"$LABGRADE_TOP/{TRACE_RUNTIME}\" \
+                         \"@$LABGRADE_TOP/{TRACE_OPTIONS}\" ;; esac"
+                    ),
                 };
                 let script = format!("#!/bin/sh\n{first}\nexec {real} \"$@\" {flags}\n");
                 scripts.0.insert(

@@ -3,6 +3,7 @@
 mod arrange;
 mod clean;
 pub(crate) mod comparison;
+pub(crate) mod difference;
 mod explain;
 mod matching;
 mod notes;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::assessment::Assessment;
 use super::timeouts::{self, Job, Progress};
-use super::{Grader, LoadedTest, piping, variation};
+use super::{Grader, LoadedTest, diagnose, piping, variation};
 use crate::build::{Build, Built};
 use crate::intake::Submission;
 use crate::kinds::behaviour::Behaviour;
@@ -125,7 +125,7 @@ impl Grader<'_> {
     ) -> Built<Job<'s>> {
         let mode = Mode { memcheck: behaviour.memcheck, ..Mode::default() };
         let runner = Runner::new(&self.context, build, behaviour, mode)?;
-        Ok(Job { test, runner, examples: &test.examples })
+        Ok(Job { test, runner, examples: &test.examples, is_traced: false })
     }
 
     /// Each assessment comes with the index of its test.
@@ -133,6 +133,9 @@ impl Grader<'_> {
         let mut trials = timeouts::run_all(&jobs, self.patient, progress);
         piping::choose_stdin(&mut jobs, &mut trials, self.patient);
         let varies = variation::find(&jobs, &trials);
+        if self.finds_causes {
+            diagnose::choose(&mut jobs, &trials);
+        }
         // Explaining a hang takes time, and one explanation is enough.
         let first_hang = trials.iter().position(|trials| trials.iter().any(|it| it.timed_out));
         let assess = |index: usize| {

@@ -1,19 +1,51 @@
 //! Runs a failed case again in ways that tell more. The verdict stays whatever they find.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
+use super::experiments::{self, SANITIZER};
+use super::timeouts::{Job, Trial};
 use crate::build::program::Recipe;
 use crate::cases::Example;
 use crate::kinds::behaviour::check;
-use crate::kinds::behaviour::judging::{Memcheck, Tool};
 use crate::kinds::behaviour::runner::{Mode, Runner};
-use crate::results::{Cause, Mistake, Verdict};
+use crate::results::{Cause, Finding, MemoryError, Mistake, Verdict};
 
+/// Of one submission's public tests, and again of its hidden ones.
+const MOST_TRACED: usize = 3;
 /// A program that hangs has long since printed what it is going to.
 const TIME_TO_PRINT: Duration = Duration::from_millis(250);
 const UNFLUSHED_KEPT: usize = 4 << 10;
 
-pub(super) fn explain(runner: &Runner, example: &Example, mistake: &mut Mistake) {
+/// Marks the jobs whose cause is looked for: the first test of an item that fails in each way, up to
+/// a number. No hidden test has a say in which public ones are chosen.
+pub(super) fn choose(jobs: &mut [Job], trials: &[Vec<Trial>]) {
+    let mut chosen: Vec<(bool, &String, Verdict)> = Vec::new();
+    for (job, trials) in jobs.iter_mut().zip(trials) {
+        let mut whole = trials.iter().filter(|trial| !trial.was_cut_short());
+        let Some(mistake) = whole.find_map(Trial::mistake).filter(|it| can_be_traced(it)) else {
+            continue;
+        };
+        let spec = job.test.spec;
+        let kind = (spec.terms.hidden, &spec.item, mistake.verdict());
+        let rivals = chosen.iter().filter(|(hidden, ..)| *hidden == spec.terms.hidden);
+        job.is_traced = rivals.count() < MOST_TRACED && !chosen.contains(&kind);
+        if job.is_traced {
+            chosen.push(kind);
+        }
+    }
+}
+
+fn can_be_traced(mistake: &Mistake) -> bool {
+    match &mistake.cause {
+        Cause::Memory(error) => !matches!(error, MemoryError::Leak { .. }),
+        Cause::NoPrompt { .. } | Cause::Unchecked(_) => false,
+        _ => !matches!(mistake.verdict(), Verdict::BuildFailed | Verdict::MissingFile),
+    }
+}
+
+pub(super) fn explain(job: &Job, example: &Example, mistake: &mut Mistake) {
+    let runner = &job.runner;
     let rerun = |mode: Mode, most: Duration| {
         let mode = Mode { piped: runner.mode.piped, ..mode };
         let runner = Runner::new(runner.context, runner.build, runner.behaviour, mode).ok()?;
@@ -24,9 +56,15 @@ pub(super) fn explain(runner: &Runner, example: &Example, mistake: &mut Mistake)
         let found = rerun(Mode { with_lines: true, ..runner.mode }, Duration::MAX);
         mistake.findings = found.map(|found| found.findings).unwrap_or_default();
     }
-    if let Some(script) = runner.behaviour.script() {
-        mistake.findings.extend(script.mismatches(runner.context, runner.build));
+    let mismatches =
+        runner.behaviour.script().map(|it| it.mismatches(runner.context, runner.build));
+    let mismatches = mismatches.unwrap_or_default();
+    // A function of the wrong type gets garbage, so what it does with that tells nothing.
+    if job.is_traced && mismatches.is_empty() && can_be_traced(mistake) {
+        add_causes(runner, example, mistake);
     }
+    let has_cause = mistake.findings.iter().any(|finding| finding.defect.is_some());
+    mistake.findings.extend(mismatches);
     if runner.mode.memcheck.is_some() {
         return;
     }
@@ -43,10 +81,9 @@ pub(super) fn explain(runner: &Runner, example: &Example, mistake: &mut Mistake)
             add_unflushed(mistake, &found);
         }
     }
-    if mistake.verdict() == Verdict::Crashed && is_compiled(runner) {
-        let memcheck = Memcheck { tool: Tool::Sanitizer, leaks: false, undefined: false };
+    if mistake.verdict() == Verdict::Crashed && !has_cause && is_compiled(runner) {
         let found = rerun(
-            Mode { memcheck: Some(memcheck), with_lines: true, ..Mode::default() },
+            Mode { memcheck: Some(SANITIZER), with_lines: true, ..Mode::default() },
             Duration::MAX,
         );
         if let Some(found) = found
@@ -54,9 +91,36 @@ pub(super) fn explain(runner: &Runner, example: &Example, mistake: &mut Mistake)
         {
             mistake.drop_advice();
             mistake.notes.push(found.cause.to_string());
+            mistake.findings.retain(|old| !found.findings.iter().any(|new| is_same_line(old, new)));
             mistake.findings.splice(..0, found.findings);
         }
     }
+}
+
+fn add_causes(runner: &Runner, example: &Example, mistake: &mut Mistake) {
+    // A bug in an explanation must not lose the grade.
+    let found = catch_unwind(AssertUnwindSafe(|| experiments::diagnose(runner, example, mistake)));
+    let Ok(Some(diagnosis)) = found else { return };
+    if mistake.verdict() == Verdict::MemoryError {
+        // The checker has given the verdict, so the trace only adds to what it says.
+        for old in &mut mistake.findings {
+            let mut causes = diagnosis.findings.iter().filter(|new| new.defect.is_some());
+            if let Some(new) = causes.find(|new| old.defect.is_some() && is_same_line(old, new)) {
+                *old = new.clone();
+            }
+        }
+        return;
+    }
+    if diagnosis.findings.iter().any(|finding| finding.defect.is_some()) {
+        mistake.drop_advice();
+    } else {
+        mistake.notes.extend(diagnosis.lacking.map(String::from));
+    }
+    mistake.findings.extend(diagnosis.findings);
+}
+
+fn is_same_line(one: &Finding, other: &Finding) -> bool {
+    (&one.file, one.line) == (&other.file, other.line)
 }
 
 fn add_unflushed(mistake: &mut Mistake, unbuffered: &Mistake) {

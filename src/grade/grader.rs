@@ -83,6 +83,8 @@ pub(crate) struct Grader<'a> {
     pub(super) find_fixes: bool,
     pub(super) rerun: bool,
     pub(super) follow_through: Option<follow_through::Shared<'a>>,
+    /// Not while recording, when programs are meant to fail.
+    pub(super) finds_causes: bool,
 }
 
 impl<'a> Grader<'a> {
@@ -120,7 +122,8 @@ impl<'a> Grader<'a> {
         options: &Options,
     ) -> Self {
         let all = vec![true; lab.tests.len()];
-        Self::ready(lab, context, expected, options, Scope::everything(), &all)
+        let grader = Self::ready(lab, context, expected, options, Scope::everything(), &all);
+        Self { finds_causes: false, ..grader }
     }
 
     fn ready(
@@ -154,6 +157,7 @@ impl<'a> Grader<'a> {
             find_fixes: options.find_fixes,
             rerun: options.rerun,
             follow_through: None,
+            finds_causes: true,
         }
     }
 

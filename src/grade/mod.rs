@@ -9,6 +9,7 @@ mod class;
 mod conditions;
 mod diagnose;
 mod do_nothing;
+mod experiments;
 pub(crate) mod finish;
 mod fixes;
 mod follow_through;

@@ -94,7 +94,7 @@ impl Grader<'_> {
         };
         let (example, mut mistake) =
             self.smaller(job, case).unwrap_or_else(|| (recorded(), mistake.clone()));
-        diagnose::explain(&job.runner, &example, &mut mistake);
+        diagnose::explain(job, &example, &mut mistake);
         (example, mistake.into())
     }
 

@@ -32,6 +32,8 @@ pub(crate) struct Job<'a> {
     pub test: &'a LoadedTest<'a>,
     pub runner: Runner<'a>,
     pub examples: &'a [Example],
+    /// Its failure is run again on a traced build. Few of a submission's are.
+    pub is_traced: bool,
 }
 
 pub(crate) struct Trial {

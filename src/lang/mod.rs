@@ -2,11 +2,13 @@
 //! [`LANGUAGES`]; the rest of labgrade sees only the traits and the plain data beside them.
 
 mod c;
+pub(crate) mod causes;
 pub(crate) mod facts;
 pub(crate) mod harness;
 pub(crate) mod mutant;
 pub(crate) mod named;
 pub(crate) mod operators;
+mod trace;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -21,6 +23,7 @@ use crate::build::program::{CTable, Sources};
 use crate::build::{Build, BuildContext, Built, Project, Variant};
 #[cfg(test)]
 pub(crate) use c::testing;
+use causes::{Diagnosis, Inquiry};
 use facts::{Change, Library, Unit};
 use harness::{Harness, LibraryTable};
 use mutant::{Measurements, Mutant};
@@ -64,6 +67,9 @@ pub(crate) trait Language: Sync {
 
     /// What the compiler says of every program and library, or the first failure to build one.
     fn build_messages(&self, context: &BuildContext, build: &Build) -> Built<String>;
+
+    /// Why a case failed, as far as running it again shows. It may find nothing.
+    fn find_causes(&self, inquiry: &Inquiry) -> Diagnosis;
 
     /// A quick test that spares most submissions the cost of [`Self::units`] in a memory check.
     fn may_hide_from_checks(&self, source: &[u8]) -> bool;

@@ -17,6 +17,8 @@ pub enum Defect {
     InvalidPointer,
     /// Memory is used after its life, or freed wrongly.
     Lifetime,
+    /// Memory is never freed.
+    Leak,
     /// Calls nest until the stack is full, or a local array fills it.
     StackOverflow,
     /// A number is divided by zero.
@@ -49,8 +51,22 @@ pub enum Defect {
     SizeOfPointer,
     /// A function ends without giving its value.
     MissingReturn,
+    /// A function is called without its header, and so with the wrong types.
+    MissingDeclaration,
     /// `main` gives no exit code.
     NoExitCode,
+    /// A read of one character gets the white space that an earlier read left.
+    LeftoverSpace,
+    /// One expression changes a variable and also uses it, in no fixed order.
+    EvaluationOrder,
+    /// The output is right without what a line prints, such as a prompt.
+    ExtraOutput,
+    /// The output lacks only its last newline.
+    MissingNewline,
+    /// A line of output ends in white space.
+    TrailingSpace,
+    /// A right number is printed with other decimals or leading zeros.
+    NumberFormat,
 }
 
 /// A value that a line read.

@@ -3,6 +3,7 @@
 mod audit;
 mod building;
 mod bundle;
+mod causes;
 mod downloads;
 mod errors;
 mod explaining;

@@ -110,6 +110,10 @@ impl BuildContext<'_> {
         (build, recipe, variant): (&Build, &Recipe, Variant),
         rebuild: impl Fn(&Build, Variant) -> Built<T>,
     ) -> Failed {
+        // Nobody is told that a traced build failed.
+        if variant.is_traced() {
+            return failure;
+        }
         if variant != Variant::Plain
             && let Err(plain) = rebuild(build, Variant::Plain)
         {

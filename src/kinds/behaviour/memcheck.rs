@@ -36,7 +36,11 @@ pub(crate) fn run(
         argv.extend(["/bin/sh", CHECKER_SCRIPT].map(Into::into));
     }
     argv.extend_from_slice(request.argv);
-    let script = script(check, mode.with_lines);
+    let exports = executable
+        .environment
+        .iter()
+        .map(|(name, value)| format!("export {name}={}\n", shell_words::quote(value)));
+    let script = exports.collect::<String>() + &script(check, mode.with_lines);
     let mut files = request.files.to_vec();
     files.push(script_file(&script));
     let patterns = [request.collect_written, &[format!("{LOG}.*")]].concat();
@@ -67,7 +71,7 @@ pub(crate) fn script(check: Memcheck, with_lines: bool) -> String {
         Tool::Sanitizer => {
             let [address, undefined] = sanitizer_options(check, with_lines);
             format!(
-                "export ASAN_OPTIONS=\"{address}:log_path='$log'\" \
+                "export LABGRADE_LOG=\"$log\" ASAN_OPTIONS=\"{address}:log_path='$log'\" \
                  UBSAN_OPTIONS=\"{undefined}:log_path='$log'\"\nunset LSAN_OPTIONS\nexec"
             )
         }

@@ -2,6 +2,7 @@
 
 mod authorship;
 mod canonical;
+mod causes;
 mod changes;
 mod compile;
 mod declarations;
@@ -32,6 +33,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Language;
+use super::causes::{Diagnosis, Inquiry};
 use super::facts::{Change, Library, Unit};
 use super::harness::{Harness, LibraryTable};
 use super::mutant::{Measurements, Mutant};
@@ -94,6 +96,10 @@ impl Language for C {
 
     fn build_messages(&self, context: &BuildContext, build: &Build) -> Built<String> {
         Compiler { context }.build_messages(build)
+    }
+
+    fn find_causes(&self, inquiry: &Inquiry) -> Diagnosis {
+        causes::find(inquiry)
     }
 
     fn may_hide_from_checks(&self, source: &[u8]) -> bool {

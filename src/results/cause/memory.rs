@@ -4,6 +4,7 @@ use std::fmt;
 use std::mem::discriminant;
 
 use crate::base::text::count;
+use crate::results::Defect;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Access {
@@ -43,6 +44,28 @@ pub(crate) enum MemoryError {
 }
 
 impl MemoryError {
+    /// `None` where the checker's report does not say what kind of mistake led to it.
+    pub fn defect(&self) -> Option<Defect> {
+        Some(match self {
+            Self::OutsideBlock { .. }
+            | Self::OutsideLocalArray(_)
+            | Self::OutsideGlobalArray(_)
+            | Self::OutsideOwnMemory(_) => Defect::OutOfBounds,
+            Self::UseAfterFree(_)
+            | Self::UseAfterScope(_)
+            | Self::DoubleFree
+            | Self::FreeOfOtherMemory
+            | Self::InvalidFree
+            | Self::MismatchedFree => Defect::Lifetime,
+            Self::NullPointer(_) | Self::WildPointer(_) => Defect::InvalidPointer,
+            Self::StackOverflow => Defect::StackOverflow,
+            Self::Uninitialised => Defect::Uninitialised,
+            Self::Leak { .. } => Defect::Leak,
+            Self::DivisionByZero => Defect::DivisionByZero,
+            Self::Aborted | Self::UndefinedBehaviour(_) | Self::Other(_) => return None,
+        })
+    }
+
     pub(super) fn is_like(&self, other: &Self) -> bool {
         discriminant(self) == discriminant(other)
     }
@@ -68,7 +91,7 @@ impl fmt::Display for MemoryError {
                 }
             }
             Self::OutsideLocalArray(access) => {
-                write!(f, "stack overflow of an array: the program {access} outside a local array")
+                write!(f, "the program {access} outside a local array")
             }
             Self::OutsideGlobalArray(access) => {
                 write!(f, "the program {access} outside a global array or a string")

@@ -11,3 +11,4 @@ mod output;
 mod values;
 
 pub(crate) use case::judge;
+pub(crate) use memory::first_error;

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::Compiler;
 use super::select::Selection;
+use super::{Compiler, overlay};
 use crate::build::command::{messages_of, take_product};
 use crate::build::program::{Recipe, Sources};
-use crate::build::variant::FIXED_ADDRESS;
 use crate::build::{Build, Built, Variant};
 use crate::lang::c::errors::library_of;
 use crate::lang::c::harness::replace::Replacements;
@@ -66,13 +65,14 @@ impl Compiler<'_> {
         });
         let mut argv: Vec<OsString> = vec![(&sources.compiler).into()];
         argv.extend(sources.flags.iter().map(Into::into));
-        argv.extend((variant == Variant::Sanitized).then(|| FIXED_ADDRESS.into()));
-        argv.extend(variant.flags().iter().chain(&["-o", LINKED]).map(Into::into));
+        argv.extend(variant.link_flags().into_iter().map(Into::into));
+        argv.extend(["-o", LINKED].map(Into::into));
         argv.extend(names.iter().map(Into::into).chain(archives.iter().map(Into::into)));
         argv.extend(options.iter().chain(&sources.link).map(Into::into));
         let folder = build.source_folder()?;
         let request = self.context.build_request(&argv, Folder::Fresh(&folder));
-        let (files, collect) = (files.collect::<Vec<_>>(), [LINKED.to_owned()]);
+        let files: Vec<_> = files.chain(overlay(build, variant)).collect();
+        let collect = [LINKED.to_owned()];
         Ok(self.context.sandbox.run(&Request {
             files: &files,
             collect: &collect,

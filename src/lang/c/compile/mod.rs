@@ -92,8 +92,8 @@ impl Compiler<'_> {
             let mut flags = variant.flags().to_vec();
             flags.extend(header.iter().flat_map(|header| ["-include", header.name]));
             let argv = compile_argv(&build.files, sources, &flags, path);
-            let mut outcome =
-                self.run_compiler(build, &argv, header.as_slice(), &[OBJECT.into()])?;
+            let files: Vec<_> = header.into_iter().chain(overlay(build, variant)).collect();
+            let mut outcome = self.run_compiler(build, &argv, &files, &[OBJECT.into()])?;
             let Some(code) = take_product(&mut outcome) else {
                 let shown = argv[..argv.len() - 2].iter().map(|word| word.to_string_lossy());
                 let mut failure =
@@ -116,7 +116,8 @@ impl Compiler<'_> {
         };
         let how = (&sources.compiler, &sources.flags, variant, path.as_os_str());
         build.caches.of::<Objects>().0.get(digest::of(&how), || {
-            match self.shared_inputs(build, path) {
+            let is_own = build.overlay(variant).is_some_and(|files| files.get(path).is_some());
+            match self.shared_inputs(build, path).filter(|_| !is_own) {
                 Some(inputs) => self
                     .context
                     .caches
@@ -163,6 +164,14 @@ impl Compiler<'_> {
         let request = self.context.build_request(argv, Folder::Fresh(&folder));
         Ok(self.context.sandbox.run(&Request { files, collect, ..request })?)
     }
+}
+
+/// [`Build::overlay`], for placing in a command's folder.
+fn overlay(build: &Build, variant: Variant) -> impl Iterator<Item = InputFile<'_>> {
+    let files = build.overlay(variant).into_iter().flat_map(|files| &files.0);
+    files.filter_map(|(path, file)| {
+        Some(InputFile { name: path.to_str()?, content: &file.content, mode: 0o644 })
+    })
 }
 
 /// Headers are found in whichever folder they lie, but never in place of the system's.

@@ -16,7 +16,7 @@ impl Edit {
 }
 
 /// `edits` are in the order of the source. One that overlaps the one before it is left out.
-pub(super) fn apply(source: &[u8], edits: &[Edit]) -> Vec<u8> {
+pub(in crate::lang::c) fn apply(source: &[u8], edits: &[Edit]) -> Vec<u8> {
     let (mut changed, mut done) = (Vec::new(), 0);
     for edit in edits {
         if edit.bytes.start < done {

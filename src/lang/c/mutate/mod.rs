@@ -3,7 +3,7 @@
 //! Each place gets one change, the subtlest of its kind: tests that catch `<=` for `<` would also
 //! catch `>`. Lines keep their numbers. Each module below plans one family of changes.
 
-mod edit;
+pub(super) mod edit;
 mod loops;
 mod narrow;
 mod parameters;
@@ -13,7 +13,7 @@ mod statements;
 #[cfg(test)]
 mod tests;
 mod tokens;
-mod tree;
+pub(super) mod tree;
 
 use std::collections::HashSet;
 use std::ops::Range;

@@ -2,12 +2,12 @@
 
 use tree_sitter::Node;
 
-pub(super) fn children(node: Node) -> Vec<Node> {
+pub(in crate::lang::c) fn children(node: Node) -> Vec<Node> {
     node.named_children(&mut node.walk()).collect()
 }
 
 /// `node` and all that is in it, in the order of the source.
-pub(super) fn descendants(node: Node) -> Vec<Node> {
+pub(in crate::lang::c) fn descendants(node: Node) -> Vec<Node> {
     let (mut found, mut pending) = (Vec::new(), vec![node]);
     while let Some(node) = pending.pop() {
         found.push(node);
@@ -17,19 +17,19 @@ pub(super) fn descendants(node: Node) -> Vec<Node> {
 }
 
 /// What a declaration declares: `a` and `*b = 0` in `int a, *b = 0;`.
-pub(super) fn declarators(declaration: Node) -> Vec<Node> {
+pub(in crate::lang::c) fn declarators(declaration: Node) -> Vec<Node> {
     declaration.children_by_field_name("declarator", &mut declaration.walk()).collect()
 }
 
 /// A declarator without its initial value.
-pub(super) fn without_value(declarator: Node) -> Node {
+pub(in crate::lang::c) fn without_value(declarator: Node) -> Node {
     match declarator.kind() {
         "init_declarator" => declarator.child_by_field_name("declarator").unwrap_or(declarator),
         _ => declarator,
     }
 }
 
-pub(super) fn without_parentheses(mut node: Node) -> Node {
+pub(in crate::lang::c) fn without_parentheses(mut node: Node) -> Node {
     while node.kind() == "parenthesized_expression"
         && let Some(inner) = node.named_child(0)
     {
@@ -39,11 +39,11 @@ pub(super) fn without_parentheses(mut node: Node) -> Node {
 }
 
 /// An expression's operator, or nothing.
-pub(super) fn operator<'a>(node: Node<'a>) -> &'a str {
+pub(in crate::lang::c) fn operator<'a>(node: Node<'a>) -> &'a str {
     node.child_by_field_name("operator").map_or("", |operator| operator.kind())
 }
 
-pub(super) fn operands(node: Node) -> Option<(Node, Node)> {
+pub(in crate::lang::c) fn operands(node: Node) -> Option<(Node, Node)> {
     Some((node.child_by_field_name("left")?, node.child_by_field_name("right")?))
 }
 

@@ -29,15 +29,23 @@ const FREED: &str = "the memory was freed here";
 
 pub(super) fn check(runner: &Runner, seen: &Observation) -> Built<()> {
     let Some(memcheck) = runner.mode.memcheck else { return Ok(()) };
+    if let Some(mistake) = first_error(runner, seen) {
+        return Err(mistake.into());
+    }
+    // A checker that cannot work never lets a program end well.
+    if matches!(seen.ending, Ending::Exited(1..) | Ending::Signalled(_)) {
+        runner::try_checker(runner.context, memcheck)?;
+    }
+    Ok(())
+}
+
+/// What the checker found, if the run was under one.
+pub(crate) fn first_error(runner: &Runner, seen: &Observation) -> Option<Mistake> {
+    let memcheck = runner.mode.memcheck?;
     let mut logs = seen.memory_logs.iter().enumerate();
-    let found = logs.find_map(|(stage, log)| Some((stage, read(memcheck, log.as_ref()?)?)));
-    let Some((stage, report)) = found else {
-        // A checker that cannot work never lets a program end well.
-        if matches!(seen.ending, Ending::Exited(1..) | Ending::Signalled(_)) {
-            runner::try_checker(runner.context, memcheck)?;
-        }
-        return Ok(());
-    };
+    let (stage, report) =
+        logs.find_map(|(stage, log)| Some((stage, read(memcheck, log.as_ref()?)?)))?;
+    let defect = report.error.defect();
     let mut failure = Mistake::new(Cause::Memory(report.error));
     for (message, frames) in &report.stacks {
         let own = frames
@@ -54,6 +62,9 @@ pub(super) fn check(runner: &Runner, seen: &Observation) -> Built<()> {
             failure.findings.extend(callers);
         }
     }
+    if let Some(first) = failure.findings.first_mut() {
+        first.defect = defect;
+    }
     failure
         .notes
         .extend(seen.during.as_ref().map(|statement| format!("this was during `{statement}`")));
@@ -65,7 +76,7 @@ pub(super) fn check(runner: &Runner, seen: &Observation) -> Built<()> {
             .notes
             .push(format!("the stage that went wrong is `{name}`, stage {number} of {stages}"));
     }
-    Err(failure.into())
+    Some(failure)
 }
 
 fn read(memcheck: Memcheck, log: &MemoryLog) -> Option<Report> {

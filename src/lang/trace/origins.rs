@@ -1,0 +1,246 @@
+//! What led to a statement's result: where its value was computed, and which condition let it run.
+
+use super::{Kind, Reading, Snapshot, StatementId, Store, Trace, Value, Visit, words};
+use crate::results::Finding;
+
+const LONGEST_CONDITION: usize = 50;
+const LONGEST_CHAIN: usize = 8;
+
+/// A wrong result, to be looked for among the values that a statement read.
+pub(super) struct Sought<'a> {
+    pub number: Option<&'a str>,
+    pub byte: Option<u8>,
+}
+
+impl Sought<'_> {
+    fn is(&self, reading: &Reading, is_character: bool) -> bool {
+        match &reading.value {
+            Value::Whole(code) if is_character => self.byte == Some(*code as u8),
+            Value::Character(code) if self.byte == Some(*code as u8) => true,
+            Value::Whole(whole) | Value::Character(whole) => {
+                self.number.and_then(|it| it.parse().ok()) == Some(*whole)
+            }
+            Value::Real(real) => self.number.is_some_and(|it| words::rounds_to(real, it)),
+            Value::Text(_) => reading.origin != 0,
+            Value::Null | Value::Hidden => false,
+        }
+    }
+}
+
+impl Trace<'_> {
+    /// The lines that computed the value which statement `id` only passed on.
+    pub(super) fn origin(&self, at: &Snapshot, id: StatementId, sought: &Sought) -> Vec<Finding> {
+        let Some(visit) = at.visits.get(&id) else { return Vec::new() };
+        let is_character =
+            |it: &Reading| self.map.names.get(it.name).is_some_and(|it| it.is_character);
+        let holder = self.passed_on(id, visit, |it| sought.is(it, is_character(it)));
+        match holder {
+            Some(holder) => self.history(at, holder),
+            None => self.returned_to(at, id, visit, at.step),
+        }
+    }
+
+    /// The one value of that kind which the statement passed on.
+    fn passed_on<'v>(
+        &self,
+        id: StatementId,
+        visit: &'v Visit,
+        is_wanted: impl Fn(&Reading) -> bool,
+    ) -> Option<&'v Reading> {
+        let passes = &self.statement(id).passes;
+        let mut found = visit.values.iter().filter(|it| passes.contains(&it.name) && is_wanted(it));
+        found.next().filter(|_| found.next().is_none())
+    }
+
+    /// Follows a value back through the statements that only copied it, to the first that had it.
+    fn history(&self, at: &Snapshot, holder: &Reading) -> Vec<Finding> {
+        let mut chain: Vec<&Store> = Vec::new();
+        let (mut next, mut links) = (Some(holder), 0);
+        while let Some(reading) = next.take().filter(|_| links < LONGEST_CHAIN)
+            && let Some(store) = at.stores.get(&reading.origin)
+            && store.statement != 0
+            && (!self.statement(store.statement).reads_input
+                || matches!(reading.value, Value::Text(_)))
+        {
+            if !matches!(reading.value, Value::Text(_)) {
+                next =
+                    self.passed_on(store.statement, &store.visit, |it| it.value == reading.value);
+            }
+            if !(store.is_argument && next.is_some()) {
+                chain.push(store);
+            }
+            links += 1;
+        }
+        // A copy that a condition chose, as in `if (x < max) max = x`, is a decision in itself.
+        let is_chosen = |store: &&&Store| {
+            let guard = self.statement(store.statement).guard;
+            guard.is_some_and(|guard| self.statement(guard).kind == Kind::If)
+        };
+        let Some(store) = chain.iter().find(is_chosen).or(chain.last()) else { return Vec::new() };
+        let name = self.name(holder.name);
+        let message = match holder.value {
+            Value::Text(_) => format!("that place in `{name}` was filled here"),
+            _ if at.stores.get(&holder.origin).is_some_and(|last| std::ptr::eq(last, *store)) => {
+                format!("`{name}` got that value here")
+            }
+            _ => format!("the value of `{name}` comes from here"),
+        };
+        self.stored(at, store, &message)
+    }
+
+    /// The place of a store, and what led to it.
+    fn stored(&self, at: &Snapshot, store: &Store, message: &str) -> Vec<Finding> {
+        let id = store.statement;
+        let mut places = Vec::from_iter(self.place_of(id, &store.visit, message));
+        places.extend(self.returned_to(at, id, &store.visit, store.step));
+        let starts_loop = self.statement(id.saturating_add(1)).kind == Kind::Loop;
+        if places.len() == 1 && !starts_loop {
+            places
+                .extend(store.decision.as_ref().and_then(|it| self.because(id, &store.visit, it)));
+        }
+        places
+    }
+
+    /// The `return` that gave its value to the `visit` of statement `id`, which was over by step
+    /// `until`. The statement must call one function of the student's, once.
+    fn returned_to(
+        &self,
+        at: &Snapshot,
+        id: StatementId,
+        visit: &Visit,
+        until: u64,
+    ) -> Vec<Finding> {
+        let calls = &self.statement(id).uses;
+        let mut returns = self.visited(at).filter(|(other, statement, exit)| {
+            statement.kind == Kind::Return
+                && (visit.step..=until).contains(&exit.step)
+                && exit.depth.checked_sub(1) == Some(visit.depth)
+                && calls.iter().filter(|name| *name == self.function_of(*other)).count() == 1
+        });
+        let (Some((exit, _, left)), None) = (returns.next(), returns.next()) else {
+            return Vec::new();
+        };
+        let message = format!("`{}` had returned from here", self.function_of(exit));
+        let mut places = Vec::from_iter(self.place(at, exit, &message));
+        let returned = self.passed_on(exit, left, |_| self.statement(exit).calls.is_empty());
+        places.extend(returned.map(|it| self.history(at, it)).unwrap_or_default());
+        if places.len() == 1 {
+            places.extend(self.why_returned(at, exit));
+        }
+        places
+    }
+
+    pub(super) fn why_returned(&self, at: &Snapshot, exit: StatementId) -> Vec<Finding> {
+        let reason = self.reason(at, exit);
+        if reason.is_empty() { Vec::from_iter(self.last_decision(at, exit)) } else { reason }
+    }
+
+    /// The condition that let statement `id` run, and what led to that.
+    pub(super) fn reason(&self, at: &Snapshot, id: StatementId) -> Vec<Finding> {
+        let reason = || {
+            let guard = self.statement(id).guard?;
+            let (decided, ran) = (at.visits.get(&guard)?, at.visits.get(&id)?);
+            let because = self.because(id, ran, decided)?;
+            Some([vec![because], self.behind_condition(at, guard, ran.step)].concat())
+        };
+        reason().unwrap_or_default()
+    }
+
+    /// What gave the condition `id` its value, if that is a call or a single variable such as a flag.
+    pub(super) fn behind_condition(
+        &self,
+        at: &Snapshot,
+        id: StatementId,
+        until: u64,
+    ) -> Vec<Finding> {
+        let Some(visit) = at.visits.get(&id) else { return Vec::new() };
+        let returned = self.returned_to(at, id, visit, until);
+        match &visit.values[..] {
+            [only] if returned.is_empty() && self.statement(id).kind != Kind::Loop => {
+                let is_counter = |store: &Store| {
+                    let guard = self.statement(store.statement).guard;
+                    guard.is_some_and(|it| {
+                        self.statement(it).kind == Kind::Loop
+                            && self.statement(it).line == self.statement(store.statement).line
+                    })
+                };
+                match at.stores.get(&only.origin).is_some_and(is_counter) {
+                    true => Vec::new(),
+                    false => self.history(at, only),
+                }
+            }
+            _ => returned,
+        }
+    }
+
+    /// Says that statement `id` `ran` because of what its guard `decided`.
+    fn because(&self, id: StatementId, ran: &Visit, decided: &Visit) -> Option<Finding> {
+        let guard = self.statement(id).guard?;
+        // The first round of a `do` loop runs whatever its condition says.
+        let is_loop = self.statement(guard).kind == Kind::Loop;
+        let is_current = decided.step < ran.step && decided.depth == ran.depth;
+        if !is_current || (is_loop && (!decided.outcome || decided.values.is_empty())) {
+            return None;
+        }
+        let line = self.statement(id).line;
+        self.place_of(
+            guard,
+            decided,
+            &format!("line {line} ran because {}", self.decision(guard, decided)),
+        )
+    }
+
+    /// The last condition before statement `id` in the same call.
+    fn last_decision(&self, at: &Snapshot, id: StatementId) -> Option<Finding> {
+        let (function, ran) = (self.statement(id).function, at.visits.get(&id)?);
+        let called = at.visits.get(&function)?.step;
+        let earlier = self.visited(at).filter(|(_, statement, visit)| {
+            matches!(statement.kind, Kind::If | Kind::Loop)
+                && statement.function == function
+                && visit.depth == ran.depth
+                && (called..ran.step).contains(&visit.step)
+        });
+        let (last, _, visit) = earlier.max_by_key(|(_, _, visit)| visit.step)?;
+        self.place(at, last, &format!("just before that, {}", self.decision(last, visit)))
+    }
+
+    /// The loop whose condition let the running statement use the index that is in `element`.
+    pub fn loop_of_index(&self, at: &Snapshot, element: Option<&str>) -> Option<Finding> {
+        let ran = at.visits.get(&at.statement)?;
+        let is_index = |it: &&Reading| {
+            let name = self.name(it.name);
+            let is_inside = |text: &str| {
+                text.split_once('[')
+                    .is_some_and(|(_, rest)| words::position(rest, name) != usize::MAX)
+            };
+            element.is_some_and(is_inside)
+        };
+        let mut guards = std::iter::successors(self.statement(at.statement).guard, |id| {
+            self.statement(*id).guard
+        });
+        let (guard, index) = guards.find_map(|guard| {
+            let decided = at.visits.get(&guard).filter(|it| it.outcome && it.depth == ran.depth)?;
+            let index = decided.values.iter().find(is_index)?;
+            (self.statement(guard).kind == Kind::Loop).then_some((guard, index))
+        })?;
+        let index = self.variable(index)?;
+        self.place(
+            at,
+            guard,
+            &format!("this loop ran a round with `{}` at {}", index.name, index.value),
+        )
+    }
+
+    /// Such as "`a < b` was true".
+    pub(super) fn decision(&self, id: StatementId, visit: &Visit) -> String {
+        let statement = self.statement(id);
+        let condition = match statement.text.len() {
+            1..=LONGEST_CONDITION => format!("`{}`", statement.text),
+            _ => "this condition".into(),
+        };
+        match statement.kind {
+            Kind::Switch => format!("the `switch` chose by {condition}"),
+            _ => format!("{condition} was {}", visit.outcome),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The lines that a wrong result came from: what printed or returned it, and what led there.
+
+use super::origins::Sought;
+use super::words::{self, quoted};
+use super::{Event, Kind, Snapshot, Trace};
+use crate::compare::difference::{Difference, first_word};
+use crate::results::Finding;
+
+impl Trace<'_> {
+    /// The moment at which the output went wrong. `None` if some output was not seen being printed.
+    pub fn going_wrong(&self, difference: &Difference) -> Option<&Snapshot> {
+        let end = self.find(|event| *event == Event::End);
+        if end.is_some_and(|end| end.printed < difference.actual.len()) {
+            return None;
+        }
+        match difference.wrong_byte() {
+            Some(_) => self.find(|event| matches!(event, Event::WrongByte { .. })),
+            None => end,
+        }
+    }
+
+    /// `at` is from [`Self::going_wrong`].
+    pub fn wrong_output(&self, at: &Snapshot, difference: &Difference) -> Vec<Finding> {
+        match at.event {
+            Event::WrongByte { length } => self.wrong_byte(at, difference, length),
+            _ => self.missing_output(at, difference),
+        }
+    }
+
+    fn wrong_byte(&self, at: &Snapshot, difference: &Difference, length: usize) -> Vec<Finding> {
+        let (printed, expected) = difference.of_call(at.printed, length);
+        let words = words::first_line(printed).split(u8::is_ascii_whitespace);
+        let count = words.filter(|word| !word.is_empty()).count();
+        let [given, wanted] = [printed, expected].map(|it| quoted(it, count, difference.is_binary));
+        let message = match expected {
+            [] => format!("this line printed {given} after the output should have ended"),
+            _ => format!("this line printed {given} where {wanted} was expected"),
+        };
+        let Some(place) = self.place(at, at.statement, &message) else { return Vec::new() };
+        let number = words::number_around(&difference.actual, difference.offset);
+        let is_in_call = at.printed < difference.offset || !is_blank(difference.wrong_byte());
+        let sought = Sought {
+            number: number.filter(|_| !difference.is_spacing && is_in_call),
+            byte: difference.wrong_byte(),
+        };
+        let mut more = self.origin(at, at.statement, &sought);
+        if more.is_empty() && at.printed >= difference.word_start() {
+            more = self.why_printed(at, difference);
+        }
+        [vec![place], more].concat()
+    }
+
+    /// For a call whose output is wrong from its start.
+    fn why_printed(&self, at: &Snapshot, difference: &Difference) -> Vec<Finding> {
+        let (given, wanted) = (difference.wrong_byte(), difference.expected_byte());
+        let is_in_loop =
+            |id| self.statement(id).guard.is_some_and(|it| self.statement(it).kind == Kind::Loop);
+        let is_next =
+            at.printed == difference.offset && at.printer != at.statement && at.printer != 0;
+        let starts_line = difference.actual[..difference.offset].ends_with(b"\n");
+        if difference.is_spacing && is_next && !is_blank(given) && !starts_line {
+            let wanted = quoted(&difference.expected, 1, false);
+            let message = format!("{wanted} was expected after what this line printed");
+            let ended = self.skipped_output(at, "no more of that was printed");
+            let ended = ended.into_iter().take(usize::from(is_in_loop(at.printer)));
+            return self.place(at, at.printer, &message).into_iter().chain(ended).collect();
+        }
+        // A loop's condition tells only where there is too much: of a line, or of its padding.
+        let is_constant = at.visits.get(&at.statement).is_some_and(|it| it.values.is_empty());
+        let is_too_much = given != Some(b'\n')
+            && (matches!(wanted, None | Some(b'\n')) || (is_blank(given) && is_constant));
+        let mut places = Vec::new();
+        if !is_in_loop(at.statement) || is_too_much || wanted.is_none() {
+            places = self.reason(at, at.statement);
+        }
+        if places.is_empty() && given == Some(b'\n') {
+            places = self.skipped_output(at, "before that, nothing more was printed");
+        }
+        places
+    }
+
+    fn missing_output(&self, end: &Snapshot, difference: &Difference) -> Vec<Finding> {
+        let (_, missing) = difference.of_call(difference.offset, 0);
+        let missing = quoted(missing, 1, difference.is_binary);
+        let message = format!("this line printed last, and {missing} was expected after it");
+        let mut places = Vec::from_iter(self.place(end, end.printer, &message));
+        if difference.is_spacing && !places.is_empty() {
+            return places;
+        }
+        let lead =
+            if places.is_empty() { "nothing was printed" } else { "nothing more was printed" };
+        let skipped = self.skipped_output(end, lead);
+        let ends_early = self.statement(end.statement).guard.is_some();
+        if ends_early || (places.is_empty() && skipped.is_empty()) {
+            places.extend(self.place(
+                end,
+                end.statement,
+                &format!("{lead}: the program ended here"),
+            ));
+            places.extend(self.reason(end, end.statement));
+        } else {
+            places.extend(skipped);
+        }
+        places
+    }
+
+    /// The last condition, since anything was printed, that could have led to more output.
+    fn skipped_output(&self, at: &Snapshot, lead: &str) -> Vec<Finding> {
+        // When the running statement printed last too, its earlier execution is not known.
+        let since = at.visits.get(&at.printer).map_or(0, |visit| visit.step);
+        let guards = std::iter::successors(self.statement(at.statement).guard, |id| {
+            self.statement(*id).guard
+        });
+        let guards: Vec<_> = guards.collect();
+        let decisions = self.visited(at).filter(|(id, statement, visit)| {
+            let has_skipped = match statement.kind {
+                Kind::Loop => !visit.outcome,
+                kind => matches!(kind, Kind::If | Kind::Switch),
+            };
+            has_skipped && statement.may_print && visit.step > since && !guards.contains(id)
+        });
+        let mut decisions: Vec<_> = decisions.collect();
+        decisions.sort_by_key(|(_, _, visit)| visit.step);
+        let Some(&(id, statement, visit)) = decisions.last() else { return Vec::new() };
+        let decision = self.decision(id, visit);
+        let message = match statement.kind {
+            Kind::Loop => format!("{lead} after this loop ended, when {decision}"),
+            _ => format!("{lead} after {decision} here"),
+        };
+        self.place(at, id, &message)
+            .into_iter()
+            .chain(self.behind_condition(at, id, at.step))
+            .collect()
+    }
+
+    /// Where a program that gave the wrong exit code ended.
+    pub fn ending(&self, end: &Snapshot, code: i32) -> Vec<Finding> {
+        let message = format!("the program ended here, with the exit code {code}");
+        let place = self.place(end, end.statement, &message);
+        place.into_iter().chain(self.reason(end, end.statement)).collect()
+    }
+
+    /// For a function test, the `return` that gave the first wrong value. Values are lines such as
+    /// `twice(n) = 4`, and they show which call it was only if every call has one.
+    pub fn wrong_return(&self, difference: &Difference) -> Option<(&Snapshot, Vec<Finding>)> {
+        let values = String::from_utf8_lossy(&difference.actual);
+        let wrong = difference.actual[..difference.offset].iter().filter(|b| **b == b'\n').count();
+        let (statement, value) = values.lines().nth(wrong)?.split_once(" = ")?;
+        let (function, _) = statement.split_once('(')?;
+        let is_call =
+            |line: &&str| line.strip_prefix(function).is_some_and(|it| it.starts_with('('));
+        let returns: Vec<&Snapshot> = (self.snapshots.iter())
+            .filter(|it| it.event == Event::Returned && self.function_of(it.statement) == function)
+            .collect();
+        if returns.len() != values.lines().filter(is_call).count() || !statement.ends_with(')') {
+            return None;
+        }
+        let at = *returns.get(values.lines().take(wrong).filter(is_call).count())?;
+        let mut places = Vec::new();
+        if self.statement(at.statement).kind == Kind::Return {
+            places.extend(self.place(at, at.statement, "the wrong value was returned here"));
+            let number = str::from_utf8(first_word(value.as_bytes())).ok();
+            let byte = value.strip_prefix('\'').and_then(|it| it.bytes().next());
+            places.extend(self.origin(at, at.statement, &Sought { number, byte }));
+            if places.len() == 1 {
+                places.extend(self.why_returned(at, at.statement));
+            }
+        }
+        Some((at, places))
+    }
+}
+
+fn is_blank(byte: Option<u8>) -> bool {
+    byte.is_none_or(|byte| byte.is_ascii_whitespace())
+}
