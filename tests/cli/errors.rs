@@ -155,6 +155,9 @@ fn the_errors_of_make_are_explained() {
     make("typo", &rule.replace("gcc main.c", "gcc mian.c"), "a", "")
         .says("names `mian.c`, but there is no such file");
     make("dash", &rule.replace("-o", "–o"), "a", "").says("retype it as `-`");
+    make("exe", &rule.replace("-o main", "-o main.exe"), "a", "")
+        .says("no such file, only `main.exe`");
+    make("link", "main:\n\tgcc a.c -o a.o\n", "a.c", "int a;").says("it needs `-c`");
     let math = "double sqrt(double); int main(int n) { return sqrt(n); }";
     make("math", rule, "main.c", math).says("add `-lm` at the end of the command that links");
     assert_eq!(groups(&project), [""; 0]);
@@ -171,6 +174,7 @@ fn a_scripts_first_line_is_named() {
             let script = format!("#!{path}\necho hi");
             submit(&project, "one", &[("main", &script)]).says("`#!` line").says(path);
         }
+        submit(&project, "one", &[("main", "#!/usr/bin/env bsh")]).says("`bsh` of a `#!` line");
     }
     let project = lab(
         "program.main = { build = 'cp text main; chmod +x main' }",

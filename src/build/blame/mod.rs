@@ -39,7 +39,7 @@ pub(crate) enum Missing {
     Needed(String),
     /// A command that only the submission names, most likely by mistake.
     Command(String),
-    /// A path that only a `#!` line of the submission names.
+    /// What only a `#!` line of the submission names.
     Interpreter(String),
     /// A header, library or module that only the submission asks for.
     Dependency(String),

@@ -149,7 +149,12 @@ impl BuildContext<'_> {
             let who = if is_labs { "the lab" } else { "the submission" };
             return Ok(Missing::Needed(self.lacks_tool(who, tool).to_string()));
         }
-        Ok(Missing::Command(tool.escape_debug().to_string()))
+        let is_interpreter = listing
+            .scripts()
+            .iter()
+            .any(|(script, _)| listing.interpreter(script).as_deref() == Some(tool));
+        let name = tool.escape_debug().to_string();
+        Ok(if is_interpreter { Missing::Interpreter(name) } else { Missing::Command(name) })
     }
 
     /// Whether a `#!` line names a path that this machine does not have, although it could run the

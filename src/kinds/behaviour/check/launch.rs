@@ -3,8 +3,8 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
-use crate::base::files;
-use crate::build::Executable;
+use crate::base::{files, text};
+use crate::build::{Executable, Listing};
 use crate::results::{BuildError, ScriptError};
 
 const SCRIPT_LIMIT: u64 = 1 << 20;
@@ -17,12 +17,24 @@ pub(super) fn refusal(executable: &Executable, reason: ErrorKind) -> BuildError 
     }
     let reason = match reason {
         ErrorKind::NotFound if !executable.folder.join(&command).exists() => {
-            "there is no such file".into()
+            absence(&executable.folder)
         }
         ErrorKind::InvalidData => "it is not a program for this machine".into(),
         _ => reason.to_string(),
     };
     BuildError::CannotStart { command, reason }
+}
+
+/// Names the programs that the build made instead, such as `a.out` or `main.exe`.
+fn absence(folder: &Path) -> String {
+    let listing = Listing::of(folder);
+    let programs =
+        listing.files.iter().filter(|it| listing.is_executable(it) && listing.is_native(it));
+    let programs: Vec<_> = programs.map(|program| program.to_string_lossy()).collect();
+    match programs.is_empty() {
+        true => "there is no such file".into(),
+        false => format!("there is no such file, only {}", text::quoted_list(&programs)),
+    }
 }
 
 fn text_of(executable: &Executable, name: impl AsRef<Path>) -> Option<String> {

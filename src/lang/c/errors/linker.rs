@@ -102,6 +102,10 @@ fn left_out(failure: &BuildFailure, file: &File, at: usize) -> Explanation {
             "inline function",
             format!("`{name}` is `inline`; make it `static inline`, or remove `inline`"),
         )
+    } else if failure.flags_from == FlagsFrom::StudentsScript && name == "main" {
+        let text = "a command of the build links a program without this file, which has `main`; \
+                    if that command should only make a `.o` file, it needs `-c`";
+        ("linked without main", text.into())
     } else if failure.flags_from == FlagsFrom::StudentsScript {
         let text = format!(
             "`{name}` is defined here, but the command that links does not get this file; add the \
