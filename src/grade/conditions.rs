@@ -64,7 +64,9 @@ impl Grader<'_> {
         }
         let shared = shared_by_failures(&cases)?;
         log::debug!("the failures of `{}` share this: {shared:?}", job.test.spec.name);
-        shared.is_convincing().then(|| shared.sentence())
+        let has_slips = trials.iter().filter_map(Trial::mistake).any(|mistake| !counts(mistake));
+        let event = if has_slips { "the answer itself is wrong" } else { "it fails" };
+        shared.is_convincing().then(|| shared.sentence(event))
     }
 
     /// Cases that are not recorded, the same ones for every submission. There are none unless the

@@ -72,7 +72,7 @@ fn what_the_failing_inputs_share_is_said_once_fresh_cases_agree() {
     assert!(
         when.as_str()
             .unwrap()
-            .contains("only when the numbers compare with each other as `2 2 1` do"),
+            .contains("only when the third number < the first number = the second number"),
         "{when}"
     );
     // No trait picks out the multiples of seven, and none is made up for them.

@@ -94,13 +94,15 @@ fn of_variables(vars: &Vars) -> Traits {
     traits
 }
 
-/// The smallest whole numbers that are in the same order, such as `2 2 1` for 9, 9 and -4.
-fn ranks(numbers: &[f64]) -> String {
-    let mut distinct = numbers.to_vec();
-    distinct.sort_by(f64::total_cmp);
-    distinct.dedup();
-    let rank = |number: &f64| (1 + distinct.partition_point(|other| other < number)).to_string();
-    format!("`{}`", numbers.iter().map(rank).collect::<Vec<_>>().join(" "))
+/// Such as "the third number < the first number = the second number".
+fn order(names: &[String], numbers: &[f64]) -> String {
+    let mut sorted: Vec<(&String, &f64)> = names.iter().zip(numbers).collect();
+    sorted.sort_by(|a, b| a.1.total_cmp(b.1));
+    let mut text = sorted[0].0.clone();
+    for pair in sorted.windows(2) {
+        text += &format!(" {} {}", if pair[0].1 == pair[1].1 { "=" } else { "<" }, pair[1].0);
+    }
+    text
 }
 
 impl Traits {
@@ -155,7 +157,7 @@ impl Traits {
         if numbers.len() == 2 {
             self.add_numbers(all, numbers);
         } else if numbers.len() > 2 {
-            self.facts.insert(format!("{all} compare with each other as {} do", ranks(numbers)));
+            self.facts.insert(order(names, numbers));
         }
     }
 

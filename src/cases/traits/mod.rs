@@ -111,13 +111,14 @@ impl SharedTrait {
         self.chance() < 1e-4
     }
 
-    pub fn sentence(&self) -> String {
+    /// `event` is what happens on the failing inputs, such as "it fails".
+    pub fn sentence(&self, event: &str) -> String {
         let Self { clause, failing, passing_with, passing_without } = self;
         let with = failing + passing_with;
         let share = if *passing_with == 0 { "all".into() } else { format!("{failing} of") };
         format!(
-            "it fails only when {clause}: {share} {with} such inputs that were tried fail, and \
-             none of {passing_without} others"
+            "{event} only when {clause}: on {share} {with} such inputs that were tried, and on none \
+             of {passing_without} others"
         )
     }
 }

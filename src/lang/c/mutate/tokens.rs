@@ -35,7 +35,9 @@ pub(super) fn plan_opposites(plan: &mut Plan, code: &[Token]) {
             (_, ">") => Some("<".into()),
             (_, "<=") => Some(">=".into()),
             (_, ">=") => Some("<=".into()),
+            (_, "!=") => Some("<".into()),
             (_, "/") => Some("%".into()),
+            (_, "]") => Some(" - 1]".into()),
             (Kind::Number, "1") => Some("2".into()),
             (Kind::Number, text) => {
                 let less = text.parse::<u64>().ok().filter(|n| *n > 1 && !text.starts_with('0'));
