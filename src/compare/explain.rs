@@ -55,7 +55,7 @@ pub(crate) fn explain(
     let mut claims = differences;
     if given.is_empty() && diffable {
         let text = if actual.is_empty() { notes::EMPTY } else { "your output is blank" };
-        claims = vec![Claim::new(Topic::Whole, text)];
+        claims.insert(0, Claim::new(Topic::Whole, text));
     }
     let mut notes = Vec::new();
     match misplaced(how, expected, actual, other_stream) {

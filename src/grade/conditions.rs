@@ -13,7 +13,7 @@ use crate::results::Mistake;
 
 const FRESH_CASES: usize = 40;
 /// A trait that the recorded cases would show by chance more often than this is not pursued.
-const WORTH_TRYING: f64 = 0.2;
+const WORTH_TRYING: f64 = 0.3;
 /// Of more passing cases than this, an even sample is looked at.
 const MOST_PASSING: usize = 400;
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::ci::{CiEntry, CiStatus, conclusion, entries};
 use super::page::safe;
 use super::submission::ReportOptions;
-use super::words;
+use super::{priority, words};
 use crate::base::points::Points;
 use crate::results::StudentView;
 use crate::results::score;
@@ -102,6 +102,7 @@ fn adjustment(
 
 fn summary(public: &StudentView, options: &ReportOptions) -> String {
     let mut lines = conclusion(public, options);
+    lines.extend(priority::advice(public).map(|advice| safe(&advice)));
     let pending = public.rubric.iter().filter(|item| item.pending);
     lines.extend(pending.map(|item| {
         safe(&format!("Left to Gradescope's own rubric: {} ({}).", item.label(), item.max))

@@ -3,7 +3,7 @@
 use super::ci::{CiEntry, conclusion, entries};
 use super::page::safe;
 use super::submission::{self, ReportOptions};
-use super::words;
+use super::{priority, words};
 use crate::base::text::count;
 use crate::results::{StudentView, TestResult};
 
@@ -33,6 +33,9 @@ pub(crate) fn render(result: &StudentView, options: &ReportOptions) -> String {
     if !notes.is_empty() {
         let notes: String = notes.iter().map(|note| safe(note) + "\n").collect();
         text += &format!("\n### Notes\n\n{}", fenced(&notes));
+    }
+    if let Some(advice) = priority::advice(result) {
+        text += &format!("\n{}\n", escaped(&advice));
     }
     text + &failures(&entries(result, options), options)
 }

@@ -15,6 +15,7 @@ pub(crate) mod html;
 pub(crate) mod junit;
 pub(crate) mod markdown;
 pub(crate) mod page;
+mod priority;
 pub(crate) mod record;
 mod shares;
 pub(crate) mod submission;

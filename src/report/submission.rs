@@ -1,14 +1,14 @@
-//! One submission for a terminal: each rubric item with its points, and each failure once.
+//! One submission for a terminal: the failure to fix first, and each rubric item with its points.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::Size;
 use super::page::{BAD, FAINT, GOOD, NOTICE, PLAIN, Page, STRONG, padded, paint, safe};
-use super::{failure, shares, words};
+use super::{failure, priority, shares, words};
 use crate::results::{Failure, ItemResult, StudentView, SubmissionResult, TestResult, Verdict};
 
-/// More failures than this at once help nobody.
-const EXPLAINED_IN_BRIEF: usize = 5;
+/// More tests of one item that repeat one failure are counted, and not named.
+const REPEATS_LISTED: usize = 2;
 
 /// What a report on one submission needs besides the result.
 pub(crate) struct ReportOptions<'a> {
@@ -18,6 +18,40 @@ pub(crate) struct ReportOptions<'a> {
     pub is_partial: bool,
     /// The labgrade command that shows one test's failure in full.
     pub command_for: &'a dyn Fn(&TestResult) -> Option<String>,
+}
+
+/// Where each failure is explained.
+struct Plan<'r> {
+    /// Failed tests that share a cause. Only the first of each list is explained.
+    causes: Vec<Vec<&'r TestResult>>,
+    /// It is explained above the rubric.
+    lead: Option<&'r TestResult>,
+    /// The other causes get one line each, since the reader can ask for more.
+    is_brief: bool,
+}
+
+impl<'r> Plan<'r> {
+    fn of(result: &'r SubmissionResult, options: &ReportOptions) -> Self {
+        let lead = priority::first_to_fix(result);
+        let is_brief = options.size == Size::Brief && lead.and_then(options.command_for).is_some();
+        Self { causes: priority::by_cause(result), lead, is_brief }
+    }
+
+    /// The test that stands for the cause of this one, and the tests that repeat it.
+    fn cause_of(&self, test: &'r TestResult) -> (&'r TestResult, Vec<&'r TestResult>) {
+        let has_it = |tests: &&Vec<&TestResult>| tests.iter().any(|it| std::ptr::eq(*it, test));
+        let tests = self.causes.iter().find(has_it);
+        tests.map_or((test, Vec::new()), |tests| (tests[0], tests[1..].to_vec()))
+    }
+
+    fn is_lead(&self, test: &TestResult) -> bool {
+        self.lead.is_some_and(|lead| std::ptr::eq(lead, test))
+    }
+
+    fn next_in_brief(&self) -> Option<&'r TestResult> {
+        let next = self.causes.get(1)?[0];
+        (self.is_brief && next.follow_through.is_none()).then_some(next)
+    }
 }
 
 pub(crate) fn render(result: &StudentView, options: &ReportOptions) -> String {
@@ -32,12 +66,18 @@ pub(crate) fn render_for_staff(result: &SubmissionResult, options: &ReportOption
         page.sentence(NOTICE, "note: ", note);
     }
     page.gap();
+    let plan = Plan::of(result, options);
+    if let Some((test, failure)) = plan.lead.and_then(|test| Some((test, test.failure.as_ref()?))) {
+        page.line(paint(STRONG, "Fix this first:"));
+        heading(&mut page, test, "");
+        page.indented(2, |page| explain(page, test, failure, options));
+        page.gap();
+    }
     let is_shown = |item: &&ItemResult| {
         !options.is_partial || result.tests_of(&item.id).any(TestResult::was_run)
     };
     let width =
         result.rubric.iter().map(|item| safe(item.label()).width()).max().unwrap_or(0).min(64);
-    let mut explained = Vec::new();
     for item in result.rubric.iter().filter(is_shown) {
         let (mark, style) = mark(item, result);
         let score =
@@ -48,9 +88,14 @@ pub(crate) fn render_for_staff(result: &SubmissionResult, options: &ReportOption
             padded(&safe(item.label()), width),
             paint(style, &score)
         ));
-        page.indented(4, |page| tests(page, item, result, options, &mut explained));
+        page.indented(4, |page| tests(page, item, result, options, &plan));
     }
     page.gap();
+    if let Some(command) = plan.next_in_brief().and_then(options.command_for) {
+        page.sentence(FAINT, "", "Add `--full` to have every failure explained, or choose one:");
+        page.line(format!("  {}", safe(&command)));
+        page.gap();
+    }
     if options.is_partial {
         page.sentence(STRONG, "", &tally(result));
     } else {
@@ -94,44 +139,45 @@ fn tests<'r>(
     item: &'r ItemResult,
     result: &'r SubmissionResult,
     options: &ReportOptions,
-    explained: &mut Vec<&'r TestResult>,
+    plan: &Plan<'r>,
 ) {
     if !item.blocked_by.is_empty() {
         return page.sentence(PLAIN, "", &words::blocked(item));
     }
     for test in result.tests_of(&item.id).filter(|test| test.was_run()) {
-        let heading = format!("{}: {}", test.name, words::test_outcome(test));
         let Some(failure) = &test.failure else {
             if options.size == Size::Full {
-                page.sentence(GOOD, "✓ ", &heading);
+                page.sentence(GOOD, "✓ ", &format!("{}: {}", test.name, words::test_outcome(test)));
             }
             continue;
         };
-        let is_known = test.follow_through.is_some()
-            || explained.iter().any(|shown| shares::is_same_slip(test, shown));
-        if is_known && options.size == Size::Brief {
-            page.sentence(NOTICE, "~ ", &heading);
-            continue;
-        }
-        let is_like = |other: &&&TestResult| {
-            other.failure.as_ref().is_some_and(|shown| is_repeat(failure, shown, options.size))
-        };
-        let (lead, style) = match (test.terms.flag, test.is_excused()) {
-            (true, _) => ("! ", NOTICE),
-            (false, true) => ("~ ", NOTICE),
-            (false, false) => ("✗ ", BAD),
-        };
-        if let Some(first) = explained.iter().find(is_like) {
-            page.sentence(style, lead, &format!("{heading}, as in \"{}\" above", first.name));
-        } else if options.size == Size::Brief && explained.len() >= EXPLAINED_IN_BRIEF {
-            page.sentence(style, lead, &heading);
-            page.sentence(PLAIN, "  ", &words::capitalised(&failure.cause));
-            page.indented(2, |page| commands(page, "to see it", [(options.command_for)(test)]));
+        let (first, mut repeats) = plan.cause_of(test);
+        repeats.retain(|other| other.rubric == item.id && !other.is_excused());
+        let is_repeat = !std::ptr::eq(first, test);
+        let follows = test.follow_through.is_some() && plan.lead.is_some();
+        if plan.is_lead(test) {
+            heading(page, test, ", explained above");
+        } else if follows || (is_repeat && test.is_excused()) {
+            // Its outcome already names the cause.
+            heading(page, test, "");
+        } else if is_repeat && plan.is_brief && repeats.len() > REPEATS_LISTED {
+            if std::ptr::eq(repeats[0], test) {
+                let text = format!("{} tests fail as \"{}\" does", repeats.len(), first.name);
+                page.sentence(BAD, "✗ ", &text);
+            }
+        } else if is_repeat {
+            let place = if plan.is_lead(first) { " above" } else { "" };
+            heading(page, test, &format!(", as in \"{}\"{place}", first.name));
+        } else if plan.is_brief {
+            heading(page, test, "");
+            page.sentence(PLAIN, "  ", &priority::headline(failure));
+            if let Some(hint) = &test.hint {
+                page.sentence(NOTICE, "  hint: ", hint);
+            }
         } else {
-            page.sentence(style, lead, &heading);
+            heading(page, test, "");
             page.indented(2, |page| explain(page, test, failure, options));
             page.gap();
-            explained.push(test);
         }
     }
     if item.terms.all_or_nothing
@@ -139,6 +185,15 @@ fn tests<'r>(
     {
         page.sentence(FAINT, "", "This item earns its points only when all of it passes.");
     }
+}
+
+fn heading(page: &mut Page, test: &TestResult, remark: &str) {
+    let (sign, style) = match (test.terms.flag, test.is_excused()) {
+        (true, _) => ("! ", NOTICE),
+        (false, true) => ("~ ", NOTICE),
+        (false, false) => ("✗ ", BAD),
+    };
+    page.sentence(style, sign, &format!("{}: {}{remark}", test.name, words::test_outcome(test)));
 }
 
 pub(super) fn explain(
@@ -170,27 +225,5 @@ fn commands<const N: usize>(page: &mut Page, heading: &str, commands: [Option<St
         commands.iter().flatten().flat_map(|command| command.lines()).map(safe).collect();
     if !lines.is_empty() {
         page.section(heading, lines);
-    }
-}
-
-/// Whether `failure` would tell a reader of `shown` nothing new.
-pub(super) fn is_repeat(failure: &Failure, shown: &Failure, size: Size) -> bool {
-    let same_words = (failure.verdict, &failure.cause, &failure.findings)
-        == (shown.verdict, &shown.cause, &shown.findings);
-    let same_output = (&failure.expected, &failure.actual, &failure.stderr)
-        == (&shown.expected, &shown.actual, &shown.stderr);
-    let program = |failure: &Failure| {
-        failure.command.as_ref().and_then(|line| line.split(' ').next().map(String::from))
-    };
-    let same_diagnosis = !failure.notes.is_empty()
-        && failure.notes == shown.notes
-        && program(failure) == program(shown);
-    let same_place = failure.verdict == shown.verdict
-        && !failure.findings.is_empty()
-        && failure.findings.first() == shown.findings.first();
-    match size {
-        _ if failure.verdict == Verdict::BuildFailed => same_words && same_output,
-        Size::Full => same_words && same_output && failure.case.is_none(),
-        Size::Brief => (same_words && (same_output || same_diagnosis)) || same_place,
     }
 }

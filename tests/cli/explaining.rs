@@ -143,3 +143,20 @@ fn staff_see_a_fix_and_the_student_only_a_line_that_public_tests_point_at() {
     show("hidden", &["--as-student"]).never_says("main.c");
     project.report("public").never_says("small change");
 }
+
+#[test]
+fn a_report_leads_with_one_failure_and_folds_those_with_its_cause() {
+    let test = |name: &str, stdin: &str| format!("{{ name = '{name}', stdin = '{stdin}' }}");
+    let tests = [test("one", "1 2 3"), test("two", "6 5 4"), test("negative", "-1 -2 -3")];
+    let spec = format!(
+        "[[rubric]]\nid = 'style'\npoints = 1\nrule = [{{ name = 'no abs', forbid_calls = ['abs'] }}]\n\
+         [[rubric]]\nid = 'all'\npoints = 3\nrun = 'main'\ntest = [{}]",
+        tests.join(", ")
+    );
+    let project = lab(&spec, LARGEST);
+    project.student("one", &LARGEST.replace(r#""%d\n", most"#, r#""%d", abs(most)"#));
+    let brief = project.report("one").says("Fix this first: ✗ one: wrong output");
+    let brief = brief.says("two: wrong output, as in \"one\"").says("--only negative");
+    brief.never_says("6 5 4").never_says("-1 -2 -3");
+    project.run(&["test", "lab", "class/one", "--full"]).says("-1 -2 -3").never_says("6 5 4");
+}

@@ -1,6 +1,6 @@
 //! Claims about data that is not text.
 
-use super::{CONVINCING, bits_of, is_reversed, surplus_or_lack};
+use super::{CONVINCING, UNFINISHED, bits_of, is_reversed, surplus_or_lack};
 use crate::base::text::count;
 use crate::results::{Claim, Topic};
 
@@ -13,7 +13,7 @@ pub(super) fn claims(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
     if let Some(lacking) = expected.strip_prefix(actual) {
         let bytes = count(lacking.len(), "byte");
         claims.push(whole(&format!("lacks {bytes} at the end; the rest is right")));
-        claims.push(whole("is right as far as it goes, but its end is missing"));
+        claims.push(Claim::new(Topic::Whole, UNFINISHED));
     } else if let Some(extra) = actual.strip_prefix(expected) {
         claims.push(match extra {
             b"\n" => Claim::new(

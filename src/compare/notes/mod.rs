@@ -15,6 +15,7 @@ use crate::base::text::count;
 use crate::results::{Claim, Topic};
 
 pub(super) const EMPTY: &str = "your output is empty";
+const UNFINISHED: &str = "your output is right as far as it goes, but its end is missing";
 /// A pattern in so many different values is taken not to be chance.
 const CONVINCING: usize = 3;
 
@@ -23,7 +24,7 @@ pub(super) fn between(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
         return Vec::new();
     }
     if actual.is_empty() {
-        return vec![Claim::new(Topic::Whole, EMPTY)];
+        return [EMPTY, UNFINISHED].map(|text| Claim::new(Topic::Whole, text)).into();
     }
     if expected.is_empty() {
         return vec![Claim::new(Topic::Whole, "no output was expected here")];

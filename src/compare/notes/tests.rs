@@ -8,7 +8,8 @@ use crate::results::Claim;
 
 fn agreed(cases: &[Vec<Claim>]) -> Vec<String> {
     let cases: Vec<&[Claim]> = cases.iter().map(|claims| &claims[..]).collect();
-    Claim::agreed(&cases).into_iter().map(|claim| claim.text).collect()
+    let texts: Vec<String> = Claim::agreed(&cases).into_iter().map(|claim| claim.text).collect();
+    if texts.is_empty() { vec!["(nothing)".into()] } else { texts }
 }
 
 fn notes(how: &str, expected: &[u8], actual: &[u8]) -> String {
@@ -41,17 +42,17 @@ fn only_what_holds_for_every_case_is_said() {
     [("1\n", "0\n"), ("7\n", "0\n"), ("52\n", "0\n")]
       -> your output is the same in every failing case: `0`
     [("1\n", "0\n"), ("1\n", "0\n"), ("1\n", "0\n")]
-      ->
+      -> (nothing)
     [("1\n", "0\n"), ("7\n", "6\n"), ("52\n", "51\n")]
       -> each wrong number is 1 too small
     [("1\n", "0\n"), ("7\n", "6\n"), ("52\n", "53\n")]
-      ->
+      -> (nothing)
     [("3\n", "Give 3 numbers: 3"), ("8\n", "Give 3 numbers: 8")]
       -> your output has the extra text `Give 3 numbers: ` at the start and lacks a newline at the end; the rest is right. A prompt or a label counts as output, so leave it out
     [("3\n", "Give 3 numbers: 3"), ("8\n", "Give 3 numbers: 5")]
       -> your output has the extra text `Give 3 numbers: ` at the start / your output lacks a newline at the end
     [("3\n", "1 3\n"), ("8\n", "5 8\n")]
-      ->
+      -> (nothing)
     [("1\n2\n", "1 2\n"), ("4\n9\n", "4 9\n")]
       -> your output has a space instead of a newline between values; the rest is right
     [("1 2\n", "2 1"), ("1 2 3\n", "1 3 2")]
@@ -139,11 +140,11 @@ fn common_mistakes_are_named() {
     done.\n | done\n | your output lacks `.` at the end; the rest is right
     a\n | \na\n | your output starts with an empty line; the rest is right
     a\n | \n | your output is just an empty line
-    \n | 77\n |
+    \n | 77\n | (nothing)
     ab\n | ab\xff\n | your output has the byte ff, which is what EOF or -1 becomes as a character; the rest is right
     ab\n | ab\x7f\x93\n | your output is right, but goes on after the end with bytes that are not text
-    3\n | 13\n |
-    10\n | 11\n |
+    3\n | 13\n | (nothing)
+    10\n | 11\n | (nothing)
     1.50\n | 1.5\n | your numbers have 1 digit after the point instead of 2
     100110010001\n | 100111010001\n | the bit string differs in bit 6 (the leftmost is bit 1)
     code 0A3F\n | code 0A3B\n | read as hex, each wrong number differs in bit 2 (bit 0 is the lowest)
@@ -170,14 +171,14 @@ fn single_values_get_the_same_words() {
     .map(|(e, a)| format!("{e} | {a} | {}", agreed(&[value_claims(e, a)]).concat()));
     insta::assert_snapshot!(table.join("\n"), @r#"
     {225, 226, 227} | {-31, -30, -29} | each wrong number is the right one cut to 8 bits: it does not fit the type that holds it
-    1000 | 1001 |
+    1000 | 1001 | (nothing)
     0xe1 | 0x61 | read as hex, each wrong number differs in bit 7 (bit 0 is the lowest)
     {0x1234, 0xab01} | {0x3412, 0x01ab} | each wrong number has its bytes in reverse order
     "1000" | "1001" | the bit string differs in bit 4 (the leftmost is bit 1)
     "stop now" | "pots won" | each wrong value is the right one backwards
     {0x30, 0xcc} | {0x30, 0xcd} | read as hex, each wrong number differs in bit 0 (bit 0 is the lowest)
     {1, 2, 3} | {2, 3, 4} | each wrong number is 1 too large
-    7 | 70 |
+    7 | 70 | (nothing)
     "#);
 }
 
@@ -199,7 +200,8 @@ fn a_lenient_comparison_shows_only_what_counts() {
         let found = explain(&Comparison::written(how), e.as_bytes(), a.as_bytes(), None);
         assert_eq!(found.diffable, found.compared.is_some());
         let sides = found.compared.map(|c| format!(" {:?} {:?}", c.expected, c.actual));
-        let notes = [agreed(&[found.claims]), found.notes].concat();
+        let claims = Claim::agreed(&[&found.claims]).into_iter().map(|claim| claim.text);
+        let notes: Vec<String> = claims.chain(found.notes).collect();
         format!("{how}{}\n  {}", sides.unwrap_or_default(), notes.join(" / "))
     });
     insta::assert_snapshot!(table.join("\n"), @r#"

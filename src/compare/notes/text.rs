@@ -1,6 +1,8 @@
 //! Claims about text.
 
-use super::{CONVINCING, binary, edits, quote, reordering, spacing, surplus_or_lack, values};
+use super::{
+    CONVINCING, UNFINISHED, binary, edits, quote, reordering, spacing, surplus_or_lack, values,
+};
 use crate::base::blob::as_text;
 use crate::base::text::count;
 use crate::compare::clean::{self, is_blank, is_space, lower_case};
@@ -105,7 +107,7 @@ fn one_end_differs(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
         rest.is_some_and(|rest| !is_blank(rest) && !joins(start, rest))
     };
     let text = if is_start_of(expected, actual) {
-        "your output is right as far as it goes, but its end is missing"
+        UNFINISHED
     } else if is_start_of(actual, expected) {
         match as_text(actual) {
             Some(_) => "your output is right, but goes on after the end",

@@ -9,8 +9,8 @@ use super::table::{self, Tone};
 use super::{Link, source};
 use crate::grade::{sources, store};
 use crate::report::escape::Size;
+use crate::report::priority::{self, has_same_cause, is_identical};
 use crate::report::shares;
-use crate::report::submission::is_repeat;
 use crate::report::words;
 use crate::results::{
     Failure, Finding, ItemResult, Results, SubmissionResult, Submitted, TestResult, Verdict,
@@ -96,7 +96,7 @@ pub(super) fn view<'a>(
         max: max.to_string(),
         terms: terms(full),
         attention: &result.attention,
-        notes: words::notes(result),
+        notes: words::notes(result).into_iter().chain(priority::advice(result)).collect(),
         is_unreadable: result.unreadable.is_some(),
         setting,
         me,
@@ -163,7 +163,7 @@ impl<'a> Writer<'a> {
     }
 
     fn test(&mut self, test: &'a TestResult, number: usize) -> Test {
-        let same_as = test.failure.as_ref().and_then(|failure| self.like(failure, Size::Full));
+        let same_as = test.failure.as_ref().and_then(|failure| self.like(failure, is_identical));
         let new_failure = test.failure.as_ref().filter(|_| same_as.is_none());
         let score = words::points(test.score.as_ref(), &test.max);
         Test {
@@ -184,15 +184,15 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn like(&self, failure: &Failure, size: Size) -> Option<usize> {
-        let found = self.explained.iter().find(|(_, shown)| is_repeat(failure, shown, size));
+    fn like(&self, failure: &Failure, repeats: fn(&Failure, &Failure) -> bool) -> Option<usize> {
+        let found = self.explained.iter().find(|(_, shown)| repeats(failure, shown));
         found.map(|(number, _)| *number)
     }
 
     fn explain(&mut self, test: &TestResult, number: usize, failure: &'a Failure) -> Explanation {
         let is_news = test.has_failed()
             && test.follow_through.is_none()
-            && self.like(failure, Size::Brief).is_none();
+            && self.like(failure, has_same_cause).is_none();
         let is_open = is_news && self.open < OPEN_AT_FIRST;
         let is_full = is_open || self.explained.len() < EXPLAINED_IN_FULL;
         self.open += usize::from(is_open);

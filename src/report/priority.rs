@@ -1,0 +1,116 @@
+//! Which failure to fix first, and which others only repeat it.
+
+use super::{shares, words};
+use crate::results::{Failure, Finding, SubmissionResult, TestResult, Verdict};
+
+/// The failed tests, in lists that share one cause. The first test of the first list is the one to
+/// start with.
+pub(super) fn by_cause(result: &SubmissionResult) -> Vec<Vec<&TestResult>> {
+    let mut failed: Vec<(&TestResult, &Failure)> = Vec::new();
+    for test in result.tests.iter().filter(|test| test.has_failed()) {
+        failed.extend(test.failure.as_ref().map(|failure| (test, failure)));
+    }
+    failed.sort_by_key(|(test, failure)| urgency(test, failure));
+    let mut causes: Vec<(&Failure, Vec<&TestResult>)> = Vec::new();
+    for (test, failure) in failed {
+        let repeats = |(first, tests): &&mut (&Failure, Vec<&TestResult>)| {
+            shares::is_same_slip(test, tests[0]) || has_same_cause(failure, first)
+        };
+        match causes.iter_mut().find(repeats) {
+            Some((_, tests)) => tests.push(test),
+            None => causes.push((failure, vec![test])),
+        }
+    }
+    causes.into_iter().map(|(_, tests)| tests).collect()
+}
+
+/// The test to start with, if there is a choice.
+pub(super) fn first_to_fix(result: &SubmissionResult) -> Option<&TestResult> {
+    let causes = by_cause(result);
+    let first = *causes.first()?.first()?;
+    let is_the_students = first.verdict != Verdict::GraderError && !first.terms.flag;
+    (is_the_students && causes.iter().flatten().count() > 1).then_some(first)
+}
+
+/// Lower comes first. Among equals the rubric's order decides, since later items tend to build on
+/// earlier ones.
+fn urgency(test: &TestResult, failure: &Failure) -> u8 {
+    match failure.verdict {
+        _ if test.terms.flag => 8,
+        Verdict::GraderError => 7,
+        _ if test.follow_through.is_some() => 6,
+        Verdict::MissingFile | Verdict::BuildFailed if !test.rule => 0,
+        _ if test.rule => 5,
+        _ if test.is_excused() => 4,
+        _ if test.terms.hidden => 3,
+        _ if shown_cause(failure).is_some() => 1,
+        _ => 2,
+    }
+}
+
+fn shown_cause(failure: &Failure) -> Option<&Finding> {
+    failure.findings.iter().find(|finding| finding.defect.is_some())
+}
+
+/// Whether `failure` says just what `shown` does.
+pub(super) fn is_identical(failure: &Failure, shown: &Failure) -> bool {
+    let is_whole = failure.case.is_none() || failure.verdict == Verdict::BuildFailed;
+    is_whole && has_same_words(failure, shown) && has_same_output(failure, shown)
+}
+
+/// Whether `failure` would tell a reader of `shown` nothing new.
+pub(super) fn has_same_cause(failure: &Failure, shown: &Failure) -> bool {
+    let place = |finding: &Finding| (finding.file.clone(), finding.line, finding.defect);
+    if let Some((own, other)) = shown_cause(failure).zip(shown_cause(shown)) {
+        return place(own) == place(other);
+    }
+    if failure.verdict != shown.verdict {
+        return false;
+    }
+    let program = |failure: &Failure| {
+        failure.command.as_ref().and_then(|line| line.split(' ').next().map(String::from))
+    };
+    let is_same_program = failure.command.is_some() && program(failure) == program(shown);
+    let first_place = |failure: &Failure| failure.findings.first().map(place);
+    let is_alike = match failure.verdict {
+        Verdict::BuildFailed => false,
+        Verdict::WrongOutput => {
+            is_same_program && failure.described && failure.notes.first() == shown.notes.first()
+        }
+        // The line is looked for in only some of a submission's failures.
+        _ if failure.findings.is_empty() => is_same_program && failure.cause == shown.cause,
+        Verdict::RuleBroken => failure.findings.first() == shown.findings.first(),
+        _ => first_place(failure) == first_place(shown),
+    };
+    is_alike || (has_same_words(failure, shown) && has_same_output(failure, shown))
+}
+
+fn has_same_words(a: &Failure, b: &Failure) -> bool {
+    (a.verdict, &a.cause, &a.findings) == (b.verdict, &b.cause, &b.findings)
+}
+
+fn has_same_output(a: &Failure, b: &Failure) -> bool {
+    (&a.expected, &a.actual, &a.stderr) == (&b.expected, &b.actual, &b.stderr)
+}
+
+/// For reports that list every test alike.
+pub(super) fn advice(result: &SubmissionResult) -> Option<String> {
+    let test = first_to_fix(result)?;
+    Some(format!("Start with the test \"{}\". {}", test.name, headline(test.failure.as_ref()?)))
+}
+
+/// The one line that says most about a failure.
+pub(super) fn headline(failure: &Failure) -> String {
+    let has_place = matches!(failure.verdict, Verdict::RuleBroken | Verdict::BuildFailed);
+    let finding = shown_cause(failure).or(failure.findings.first().filter(|_| has_place));
+    match (finding, failure.notes.first()) {
+        (Some(finding), _) => match words::place(finding) {
+            Some(place) => format!("{place}: {}", finding.message),
+            None => words::capitalised(&finding.message),
+        },
+        (None, Some(note)) if failure.described && failure.call.is_none() => {
+            words::capitalised(note)
+        }
+        _ => words::capitalised(&failure.cause),
+    }
+}
