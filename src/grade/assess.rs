@@ -136,8 +136,10 @@ impl Grader<'_> {
         if self.finds_causes {
             diagnose::choose(&mut jobs, &trials);
         }
-        // Explaining a hang takes time, and one explanation is enough.
-        let first_hang = trials.iter().position(|trials| trials.iter().any(|it| it.timed_out));
+        // Explaining a hang takes time, and one explanation is enough. A hidden test must not take
+        // it from a public one.
+        let hangs = (0..jobs.len()).filter(|index| trials[*index].iter().any(|it| it.timed_out));
+        let first_hang = hangs.min_by_key(|index| jobs[*index].test.spec.terms.hidden);
         let assess = |index: usize| {
             let summary = self.summarise(&jobs[index], &trials[index], first_hang == Some(index));
             (jobs[index].test.index, Assessment { varies: varies[index], ..summary })

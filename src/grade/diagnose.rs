@@ -1,5 +1,6 @@
 //! Runs a failed case again in ways that tell more. The verdict stays whatever they find.
 
+use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
@@ -17,22 +18,22 @@ const MOST_TRACED: usize = 3;
 const TIME_TO_PRINT: Duration = Duration::from_millis(250);
 const UNFLUSHED_KEPT: usize = 4 << 10;
 
-/// Marks the jobs whose cause is looked for: the first test of an item that fails in each way, up to
-/// a number. No hidden test has a say in which public ones are chosen.
+/// Marks the jobs whose cause is looked for, up to a number. Of the tests of an item that run the
+/// same code and fail in the same way, only the first is. No hidden test has a say in which public
+/// ones are chosen.
 pub(super) fn choose(jobs: &mut [Job], trials: &[Vec<Trial>]) {
-    let mut chosen: Vec<(bool, &String, Verdict)> = Vec::new();
+    let (mut public, mut hidden) = (HashSet::new(), HashSet::new());
     for (job, trials) in jobs.iter_mut().zip(trials) {
         let mut whole = trials.iter().filter(|trial| !trial.was_cut_short());
         let Some(mistake) = whole.find_map(Trial::mistake).filter(|it| can_be_traced(it)) else {
             continue;
         };
-        let spec = job.test.spec;
-        let kind = (spec.terms.hidden, &spec.item, mistake.verdict());
-        let rivals = chosen.iter().filter(|(hidden, ..)| *hidden == spec.terms.hidden);
-        job.is_traced = rivals.count() < MOST_TRACED && !chosen.contains(&kind);
-        if job.is_traced {
-            chosen.push(kind);
-        }
+        let (spec, behaviour) = (job.test.spec, job.runner.behaviour);
+        let code = behaviour.script().map(|it| it.source()).or(mistake.stage.as_deref());
+        let code = code.or(behaviour.programs().next()).map(String::from);
+        let chosen = if spec.terms.hidden { &mut hidden } else { &mut public };
+        job.is_traced =
+            chosen.len() < MOST_TRACED && chosen.insert((&spec.item, code, mistake.verdict()));
     }
 }
 
@@ -106,7 +107,9 @@ fn add_causes(runner: &Runner, example: &Example, mistake: &mut Mistake) {
         for old in &mut mistake.findings {
             let mut causes = diagnosis.findings.iter().filter(|new| new.defect.is_some());
             if let Some(new) = causes.find(|new| old.defect.is_some() && is_same_line(old, new)) {
-                *old = new.clone();
+                let is_news = new.message != mistake.cause.to_string();
+                let message = if is_news { &new.message } else { &old.message }.clone();
+                *old = Finding { message, ..new.clone() };
             }
         }
         return;

@@ -125,6 +125,7 @@ fn mistakes_with_text_memory_and_loops_are_named_at_their_line() {
             ("stuck", main("int i = 0, n = 0;\nwhile (i < 3)\nn += i;")),
             ("index", main("int v[3], i;\nfor (i = 0; i <= 3000000; i++)\nv[i] = i + 9;")),
             ("freed", main("char *s = malloc(8);\nstrcpy(s, \"[abcde]\");\nfree(s);\nputs(s);")),
+            ("null", main("FILE *in = fopen(\"none\", \"r\");\nputchar(getc(in));")),
             ("recursion", format!("int f(int n) {{\nreturn 1 + f(n);\n}}\n{}", main("f(1);"))),
         ],
     );
@@ -150,6 +151,10 @@ fn mistakes_with_text_memory_and_loops_are_named_at_their_line() {
     8 lifetime: use after free: the program read memory that it had freed ()
     7 -: the memory was freed here ()
     5 -: the memory was allocated here ()
+
+    null
+    6 invalid_pointer: the program read through a NULL pointer (in=NULL)
+    5 -: `in` got that value here ()
 
     recursion
     5 stack_overflow: stack overflow: this call is nested thousands deep in calls that have not returned, as in a recursion without end (n=1)
@@ -257,6 +262,107 @@ fn function_tests_are_traced_too() {
 
     no-return
     9 missing_return: `sum` reached its end here without a `return`, so its caller got a leftover value ()
+    "#);
+}
+
+#[test]
+fn a_result_that_is_stored_through_a_pointer_is_traced() {
+    let library = "[library.l]\nsources = 'p.c'\ndeclare = 'void flip(int *n, int bit);'";
+    let test = "[[rubric.test]]\nname = 't'\ncall = 'int n = 5; flip(&n, 2); n;'";
+    let flip = "void flip(int *n, int bit) {\nif (bit >= 0)\n*n ^= 1 << bit;\n}\n";
+    let found = diagnose(
+        &lab(library, test, flip),
+        &[("only-sets", flip.replace('^', "|")), ("skips", flip.replace(">= 0", "> 2"))],
+    );
+    insta::assert_snapshot!(found, @r#"
+    only-sets
+    6 -: this is the last thing that `flip` stored through a pointer (*n=5 bit=2)
+    5 -: line 6 ran because `bit >= 0` was true (bit=2)
+
+    skips
+    7 -: `flip` returned from here ()
+    5 -: just before that, `bit > 2` was false (bit=2)
+    "#);
+}
+
+#[test]
+fn what_the_labs_own_code_does_is_not_put_on_a_students_line() {
+    let project = Project::new();
+    let spec = "format = 2\nname = 'lab'\n[submission]\nrequired = ['p.c']\nprovided = 'given'\n\
+                [reference]\ndir = 'solution'\n[program.p]\nsources = ['p.c', 'main.c']\n\
+                [[rubric]]\nid = 'a'\npoints = 1\n[[rubric.test]]\nname = 't'\nrun = 'p'";
+    let given = format!("{HEAD}int twice(int);\n{}", main("printf(\"%d\\n\", twice(3));"));
+    let twice = "int twice(int n) {\nreturn n + n;\n}\n";
+    project.write("lab/lab.toml", spec).write("lab/given/main.c", given);
+    project.write("lab/solution/p.c", twice).record();
+    let found = diagnose(&project, &[("square", twice.replace('+', "*"))]);
+    insta::assert_snapshot!(found, @r#"
+    square
+    5 -: `twice` had last returned from here when `9` was printed where `6` was expected (n=3)
+    "#);
+}
+
+/// Whatever the instrumenter got wrong here would fail to build or print something else, and then
+/// nothing would be found.
+#[test]
+fn unusual_c_runs_the_same_when_it_is_traced() {
+    let source = r#"#include <assert.h>
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#define SWAP(a, b) do { int t = a; a = b; b = t; } while (0)
+#define EACH(i, n) for (i = 0; i < n; i++)
+typedef int row[3];
+typedef struct node { struct node *next; unsigned flag : 1; union { int n; char c[4]; } u; } Node;
+enum colour { RED, GREEN = 5 };
+static const char *const NAMES[] = { "a", "b" };
+int old(a, b) int a; char *b; { return a + *b; }
+static int sum(int count, ...) {
+    va_list list; register int total = 0;
+    va_start(list, count);
+    while (count-- > 0) total += va_arg(list, int);
+    va_end(list);
+    return total;
+}
+static int order(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
+static Node make(int n) { Node node = { .u.n = n }; return node; }
+static int (*pick(int unused))(const void *, const void *) { (void)unused; return order; }
+static int corner(int n, int m[n][n]) { return m[n - 1][n - 1]; }
+int main(void) {
+    static int calls = 1;
+    int i, j = 2, v[] = { 3, 1, 2 }, *p = v, m[2][2] = { { 1, 2 }, { 3, 4 } }, w[j];
+    row r = { 7, 8, 9 };
+    const bool yes = true;
+    long double big = 1.5L;
+    char text[8] = "ab", *q = text;
+    Node a = make(4), b, *c = &b;
+    b = a, c->next = &a; c->flag = 1; c->next->u.n++; (*c).u.c[1] ^= 1;
+    qsort(v, sizeof v / sizeof *v, sizeof(int), pick(0));
+    SWAP(v[0], v[2]);
+    EACH(i, 2) w[i] = r[i] / (j = 2);
+    *p++ += 1; ++*p; p[-1]--; i = j = -v[1] - -1;
+    while (*q) *q = (char)toupper(*q), q++;
+    switch (GREEN) { case RED: i++; default: i--; /* falls through */ case 9: { int k = 1; i += k; } }
+    if (yes) goto done; else if (!yes) ; else do i++; while (0);
+#ifdef NEVER
+    this is not C;
+#else
+    calls++;
+#endif
+done:
+    assert(calls > 0 && isupper(text[0]) != 0);
+    for (int k = 0, n = 1; k < n; k++, calls++) continue;
+    printf("%d %d %d %s %s %d %d %d %.1Lf %d %d %d\n", i, v[0], w[1], text, NAMES[c->flag], a.u.n,
+           old(1, text), sum(2, (int[]){ 1, 2 }[1], make(3).u.n), big * calls, corner(2, m), b.u.n, 1[v]);
+    puts("end");
+}
+"#;
+    let test = "[[rubric.test]]\nname = 't'\nrun = 'p'";
+    let project = lab("[program.p]\nsources = 'p.c'", test, &source.replace("end\"", "END\""));
+    let found = diagnose(&project, &[("one", source.into())]);
+    insta::assert_snapshot!(found, @r#"
+    one
+    52 -: this line printed `end` where `END` was expected ()
     "#);
 }
 

@@ -4,6 +4,7 @@
 mod loops;
 mod origins;
 mod places;
+mod returns;
 mod slips;
 mod words;
 
@@ -47,6 +48,8 @@ pub(super) struct Statement {
     pub uses: Vec<String>,
     /// It prints, or calls a function that may. For a condition, what it guards does.
     pub may_print: bool,
+    /// It assigns to what a pointer points at.
+    pub stores_outside: bool,
     pub reads_input: bool,
     /// The format by which it does, as it is written.
     pub format: String,

@@ -40,6 +40,14 @@ impl Trace<'_> {
         }
     }
 
+    /// Where the running statement got `value` from, if it read that under one name only.
+    pub fn source_of(&self, at: &Snapshot, value: &Value) -> Option<Finding> {
+        let mut holders =
+            at.visits.get(&at.statement)?.values.iter().filter(|it| it.value == *value);
+        let holder = holders.next().filter(|_| holders.next().is_none())?;
+        self.history(at, holder).into_iter().next()
+    }
+
     /// The one value of that kind which the statement passed on.
     fn passed_on<'v>(
         &self,

@@ -32,6 +32,12 @@ impl Trace<'_> {
         let words = words::first_line(printed).split(u8::is_ascii_whitespace);
         let count = words.filter(|word| !word.is_empty()).count();
         let [given, wanted] = [printed, expected].map(|it| quoted(it, count, difference.is_binary));
+        if at.statement == 0 {
+            return self.before_others_output(
+                at,
+                &format!("{given} was printed where {wanted} was expected"),
+            );
+        }
         let message = match expected {
             [] => format!("this line printed {given} after the output should have ended"),
             _ => format!("this line printed {given} where {wanted} was expected"),
@@ -44,13 +50,35 @@ impl Trace<'_> {
             byte: difference.wrong_byte(),
         };
         let mut more = self.origin(at, at.statement, &sought);
-        if more.is_empty() && at.printed >= difference.word_start() {
+        let before = difference.actual.get(at.printed..difference.word_start()).unwrap_or_default();
+        let (given, wanted) = (difference.wrong_word(), first_word(&difference.expected));
+        // The wrong branch ran if its whole text is wrong, or another line has the right word.
+        let is_branch =
+            before.trim_ascii().is_empty() || (number.is_none() && self.is_in_source(at, wanted));
+        if more.is_empty() && is_branch && !given.eq_ignore_ascii_case(wanted) {
             more = self.why_printed(at, difference);
         }
         [vec![place], more].concat()
     }
 
-    /// For a call whose output is wrong from its start.
+    /// For output from code that is not traced, such as a `main` that the lab provides.
+    fn before_others_output(&self, at: &Snapshot, event: &str) -> Vec<Finding> {
+        let outermost = self.visited(at).filter(|(_, _, visit)| visit.depth == 1);
+        let last = outermost.max_by_key(|(_, _, visit)| visit.step);
+        let Some((exit, ..)) = last.filter(|it| it.1.kind == Kind::Return) else {
+            return Vec::new();
+        };
+        let message =
+            format!("`{}` had last returned from here when {event}", self.function_of(exit));
+        self.place(at, exit, &message).into_iter().chain(self.reason(at, exit)).collect()
+    }
+
+    fn is_in_source(&self, at: &Snapshot, word: &[u8]) -> bool {
+        let source = self.build.files.get(&self.statement(at.statement).file).unwrap_or_default();
+        word.len() > 1 && memchr::memmem::find(source, word).is_some()
+    }
+
+    /// For a call that should not have run, or not yet.
     fn why_printed(&self, at: &Snapshot, difference: &Difference) -> Vec<Finding> {
         let (given, wanted) = (difference.wrong_byte(), difference.expected_byte());
         let is_in_loop =
@@ -138,35 +166,6 @@ impl Trace<'_> {
         let message = format!("the program ended here, with the exit code {code}");
         let place = self.place(end, end.statement, &message);
         place.into_iter().chain(self.reason(end, end.statement)).collect()
-    }
-
-    /// For a function test, the `return` that gave the first wrong value. Values are lines such as
-    /// `twice(n) = 4`, and they show which call it was only if every call has one.
-    pub fn wrong_return(&self, difference: &Difference) -> Option<(&Snapshot, Vec<Finding>)> {
-        let values = String::from_utf8_lossy(&difference.actual);
-        let wrong = difference.actual[..difference.offset].iter().filter(|b| **b == b'\n').count();
-        let (statement, value) = values.lines().nth(wrong)?.split_once(" = ")?;
-        let (function, _) = statement.split_once('(')?;
-        let is_call =
-            |line: &&str| line.strip_prefix(function).is_some_and(|it| it.starts_with('('));
-        let returns: Vec<&Snapshot> = (self.snapshots.iter())
-            .filter(|it| it.event == Event::Returned && self.function_of(it.statement) == function)
-            .collect();
-        if returns.len() != values.lines().filter(is_call).count() || !statement.ends_with(')') {
-            return None;
-        }
-        let at = *returns.get(values.lines().take(wrong).filter(is_call).count())?;
-        let mut places = Vec::new();
-        if self.statement(at.statement).kind == Kind::Return {
-            places.extend(self.place(at, at.statement, "the wrong value was returned here"));
-            let number = str::from_utf8(first_word(value.as_bytes())).ok();
-            let byte = value.strip_prefix('\'').and_then(|it| it.bytes().next());
-            places.extend(self.origin(at, at.statement, &Sought { number, byte }));
-            if places.len() == 1 {
-                places.extend(self.why_returned(at, at.statement));
-            }
-        }
-        Some((at, places))
     }
 }
 

@@ -1,8 +1,11 @@
 //! Output whose values are right, and which fails for how it is written. Each of these is checked
 //! against the whole output.
 
+use std::cmp::Ordering;
+
 use super::words::{self, quoted};
-use super::{Event, Kind, Snapshot, StatementId, Trace};
+use super::{Event, Kind, Reading, Snapshot, StatementId, Trace, Value};
+use crate::base::text::count;
 use crate::compare::difference::Difference;
 use crate::results::{Defect, Finding};
 
@@ -55,38 +58,33 @@ impl Trace<'_> {
     fn number_format(&self, at: &Snapshot, difference: &Difference) -> Option<Finding> {
         let given = words::number_around(&difference.actual, difference.offset)?;
         let wanted = words::number_around(&difference.expected, difference.right_in_word)?;
-        let [given_decimals, decimals] = [given, wanted].map(words::decimals);
-        // With too few decimals, only the value that was printed shows whether it was right.
-        let visit = at.visits.get(&at.statement)?;
-        let is_exact = |it: &super::Reading| matches!(&it.value, super::Value::Real(real) if words::rounds_to(real, given) && words::rounds_to(real, wanted));
-        let is_right = match given_decimals.cmp(&decimals) {
-            std::cmp::Ordering::Less => visit.values.iter().any(is_exact),
-            std::cmp::Ordering::Equal => {
-                given.trim_start_matches('0') == wanted.trim_start_matches('0')
-            }
-            std::cmp::Ordering::Greater => decimals > 0 && words::rounds_to(given, wanted),
+        let Event::WrongByte { length } = at.event else { return None };
+        let values = || at.visits.get(&at.statement).into_iter().flat_map(|it| &it.values);
+        // Digits that are copied from a text, or put out one by one, have no format.
+        let is_formatted = length >= given.len()
+            && self.statement(at.statement).calls.iter().any(|name| name.contains("printf"))
+            && !values().any(|it| matches!(it.value, Value::Text(_) | Value::Character(_)));
+        let is_both = |reading: &Reading| match &reading.value {
+            Value::Real(real) => words::rounds_to(real, given) && words::rounds_to(real, wanted),
+            _ => false,
         };
-        let how = match given_decimals == decimals {
-            true if given.len() < wanted.len() => "with zeros in front".into(),
-            true => "with no zeros in front".into(),
-            false => format!("with {}", crate::base::text::count(decimals, "decimal")),
+        let decimals = words::decimals(wanted);
+        let with_decimals = format!("with {}", count(decimals, "decimal"));
+        let is_padded = given.trim_start_matches('0') == wanted.trim_start_matches('0');
+        let how = match words::decimals(given).cmp(&decimals) {
+            _ if !is_formatted || difference.is_spacing || given == wanted => return None,
+            // With too few decimals, only the variable shows whether the value was right.
+            Ordering::Less if values().any(is_both) => &with_decimals,
+            Ordering::Greater if decimals > 0 && words::rounds_to(given, wanted) => &with_decimals,
+            Ordering::Equal if is_padded && given.len() < wanted.len() => "with zeros in front",
+            Ordering::Equal if is_padded => "with no zeros in front",
+            _ => return None,
         };
         let message = format!(
-            "this line printed `{given}`; that is the right value, but it is expected {how}, as `{wanted}`"
+            "this line printed `{given}`; that is the right value, but it is expected {how}, as \
+             `{wanted}`"
         );
-        let is_whole_number =
-            matches!(at.event, Event::WrongByte { length } if length >= given.len());
-        let is_formatted = visit
-            .values
-            .iter()
-            .all(|it| !matches!(it.value, super::Value::Text(_) | super::Value::Character(_)))
-            && self.statement(at.statement).calls.iter().any(|it| it.contains("printf"));
-        let is_slip = is_right
-            && given != wanted
-            && is_whole_number
-            && is_formatted
-            && !difference.is_spacing;
-        self.cause(at, Defect::NumberFormat, &message).filter(|_| is_slip)
+        self.cause(at, Defect::NumberFormat, &message)
     }
 
     /// Statements without whose output the rest is right, apart from its white space.

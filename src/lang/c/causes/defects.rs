@@ -6,7 +6,7 @@ use super::unset::Unsound;
 use super::{Evidence, as_remark};
 use crate::base::text::count;
 use crate::lang::causes::Outcome;
-use crate::lang::trace::{Event, Kind};
+use crate::lang::trace::{Event, Kind, Value};
 use crate::results::{Cause, Defect, Finding};
 
 impl Evidence<'_> {
@@ -46,7 +46,7 @@ impl Evidence<'_> {
             }
         }
         if causes.is_empty() {
-            causes.extend(self.leftover_space());
+            causes.extend(self.leftover_space().or_else(|| self.byte_taken_for_eof()));
         }
         if causes.is_empty() && !self.inquiry.is_spacing() {
             causes.extend(self.missing_return());
@@ -129,6 +129,25 @@ impl Evidence<'_> {
         let message = "this line printed EOF as a character, the byte 0xff; EOF only says that the \
                        input has ended, so test for it before using what was read";
         self.trace().cause(at, Defect::EofPrinted, message).filter(|_| is_eof)
+    }
+
+    /// The last thing that was read is -1 in a `char`, although the input had not ended.
+    fn byte_taken_for_eof(&self) -> Option<Finding> {
+        let (trace, at) = (self.trace(), self.moment);
+        let values = &at.visits.get(&at.reader)?.values;
+        let name = trace.name(values.iter().find(|it| it.value == Value::Character(-1))?.name);
+        let message = format!(
+            "`{name}` is a `char`, so the byte 0xff of the input is taken for EOF; make it an `int`"
+        );
+        let place = trace.place(at, at.reader, &message)?;
+        let is_shown = at.reads_after_end == 0
+            && trace.statement(at.reader).text.contains("EOF")
+            && self.run.rerun.outcome == Outcome::Same;
+        is_shown.then(|| Finding {
+            defect: Some(Defect::WrongComparison),
+            values: Vec::new(),
+            ..place
+        })
     }
 
     /// `main` ended without a value, which is 0 only for an `int main` from C99 on.

@@ -7,6 +7,7 @@ use std::path::Path;
 use tree_sitter::Node;
 
 use super::scope::{self, Declared, Names, Uses, text};
+use super::syntax::{is_conditional, is_understood, last_part};
 use crate::lang::c::mutate::edit;
 use crate::lang::c::mutate::tree::{children, declarators, descendants, without_parentheses};
 use crate::lang::mutant::Edit;
@@ -144,7 +145,7 @@ impl<'a> Instrumenter<'a> {
     fn items(&mut self, parent: Node) {
         for item in children(parent) {
             match item.kind() {
-                "function_definition" if !item.has_error() => self.function(item),
+                "function_definition" if is_understood(item) => self.function(item),
                 "declaration" => self.declare_all(item),
                 kind if is_conditional(kind) => self.nested(|it| it.items(item)),
                 _ => {}
@@ -178,7 +179,8 @@ impl<'a> Instrumenter<'a> {
         self.function = self.map.statements.len();
         self.begin(declarator, Kind::FunctionStart);
         self.map.statements[self.function].text = declared.name.into();
-        self.insert(body.start_byte() + 1, format!("LABGRADE_FRAME({})", self.function));
+        let leave = if declared.name == "main" { "labgrade_leave_main" } else { "labgrade_leave" };
+        self.insert(body.start_byte() + 1, format!("LABGRADE_FRAME({}, {leave})", self.function));
         for name in parameters {
             let store = format!("LABGRADE_STORED(labgrade_caller, -1, {name});");
             self.insert(body.start_byte() + 1, store);
@@ -206,8 +208,17 @@ impl<'a> Instrumenter<'a> {
 
     /// Statements that stand in a row, so that more can be put between them.
     fn sequence(&mut self, parent: Node) {
-        for node in children(parent) {
+        // A macro that stands for the head of a loop is parsed as a statement that lacks its `;`.
+        let mut follows_unknown = false;
+        for node in children(parent).into_iter().filter(|it| it.is_error() || !it.is_extra()) {
+            let is_body = std::mem::replace(&mut follows_unknown, !is_understood(node));
             match node.kind() {
+                "compound_statement" if !follows_unknown => self.nested(|it| it.block(node)),
+                _ if is_body || (follows_unknown && node.kind().starts_with("preproc")) => {}
+                _ if follows_unknown => {
+                    let at = self.begin(node, Kind::Plain);
+                    self.insert(node.start_byte(), at + ";");
+                }
                 "declaration" => {
                     let at = self.begin(node, Kind::Plain);
                     self.insert(node.start_byte(), at + ";");
@@ -304,13 +315,4 @@ impl<'a> Instrumenter<'a> {
         self.insert(written.end_byte(), close);
         id
     }
-}
-
-/// Whether it is a part of an `#if`.
-fn is_conditional(kind: &str) -> bool {
-    kind.starts_with("preproc_if") || kind.starts_with("preproc_el")
-}
-
-fn last_part(node: Node) -> Option<Node> {
-    children(node).into_iter().rfind(|it| !it.is_extra())
 }

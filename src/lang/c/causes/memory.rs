@@ -2,7 +2,7 @@
 
 use super::Evidence;
 use super::run::Settings;
-use crate::lang::trace::{Event, Snapshot};
+use crate::lang::trace::{Event, Snapshot, Value};
 use crate::results::{Cause, Defect, Finding, MemoryError};
 
 impl Evidence<'_> {
@@ -44,13 +44,16 @@ impl Evidence<'_> {
             (_, None) => trace.place(at, at.statement, "the program crashed here"),
         };
         let reading = trace.reading_after_end(at).filter(|_| error.is_some());
-        let is_outside =
-            |it: &&Finding| it.defect == Some(Defect::OutOfBounds) && reading.is_none();
-        let source = error.as_ref().filter(is_outside).and_then(|it| it.source.as_deref());
-        let round = trace
-            .loop_of_index(at, source)
-            .filter(|round| error.as_ref().is_some_and(|it| it.line != round.line));
-        reading.into_iter().chain(error).chain(round).chain(self.allocation(reported)).collect()
+        let behind = error.as_ref().filter(|_| reading.is_none()).and_then(|error| {
+            let behind = match error.defect? {
+                Defect::OutOfBounds => trace.loop_of_index(at, error.source.as_deref()),
+                Defect::InvalidPointer => trace.source_of(at, &Value::Null),
+                Defect::DivisionByZero => trace.source_of(at, &Value::Whole(0)),
+                _ => None,
+            };
+            behind.filter(|it| (&it.file, it.line) != (&error.file, error.line))
+        });
+        reading.into_iter().chain(error).chain(behind).chain(self.allocation(reported)).collect()
     }
 
     fn sanitizer_error(&self, at: &Snapshot, error: &MemoryError) -> Option<Finding> {

@@ -10,6 +10,7 @@ mod prepare;
 mod run;
 mod scope;
 mod stores;
+mod syntax;
 mod unset;
 mod warning_kinds;
 mod warnings;
@@ -68,7 +69,7 @@ fn places<'r>(inquiry: &Inquiry, run: &'r Run) -> (Option<&'r Snapshot>, Vec<Fin
             return (stuck, stuck.map(|at| trace.endless_loop(at)).unwrap_or_default());
         }
         Some(difference) if difference.subject == Subject::Values => {
-            trace.wrong_return(difference).unzip()
+            trace.wrong_value(difference).unzip()
         }
         Some(difference) => {
             // A run that was asked about another byte has not seen this one being printed.

@@ -63,6 +63,10 @@ impl Instrumenter<'_> {
 
     /// `node` changes `target`. `rest` instruments what follows the operator.
     pub fn store(&mut self, node: Node, target: Node, usage: Use, rest: impl FnOnce(&mut Self)) {
+        let is_indirect = ["*", "->", "["].iter().any(|sign| self.text(target).contains(sign));
+        if is_indirect && self.root(target).is_none_or(|variable| !variable.is_array) {
+            self.map.statements[self.current].stores_outside = true;
+        }
         if !self.has_address(target) {
             self.expression(target, usage);
             return rest(self);

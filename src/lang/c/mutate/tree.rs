@@ -47,7 +47,7 @@ pub(in crate::lang::c) fn operands(node: Node) -> Option<(Node, Node)> {
     Some((node.child_by_field_name("left")?, node.child_by_field_name("right")?))
 }
 
-pub(super) fn is_loop(node: Node) -> bool {
+pub(in crate::lang::c) fn is_loop(node: Node) -> bool {
     matches!(node.kind(), "for_statement" | "while_statement" | "do_statement")
 }
 

@@ -8,6 +8,7 @@ int labgrade_test(int outcome);
 int labgrade_round(int outcome);
 int labgrade_enter(int statement);
 void labgrade_leave(int *caller);
+void labgrade_leave_main(int *caller);
 void *labgrade_unset(const volatile void *address, unsigned long size);
 void labgrade_read(int name, const volatile void *address, int type);
 void labgrade_note(int name, const volatile void *address, int type);
@@ -42,8 +43,8 @@ enum { LABGRADE_KEEP_FRACTIONS = 1, LABGRADE_SKIP_SPACE = 2 };
     float: LABGRADE_REAL + 4, double: LABGRADE_REAL + 8, \
     default: LABGRADE_IS_POINTER(x) ? LABGRADE_POINTER + 8 : 0))
 
-#define LABGRADE_FRAME(statement) \
-    int labgrade_caller __attribute__((cleanup(labgrade_leave))) = labgrade_enter(statement);
+#define LABGRADE_FRAME(statement, leave) \
+    int labgrade_caller __attribute__((cleanup(leave))) = labgrade_enter(statement);
 
 #define LABGRADE_VARIABLE(name, x) (labgrade_read(name, &x, LABGRADE_TYPE(x)), x)
 

@@ -47,10 +47,15 @@ void labgrade_leave(int *caller) {
     enum { MOST_RETURNS = 16 };
     static int returns;
     if (--depth == 0 && settings.reports_returns && returns++ < MOST_RETURNS) report("\"returned\"");
-    if (depth == 0 && !settings.reports_returns) return;
     struct visit *visit = &visits[current = *caller];
     /* A recursive call has been through the same statement, and left its own values. */
     if (visit->depth != depth) visit->count = 0, visit->depth = depth;
+}
+
+/* The statement that ended the program stays the current one. */
+void labgrade_leave_main(int *caller) {
+    if (*caller) labgrade_leave(caller);
+    else depth--;
 }
 
 /* Memory that has no value yet is filled with a byte by which a read recognises it. */
