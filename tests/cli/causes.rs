@@ -125,6 +125,12 @@ fn mistakes_with_text_memory_and_loops_are_named_at_their_line() {
             ("stuck", main("int i = 0, n = 0;\nwhile (i < 3)\nn += i;")),
             ("index", main("int v[3], i;\nfor (i = 0; i <= 3000000; i++)\nv[i] = i + 9;")),
             ("freed", main("char *s = malloc(8);\nstrcpy(s, \"[abcde]\");\nfree(s);\nputs(s);")),
+            (
+                "drops",
+                main(
+                    "int c;\nputchar('[');\nwhile ((c = getchar()) != EOF)\nif (c != 'c')\nputchar(c);",
+                ),
+            ),
             ("null", main("FILE *in = fopen(\"none\", \"r\");\nputchar(getc(in));")),
             ("recursion", format!("int f(int n) {{\nreturn 1 + f(n);\n}}\n{}", main("f(1);"))),
         ],
@@ -151,6 +157,10 @@ fn mistakes_with_text_memory_and_loops_are_named_at_their_line() {
     8 lifetime: use after free: the program read memory that it had freed ()
     7 -: the memory was freed here ()
     5 -: the memory was allocated here ()
+
+    drops
+    9 -: this line printed `d` where `c` was expected (c='d')
+    8 -: `c` was due next, but was not printed after `c != 'c'` was false (c='c')
 
     null
     6 invalid_pointer: the program read through a NULL pointer (in=NULL)
@@ -423,7 +433,7 @@ fn without_sanitizers_the_trace_still_runs_and_says_what_is_missing() {
 #[test]
 fn a_forged_log_changes_no_verdict() {
     let project = program("3 4\n", MEAN);
-    let event = r#"labgrade-trace {\"event\":{\"wrong_byte\":{\"length\":18446744073709551615}},\"statement\":99999,\"step\":1,\"printed\":77,\"printer\":5,\"reader\":0,\"reads_after_end\":0,\"mismatches\":0,\"visits\":{\"99999\":{}},\"stores\":{},\"chunks\":[]}"#;
+    let event = r#"labgrade-trace {\"event\":{\"wrong_byte\":{\"length\":18446744073709551615}},\"statement\":99999,\"step\":1,\"printed\":77,\"printer\":5,\"reader\":0,\"reads_after_end\":0,\"mismatches\":0,\"substitutes\":0,\"visits\":{\"99999\":{}},\"stores\":{},\"chunks\":[]}"#;
     let body = format!(
         "char path[999], *log = getenv(\"LABGRADE_LOG\");\nif (log) {{\nsprintf(path, \"%s.1\", log);\n\
          fputs(\"{event}\\n\", fopen(path, \"w\"));\nputs(\"3.5\");\n}}"

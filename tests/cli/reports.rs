@@ -23,7 +23,7 @@ fn a_failure_shows_its_input_its_difference_and_how_to_repeat_it() {
     ✗ a  0 of 1
         ✗ t: wrong output
           The output is not what was expected
-          main.c:8: this line printed `2` where `100%` was expected
+          main.c:8: this line printed `2` where `1` was expected
             | for (int c; (c = getchar()) != EOF;) putchar(c == '1' ? '2' : c);
               with c = '1'
           command: ./main -x

@@ -93,6 +93,8 @@ pub(super) struct Snapshot {
     /// Reads in a row that met the end of the input, or input that does not fit.
     pub reads_after_end: u64,
     pub mismatches: u64,
+    /// How many values that were never set have been read, and so made up.
+    pub substitutes: u64,
     pub visits: BTreeMap<StatementId, Visit>,
     /// By number. Only those that the latest values came from are here.
     pub stores: BTreeMap<u64, Store>,
@@ -151,6 +153,9 @@ pub(super) enum Event {
         places: i64,
         bits: u32,
     },
+    /// A condition has looked at the byte that the output needed next, and a loop goes on without
+    /// its having been printed.
+    PassedOver,
     /// Calls are nested thousands deep.
     Deep,
     /// A memory error or a signal.
@@ -264,6 +269,10 @@ impl<'a> Trace<'a> {
 
     pub fn name(&self, id: NameId) -> &'a str {
         self.map.names.get(id).map_or("?", |name| &name.text)
+    }
+
+    fn is_character(&self, reading: &Reading) -> bool {
+        self.map.names.get(reading.name).is_some_and(|name| name.is_character)
     }
 
     /// The name of the function that holds a statement.

@@ -1,7 +1,7 @@
 //! What led to a statement's result: where its value was computed, and which condition let it run.
 
-use super::{Kind, Reading, Snapshot, StatementId, Store, Trace, Value, Visit, words};
-use crate::results::Finding;
+use super::{Event, Kind, Reading, Snapshot, StatementId, Store, Trace, Value, Visit, words};
+use crate::results::{Finding, Variable};
 
 const LONGEST_CONDITION: usize = 50;
 const LONGEST_CHAIN: usize = 8;
@@ -31,9 +31,7 @@ impl Trace<'_> {
     /// The lines that computed the value which statement `id` only passed on.
     pub(super) fn origin(&self, at: &Snapshot, id: StatementId, sought: &Sought) -> Vec<Finding> {
         let Some(visit) = at.visits.get(&id) else { return Vec::new() };
-        let is_character =
-            |it: &Reading| self.map.names.get(it.name).is_some_and(|it| it.is_character);
-        let holder = self.passed_on(id, visit, |it| sought.is(it, is_character(it)));
+        let holder = self.passed_on(id, visit, |it| sought.is(it, self.is_character(it)));
         match holder {
             Some(holder) => self.history(at, holder),
             None => self.returned_to(at, id, visit, at.step),
@@ -212,31 +210,26 @@ impl Trace<'_> {
         self.place(at, last, &format!("just before that, {}", self.decision(last, visit)))
     }
 
-    /// The loop whose condition let the running statement use the index that is in `element`.
-    pub fn loop_of_index(&self, at: &Snapshot, element: Option<&str>) -> Option<Finding> {
-        let ran = at.visits.get(&at.statement)?;
-        let is_index = |it: &&Reading| {
-            let name = self.name(it.name);
-            let is_inside = |text: &str| {
-                text.split_once('[')
-                    .is_some_and(|(_, rest)| words::position(rest, name) != usize::MAX)
-            };
-            element.is_some_and(is_inside)
-        };
-        let mut guards = std::iter::successors(self.statement(at.statement).guard, |id| {
-            self.statement(*id).guard
-        });
-        let (guard, index) = guards.find_map(|guard| {
-            let decided = at.visits.get(&guard).filter(|it| it.outcome && it.depth == ran.depth)?;
-            let index = decided.values.iter().find(is_index)?;
-            (self.statement(guard).kind == Kind::Loop).then_some((guard, index))
-        })?;
-        let index = self.variable(index)?;
-        self.place(
-            at,
-            guard,
-            &format!("this loop ran a round with `{}` at {}", index.name, index.value),
-        )
+    /// The loop whose condition let the running statement use an index that stands in `code`.
+    pub fn loop_of_index(&self, at: &Snapshot, code: &str) -> Option<Finding> {
+        let (ran, (_, subscripts)) = (at.visits.get(&at.statement)?, code.split_once('[')?);
+        let mut indices = Vec::new();
+        for guard in self.guards(at.statement).filter(|it| self.statement(*it).kind == Kind::Loop) {
+            let decided = at.visits.get(&guard).filter(|it| it.outcome && it.depth == ran.depth);
+            let values = decided.into_iter().flat_map(|it| &it.values);
+            let named =
+                values.filter(|it| words::position(subscripts, self.name(it.name)) != usize::MAX);
+            indices.extend(named.map(|reading| (guard, reading)));
+        }
+        let is_at_fault = |it: &&(StatementId, &Reading)| matches!(at.event, Event::Index { index, .. } if it.1.value == Value::Whole(index.into()));
+        let (guard, index) = indices.iter().find(is_at_fault).or(indices.first())?;
+        let Variable { name, value } = self.variable(index)?;
+        self.place(at, *guard, &format!("this loop ran a round with `{name}` at {value}"))
+    }
+
+    /// The conditions that statement `id` is under, the innermost first.
+    pub(super) fn guards(&self, id: StatementId) -> impl Iterator<Item = StatementId> {
+        std::iter::successors(self.statement(id).guard, |id| self.statement(*id).guard)
     }
 
     /// Such as "`a < b` was true".

@@ -2,7 +2,8 @@
 
 use super::origins::Sought;
 use super::words::{self, quoted};
-use super::{Event, Kind, Snapshot, Trace};
+use super::{Event, Kind, Reading, Snapshot, Trace, Value};
+use crate::base::blob::as_text;
 use crate::compare::difference::{Difference, first_word};
 use crate::results::Finding;
 
@@ -31,7 +32,16 @@ impl Trace<'_> {
         let (printed, expected) = difference.of_call(at.printed, length);
         let words = words::first_line(printed).split(u8::is_ascii_whitespace);
         let count = words.filter(|word| !word.is_empty()).count();
-        let [given, wanted] = [printed, expected].map(|it| quoted(it, count, difference.is_binary));
+        let is_one_byte =
+            length == 1 && self.statement(at.statement).calls.iter().any(|it| it.contains("putc"));
+        let expected = if is_one_byte { &expected[..expected.len().min(1)] } else { expected };
+        let wanted = quoted(expected, count, difference.is_binary);
+        let given = match as_text(words::first_line(printed)) {
+            Some(line) if line.starts_with(' ') && count > 0 && !difference.is_spacing => {
+                words::cut(line)
+            }
+            _ => quoted(printed, count, difference.is_binary),
+        };
         if at.statement == 0 {
             return self.before_others_output(
                 at,
@@ -50,6 +60,9 @@ impl Trace<'_> {
             byte: difference.wrong_byte(),
         };
         let mut more = self.origin(at, at.statement, &sought);
+        if more.is_empty() {
+            more.extend(self.passed_over(difference));
+        }
         let before = difference.actual.get(at.printed..difference.word_start()).unwrap_or_default();
         let (given, wanted) = (difference.wrong_word(), first_word(&difference.expected));
         // The wrong branch ran if its whole text is wrong, or another line has the right word.
@@ -59,6 +72,31 @@ impl Trace<'_> {
             more = self.why_printed(at, difference);
         }
         [vec![place], more].concat()
+    }
+
+    /// The condition that last looked at the character which was then left out.
+    fn passed_over(&self, difference: &Difference) -> Option<Finding> {
+        let at = self.find(|event| *event == Event::PassedOver)?;
+        let byte = difference.expected_byte()?;
+        let since = at.visits.get(&at.printer).map_or(0, |visit| visit.step);
+        let is_wanted = |it: &Reading| match it.value {
+            Value::Character(code) => code == byte.into(),
+            Value::Whole(code) => code == byte.into() && self.is_character(it),
+            _ => false,
+        };
+        let tests = self.visited(at).filter(|(_, statement, visit)| {
+            statement.kind == Kind::If
+                && statement.may_print
+                && visit.step > since
+                && visit.values.iter().any(is_wanted)
+        });
+        let (id, _, visit) = tests.max_by_key(|(_, _, visit)| visit.step)?;
+        let wanted = quoted(&[byte], 1, difference.is_binary);
+        let message = format!(
+            "{wanted} was due next, but was not printed after {}",
+            self.decision(id, visit)
+        );
+        self.place(at, id, &message)
     }
 
     /// For output from code that is not traced, such as a `main` that the lab provides.
@@ -112,6 +150,7 @@ impl Trace<'_> {
         let missing = quoted(missing, 1, difference.is_binary);
         let message = format!("this line printed last, and {missing} was expected after it");
         let mut places = Vec::from_iter(self.place(end, end.printer, &message));
+        places.extend(self.passed_over(difference));
         if difference.is_spacing && !places.is_empty() {
             return places;
         }
@@ -136,10 +175,7 @@ impl Trace<'_> {
     fn skipped_output(&self, at: &Snapshot, lead: &str) -> Vec<Finding> {
         // When the running statement printed last too, its earlier execution is not known.
         let since = at.visits.get(&at.printer).map_or(0, |visit| visit.step);
-        let guards = std::iter::successors(self.statement(at.statement).guard, |id| {
-            self.statement(*id).guard
-        });
-        let guards: Vec<_> = guards.collect();
+        let guards: Vec<_> = self.guards(at.statement).collect();
         let decisions = self.visited(at).filter(|(id, statement, visit)| {
             let has_skipped = match statement.kind {
                 Kind::Loop => !visit.outcome,

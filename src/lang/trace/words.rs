@@ -66,7 +66,7 @@ pub(super) fn quoted(text: &[u8], count: usize, is_binary: bool) -> String {
     }
 }
 
-fn cut(text: &str) -> String {
+pub(super) fn cut(text: &str) -> String {
     match text.char_indices().nth(LONGEST_QUOTE) {
         Some((end, _)) => format!("`{}...`", &text[..end]),
         None => format!("`{text}`"),

@@ -20,9 +20,11 @@ impl Evidence<'_> {
         let used = self.trace().find(|event| matches!(event, Event::Unfilled { .. }));
         let is_unfilled = |it: &Unsound| used.is_some_and(|used| used.step == it.step);
         let is_unset_cause = unset.iter().any(|it| is_unfilled(it) && it.finding.defect.is_some());
-        if let Some(scan) = self.failed_scan(is_unset_cause) {
+        let has_no_input = self.inquiry.mistake.input.stdin.as_ref().is_none_or(|it| it.is_empty());
+        let matters = is_unset_cause || (has_no_input && unset.iter().any(is_unfilled));
+        if let Some(scan) = self.failed_scan(matters) {
             unset.retain(|it| !is_unfilled(it));
-            if self.takes_empty_input_as_empty() {
+            if has_no_input && (!is_unset_cause || self.fails_alike_with_zero()) {
                 remarks.push(as_remark(scan));
             } else {
                 causes.push(scan);
@@ -63,17 +65,17 @@ impl Evidence<'_> {
         (causes, remarks)
     }
 
-    /// Whether there is no input, and the run fails just as it would have with a zero or an empty
-    /// string in place of what was not read.
-    fn takes_empty_input_as_empty(&self) -> bool {
-        self.inquiry.mistake.input.stdin.as_ref().is_none_or(|stdin| stdin.is_empty())
-            && self.run.settings.substitute == 0
+    /// Whether the run fails just as it would have with a zero or an empty string in place of what
+    /// was not read.
+    fn fails_alike_with_zero(&self) -> bool {
+        self.run.settings.substitute == 0
             && self.run.rerun.outcome == Outcome::Same
             && !self.inquiry.was_ended()
     }
 
     /// A `scanf` whose result is ignored, and whose variable is then used as if it had been filled.
-    fn failed_scan(&self, is_unset_cause: bool) -> Option<Finding> {
+    /// `matters` says that other values in that variable have changed the result.
+    fn failed_scan(&self, matters: bool) -> Option<Finding> {
         let scan = self.before(|event| matches!(event, Event::ShortScan { .. }))?;
         let Event::ShortScan { asked, filled, is_end, next } = scan.event else { return None };
         let used = self.before(|event| matches!(event, Event::Unfilled { .. }));
@@ -87,8 +89,8 @@ impl Evidence<'_> {
             // The loop that goes on reading is the better finding.
             Some(_) if self.inquiry.is_hang() && is_end && self.moment.reads_after_end > 1 => false,
             // A variable may have been given a value to keep for an empty input.
-            Some(_) if is_end && is_first_try => is_unset_cause,
-            Some(_) => is_unset_cause || !self.inquiry.is_spacing(),
+            Some(_) if is_end && is_first_try => matters,
+            Some(_) => matters || !self.inquiry.is_spacing(),
             None => is_endless,
         };
         let literal = literal_after(&self.trace().statement(scan.statement).format, filled);

@@ -5,6 +5,8 @@ use super::run::Settings;
 use crate::lang::trace::{Event, Snapshot, Value};
 use crate::results::{Cause, Defect, Finding, MemoryError};
 
+const FEW_SUBSTITUTES: u64 = 3;
+
 impl Evidence<'_> {
     pub(super) fn memory_error_bears(&self) -> bool {
         let is_earlier = self.before(Event::is_memory_error).is_some();
@@ -15,7 +17,9 @@ impl Evidence<'_> {
     /// The first one, followed by other lines that have a part in it.
     pub(super) fn memory_error(&self) -> Vec<Finding> {
         let trace = self.trace();
-        let Some(at) = trace.find(Event::is_memory_error) else {
+        // A row of made-up values can lead where the graded run never went.
+        let is_own = |at: &&Snapshot| at.substitutes <= FEW_SUBSTITUTES;
+        let Some(at) = trace.find(Event::is_memory_error).filter(is_own) else {
             return Vec::new();
         };
         let reported = self.run.rerun.memory_error.as_ref().and_then(|it| match &it.cause {
@@ -46,7 +50,7 @@ impl Evidence<'_> {
         let reading = trace.reading_after_end(at).filter(|_| error.is_some());
         let behind = error.as_ref().filter(|_| reading.is_none()).and_then(|error| {
             let behind = match error.defect? {
-                Defect::OutOfBounds => trace.loop_of_index(at, error.source.as_deref()),
+                Defect::OutOfBounds => trace.loop_of_index(at, error.source.as_deref()?),
                 Defect::InvalidPointer => trace.source_of(at, &Value::Null),
                 Defect::DivisionByZero => trace.source_of(at, &Value::Whole(0)),
                 _ => None,

@@ -87,12 +87,13 @@ impl<'a> Tracer<'a> {
         let steps = inquiry.limits.time.as_millis() * STEPS_PER_MILLISECOND;
         let expected = inquiry.mistake.expected.as_ref().map_or(0, |it| it.len() as u64);
         let output = if inquiry.is_hang() { expected * 2 + SPARE_OUTPUT } else { u64::MAX };
-        let numbers: [i64; 9] = [
+        let numbers: [i64; 10] = [
             settings.fill.into(),
             settings.substitute,
             settings.varied as i64,
             settings.repair as i64,
             difference.map_or(-1, |it| it.offset as i64),
+            difference.and_then(|it| it.expected_byte()).map_or(i64::MIN, i64::from),
             steps.clamp(FEWEST_STEPS, MOST_STEPS) as i64,
             output.min(inquiry.limits.output) as i64,
             inquiry.was_ended().into(),

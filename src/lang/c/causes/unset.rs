@@ -55,7 +55,7 @@ pub(super) fn vary<'a>(tracer: &Tracer<'a>, first: Run<'a>) -> (Run<'a>, Vec<Uns
                 describe(&first, read, name, what)
             }
         };
-        let round = first.trace.loop_of_index(read, Some(first.trace.name(name)));
+        let round = first.trace.loop_of_index(read, first.trace.name(name));
         found.extend(finding.map(|finding| Unsound {
             round: round.filter(|it| it.line != finding.line),
             finding,

@@ -132,6 +132,7 @@ static void report(const char *format, ...) {
     va_end(arguments);
     put(",\"statement\":%d,\"step\":%ld,\"printed\":%ld,\"printer\":%d,", current, step, printed, printer);
     put("\"reader\":%d,\"reads_after_end\":%ld,\"mismatches\":%ld", reader, reads_after_end, mismatches);
+    put(",\"substitutes\":%ld", substitutes);
     put_visits();
     put_stores();
     put_chunks();

@@ -28,9 +28,9 @@ static void catch_signals(void) {
 __attribute__((constructor)) static void start(void) {
     const char *numbers = getenv("LABGRADE_TRACE");
     if (!numbers) return;
-    sscanf(numbers, "%ld %ld %ld %ld %ld %ld %ld %ld %ld", &settings.fill, &settings.substitute, &settings.varied,
-           &settings.repair, &settings.offset, &settings.steps, &settings.output,
-           &settings.halts, &settings.reports_returns);
+    sscanf(numbers, "%ld %ld %ld %ld %ld %ld %ld %ld %ld %ld", &settings.fill, &settings.substitute,
+           &settings.varied, &settings.repair, &settings.offset, &settings.wanted, &settings.steps,
+           &settings.output, &settings.halts, &settings.reports_returns);
     settings.log = getenv("LABGRADE_LOG");
     settings.stream = getenv("LABGRADE_STREAM");
     watched = is_watched("/dev/stdout") ? stdout : is_watched("/dev/stderr") ? stderr : 0;

@@ -46,14 +46,14 @@ struct chunk { int statement; long length; };
 
 /* `Settings` in run.rs explains these. */
 static struct {
-    long fill, substitute, varied, repair, offset, steps, output, halts, reports_returns;
+    long fill, substitute, varied, repair, offset, wanted, steps, output, halts, reports_returns;
     const char *stream, *log;
 } settings;
 
 static struct visit visits[MOST_STATEMENTS];
 static struct rounds loops[MOST_STATEMENTS];
 static int current, highest, depth, printer, reader, has_ended;
-static long step, printed, reads_after_end, mismatches;
+static long step, printed, reads_after_end, mismatches, substitutes;
 static struct store stores[STORES_KEPT];
 static struct chunk chunks[MOST_CHUNKS];
 static long chunk_count;

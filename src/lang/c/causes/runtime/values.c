@@ -10,8 +10,14 @@ void labgrade_at(int statement) {
     if (settings.steps && step > settings.steps) give_up();
 }
 
+/* A condition has looked at the byte that the output needs next. */
+static int has_seen_wanted;
+
 int labgrade_test(int outcome) {
-    return visits[current].outcome = outcome;
+    struct visit *visit = &visits[current];
+    for (int i = 0; printed == settings.offset && i < visit->count; i++)
+        has_seen_wanted |= visit->values[i].whole == settings.wanted;
+    return visit->outcome = outcome;
 }
 
 static int is_same(const struct value *one, const struct value *other) {
@@ -25,6 +31,7 @@ static int is_same(const struct value *one, const struct value *other) {
 int labgrade_round(int outcome) {
     struct visit *visit = &visits[current];
     struct rounds *rounds = &loops[current];
+    if (has_seen_wanted && printed == settings.offset) REPORT_ONCE("\"passed_over\"");
     if (visits[current - 1].step > rounds->first[0].step) rounds->count = rounds->changed = 0;
     if (rounds->count < ROUNDS_KEPT) rounds->first[rounds->count] = *visit;
     rounds->count++;
@@ -109,6 +116,7 @@ static long note_unset(int name, const char *what) {
     static int names[MOST_NAMES], count;
     int known = 0;
     slot(name, 0);
+    substitutes++;
     while (known < count && names[known] != name) known++;
     if (known == count && count < MOST_NAMES) {
         names[count++] = name;
