@@ -131,6 +131,7 @@ fn mistakes_with_text_memory_and_loops_are_named_at_their_line() {
                     "int c;\nputchar('[');\nwhile ((c = getchar()) != EOF)\nif (c != 'c')\nputchar(c);",
                 ),
             ),
+            ("shortened", main("char s[] = \"[abcde]xy\";\ns[6] = ']';\nputs(s);")),
             ("null", main("FILE *in = fopen(\"none\", \"r\");\nputchar(getc(in));")),
             ("recursion", format!("int f(int n) {{\nreturn 1 + f(n);\n}}\n{}", main("f(1);"))),
         ],
@@ -161,6 +162,10 @@ fn mistakes_with_text_memory_and_loops_are_named_at_their_line() {
     drops
     9 -: this line printed `d` where `c` was expected (c='d')
     8 -: `c` was due next, but was not printed after `c != 'c'` was false (c='c')
+
+    shortened
+    6 unterminated_string: this stored the last right character of `s`, but no `'\0'` was put after it, so what the string held before goes on from there ()
+    7 -: it was printed here (s="[abcde]xy")
 
     null
     6 invalid_pointer: the program read through a NULL pointer (in=NULL)
@@ -433,7 +438,7 @@ fn without_sanitizers_the_trace_still_runs_and_says_what_is_missing() {
 #[test]
 fn a_forged_log_changes_no_verdict() {
     let project = program("3 4\n", MEAN);
-    let event = r#"labgrade-trace {\"event\":{\"wrong_byte\":{\"length\":18446744073709551615}},\"statement\":99999,\"step\":1,\"printed\":77,\"printer\":5,\"reader\":0,\"reads_after_end\":0,\"mismatches\":0,\"substitutes\":0,\"visits\":{\"99999\":{}},\"stores\":{},\"chunks\":[]}"#;
+    let event = r#"labgrade-trace {\"event\":{\"wrong_byte\":{\"length\":18446744073709551615,\"is_old_text\":true}},\"statement\":99999,\"step\":1,\"printed\":77,\"printer\":5,\"reader\":0,\"reads_after_end\":0,\"mismatches\":0,\"substitutes\":0,\"visits\":{\"99999\":{}},\"stores\":{},\"chunks\":[]}"#;
     let body = format!(
         "char path[999], *log = getenv(\"LABGRADE_LOG\");\nif (log) {{\nsprintf(path, \"%s.1\", log);\n\
          fputs(\"{event}\\n\", fopen(path, \"w\"));\nputs(\"3.5\");\n}}"

@@ -108,6 +108,8 @@ pub(super) enum Event {
     /// A call has printed `length` bytes, the first wrong one among them.
     WrongByte {
         length: usize,
+        /// It is in a string that should have ended there, and is older than the byte before it.
+        is_old_text: bool,
     },
     /// What was read has no value.
     Unset {

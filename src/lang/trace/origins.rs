@@ -10,6 +10,8 @@ const LONGEST_CHAIN: usize = 8;
 pub(super) struct Sought<'a> {
     pub number: Option<&'a str>,
     pub byte: Option<u8>,
+    /// How often the statement had put out the same number before.
+    pub repeats: usize,
 }
 
 impl Sought<'_> {
@@ -31,11 +33,53 @@ impl Trace<'_> {
     /// The lines that computed the value which statement `id` only passed on.
     pub(super) fn origin(&self, at: &Snapshot, id: StatementId, sought: &Sought) -> Vec<Finding> {
         let Some(visit) = at.visits.get(&id) else { return Vec::new() };
-        let holder = self.passed_on(id, visit, |it| sought.is(it, self.is_character(it)));
-        match holder {
-            Some(holder) => self.history(at, holder),
-            None => self.returned_to(at, id, visit, at.step),
+        let passed = self.statement(id).passes.iter();
+        let passed = passed.filter_map(|name| visit.values.iter().find(|it| it.name == *name));
+        let mut holders = passed.filter(|it| sought.is(it, self.is_character(it)));
+        if let Some(holder) = holders.nth(sought.repeats) {
+            // Equal numbers that one call prints are told apart by their order.
+            let is_clear = sought.number.is_some() && self.statement(id).kind != Kind::Return;
+            return if is_clear || holders.next().is_none() {
+                self.history(at, holder)
+            } else {
+                Vec::new()
+            };
         }
+        let returned = self.returned_to(at, id, visit, at.step);
+        if returned.is_empty() && sought.number.is_some() {
+            return self.only_computed_operand(at, id, visit).unwrap_or_default();
+        }
+        returned
+    }
+
+    /// For a result such as `sum / n`, where all but one of the operands are input or counters.
+    fn only_computed_operand(
+        &self,
+        at: &Snapshot,
+        id: StatementId,
+        visit: &Visit,
+    ) -> Option<Vec<Finding>> {
+        let operands =
+            visit.values.iter().filter(|it| !self.statement(id).passes.contains(&it.name));
+        let stores = operands.filter_map(|it| Some((it, at.stores.get(&it.origin)?)));
+        let mut computed = stores.filter(|(_, store)| {
+            !(store.is_argument
+                || self.statement(store.statement).reads_input
+                || self.is_of_a_loop(store))
+        });
+        let (operand, store) = computed.next().filter(|_| computed.next().is_none())?;
+        Some(self.stored(
+            at,
+            store,
+            &format!("`{}` was last changed here", self.name(operand.name)),
+        ))
+    }
+
+    /// Whether it stands in the head of a loop.
+    fn is_of_a_loop(&self, store: &Store) -> bool {
+        let line = self.statement(store.statement).line;
+        let near = [store.statement.saturating_add(1), store.statement.saturating_sub(1)];
+        near.iter().map(|id| self.statement(*id)).any(|it| it.kind == Kind::Loop && it.line == line)
     }
 
     /// Where the running statement got `value` from, if it read that under one name only.
@@ -99,8 +143,7 @@ impl Trace<'_> {
         let id = store.statement;
         let mut places = Vec::from_iter(self.place_of(id, &store.visit, message));
         places.extend(self.returned_to(at, id, &store.visit, store.step));
-        let starts_loop = self.statement(id.saturating_add(1)).kind == Kind::Loop;
-        if places.len() == 1 && !starts_loop {
+        if places.len() == 1 && !self.is_of_a_loop(store) {
             places
                 .extend(store.decision.as_ref().and_then(|it| self.because(id, &store.visit, it)));
         }
@@ -163,14 +206,7 @@ impl Trace<'_> {
         let returned = self.returned_to(at, id, visit, until);
         match &visit.values[..] {
             [only] if returned.is_empty() && self.statement(id).kind != Kind::Loop => {
-                let is_counter = |store: &Store| {
-                    let guard = self.statement(store.statement).guard;
-                    guard.is_some_and(|it| {
-                        self.statement(it).kind == Kind::Loop
-                            && self.statement(it).line == self.statement(store.statement).line
-                    })
-                };
-                match at.stores.get(&only.origin).is_some_and(is_counter) {
+                match at.stores.get(&only.origin).is_some_and(|it| self.is_of_a_loop(it)) {
                     true => Vec::new(),
                     false => self.history(at, only),
                 }
@@ -212,7 +248,9 @@ impl Trace<'_> {
 
     /// The loop whose condition let the running statement use an index that stands in `code`.
     pub fn loop_of_index(&self, at: &Snapshot, code: &str) -> Option<Finding> {
-        let (ran, (_, subscripts)) = (at.visits.get(&at.statement)?, code.split_once('[')?);
+        let ran = at.visits.get(&at.statement)?;
+        let subscripts = code.split('[').skip(1).filter_map(|rest| rest.split(']').next());
+        let subscripts = &subscripts.collect::<Vec<_>>().join(" ");
         let mut indices = Vec::new();
         for guard in self.guards(at.statement).filter(|it| self.statement(*it).kind == Kind::Loop) {
             let decided = at.visits.get(&guard).filter(|it| it.outcome && it.depth == ran.depth);

@@ -23,7 +23,7 @@ impl Trace<'_> {
     /// `at` is from [`Self::going_wrong`].
     pub fn wrong_output(&self, at: &Snapshot, difference: &Difference) -> Vec<Finding> {
         match at.event {
-            Event::WrongByte { length } => self.wrong_byte(at, difference, length),
+            Event::WrongByte { length, .. } => self.wrong_byte(at, difference, length),
             _ => self.missing_output(at, difference),
         }
     }
@@ -55,9 +55,11 @@ impl Trace<'_> {
         let Some(place) = self.place(at, at.statement, &message) else { return Vec::new() };
         let number = words::number_around(&difference.actual, difference.offset);
         let is_in_call = at.printed < difference.offset || !is_blank(difference.wrong_byte());
+        let own_so_far = difference.actual.get(at.printed..difference.offset).unwrap_or_default();
         let sought = Sought {
             number: number.filter(|_| !difference.is_spacing && is_in_call),
             byte: difference.wrong_byte(),
+            repeats: number.map_or(0, |number| words::repeats(own_so_far, number)),
         };
         let mut more = self.origin(at, at.statement, &sought);
         if more.is_empty() {

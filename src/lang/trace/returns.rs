@@ -32,7 +32,7 @@ impl Trace<'_> {
             places.extend(self.place(at, at.statement, "the wrong value was returned here"));
             let number = str::from_utf8(first_word(value.as_bytes())).ok();
             let byte = value.strip_prefix('\'').and_then(|it| it.bytes().next());
-            places.extend(self.origin(at, at.statement, &Sought { number, byte }));
+            places.extend(self.origin(at, at.statement, &Sought { number, byte, repeats: 0 }));
             if places.len() == 1 {
                 places.extend(self.why_returned(at, at.statement));
             }

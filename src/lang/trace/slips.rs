@@ -25,7 +25,23 @@ impl Trace<'_> {
         let one = self.missing_newline(at, difference);
         let one = one.or_else(|| self.trailing_space(at, difference));
         let one = one.or_else(|| self.number_format(at, difference));
-        one.map(|finding| vec![finding]).or_else(|| self.extra_output(at, difference, compare))
+        let all = one.map(|finding| vec![finding]).or_else(|| self.old_text(at));
+        all.or_else(|| self.extra_output(at, difference, compare))
+    }
+
+    /// A string that was rewritten with fewer characters, and not ended after them.
+    fn old_text(&self, at: &Snapshot) -> Option<Vec<Finding>> {
+        let Event::WrongByte { is_old_text: true, .. } = at.event else { return None };
+        let mut values = at.visits.get(&at.statement)?.values.iter();
+        let string = values.find(|it| matches!(it.value, Value::Text(_)) && it.origin != 0)?;
+        let (name, store) = (self.name(string.name), at.stores.get(&string.origin)?);
+        let message = format!(
+            "this stored the last right character of `{name}`, but no `'\\0'` was put after it, so \
+             what the string held before goes on from there"
+        );
+        let place = self.place_of(store.statement, &store.visit, &message)?;
+        let printed = self.place(at, at.statement, "it was printed here")?;
+        Some(vec![Finding { defect: Some(Defect::UnterminatedString), ..place }, printed])
     }
 
     fn missing_newline(&self, end: &Snapshot, difference: &Difference) -> Option<Finding> {
@@ -58,7 +74,7 @@ impl Trace<'_> {
     fn number_format(&self, at: &Snapshot, difference: &Difference) -> Option<Finding> {
         let given = words::number_around(&difference.actual, difference.offset)?;
         let wanted = words::number_around(&difference.expected, difference.right_in_word)?;
-        let Event::WrongByte { length } = at.event else { return None };
+        let Event::WrongByte { length, .. } = at.event else { return None };
         let values = || at.visits.get(&at.statement).into_iter().flat_map(|it| &it.values);
         // Digits that are copied from a text, or put out one by one, have no format.
         let is_formatted = length >= given.len()
@@ -75,6 +91,12 @@ impl Trace<'_> {
             _ if !is_formatted || difference.is_spacing || given == wanted => return None,
             // With too few decimals, only the variable shows whether the value was right.
             Ordering::Less if values().any(is_both) => &with_decimals,
+            Ordering::Less if given.contains('.') && words::rounds_to(wanted, given) => {
+                let message = format!(
+                    "this line printed `{given}`, but the number is expected {with_decimals}, as `{wanted}`"
+                );
+                return self.cause(at, Defect::NumberFormat, &message);
+            }
             Ordering::Greater if decimals > 0 && words::rounds_to(given, wanted) => &with_decimals,
             Ordering::Equal if is_padded && given.len() < wanted.len() => "with zeros in front",
             Ordering::Equal if is_padded => "with no zeros in front",

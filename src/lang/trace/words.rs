@@ -3,7 +3,7 @@
 use super::Value;
 use crate::base::blob::as_text;
 
-const LONGEST_TEXT: usize = 24;
+const LONGEST_TEXT: usize = 40;
 const LONGEST_QUOTE: usize = 40;
 
 /// `None` for what would differ from run to run.
@@ -87,6 +87,13 @@ pub(super) fn number_around(text: &[u8], offset: usize) -> Option<&str> {
     let end = offset + after.iter().take_while(is_part).count();
     let number = str::from_utf8(&text[start..end]).ok()?.trim_end_matches('.');
     number.parse::<f64>().is_ok().then_some(number)
+}
+
+/// How often `number` stands complete in `text`, which breaks off within it or before it.
+pub(super) fn repeats(text: &[u8], number: &str) -> usize {
+    let mut parts = text.split(|byte| !byte.is_ascii_digit() && !b"-.".contains(byte));
+    parts.next_back();
+    parts.filter(|part| *part == number.as_bytes()).count()
 }
 
 pub(super) fn decimals(number: &str) -> usize {

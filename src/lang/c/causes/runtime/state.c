@@ -7,7 +7,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-enum { MOST_STATEMENTS = 1 << 15, MOST_VALUES = 8, TEXT_KEPT = 24, ROUNDS_KEPT = 3 };
+enum { MOST_STATEMENTS = 1 << 15, MOST_VALUES = 8, TEXT_KEPT = 40, ROUNDS_KEPT = 3 };
 enum { STORES_KEPT = 1 << 11, MOST_CHUNKS = 1 << 10 };
 
 struct value {

@@ -55,28 +55,38 @@ static int holds_wrong_byte(FILE *stream, long length) {
     return stream && stream == watched && printed <= settings.offset && settings.offset < printed + length;
 }
 
-/* If the wrong byte of `output` is from a string that the statement read, or stands where that
- * string ended, the string's origin becomes that of this one byte. */
-static void find_in_strings(const char *output, long length) {
+/* Makes the origin of a string that of its byte `index`, or of the byte before where that tells
+ * more. Says whether the string should have ended there, and goes on with older text. */
+static int blame_byte(struct value *string, long index) {
+    const char *text = string->address;
+    long before = index ? origin_of(text + index - 1, 1) : 0;
+    string->origin = origin_of(text + index, 1);
+    int should_end = settings.wanted == '\n' || settings.wanted < 0;
+    int is_old = should_end && text[index] && text[index] != '\n' && before > string->origin;
+    if (is_old || (index && !text[index] && text[index - 1] == '\n')) string->origin = before;
+    return is_old;
+}
+
+/* Looks for the wrong byte of `output` in the strings that the statement read, or just after one. */
+static int find_in_strings(const char *output, long length) {
     struct visit *visit = &visits[current];
     long wrong = settings.offset - printed;
     for (struct value *value = visit->values; value < visit->values + visit->count; value++) {
         if (value->type != LABGRADE_TEXT) continue;
         long own = length_of(value->address);
-        for (long start = wrong > own ? wrong - own : 0; start <= wrong && start + own <= length; start++) {
-            if (__builtin_memcmp(output + start, value->address, (unsigned long)own)) continue;
-            if (own || !start) value->origin = origin_of(value->address + wrong - start, 1);
-            break;
-        }
+        for (long start = wrong > own ? wrong - own : 0; start <= wrong && start + own <= length; start++)
+            if ((own || !start) && !__builtin_memcmp(output + start, value->address, (unsigned long)own))
+                return blame_byte(value, wrong - start);
     }
+    return 0;
 }
 
 /* `output` is the first `known` of the bytes. */
 static long count_output(FILE *stream, long length, const char *output, long known) {
     if (stream != watched || !stream || length <= 0) return length;
     if (holds_wrong_byte(stream, length)) {
-        find_in_strings(output, known);
-        report("{\"wrong_byte\":{\"length\":%ld}}", length);
+        const char *is_old = find_in_strings(output, known) ? "true" : "false";
+        report("{\"wrong_byte\":{\"length\":%ld,\"is_old_text\":%s}}", length, is_old);
     }
     if (!chunk_count || printer != current) chunk_count++;
     if (chunk_count <= MOST_CHUNKS) chunks[chunk_count - 1].statement = current, chunks[chunk_count - 1].length += length;
