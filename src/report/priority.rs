@@ -14,7 +14,9 @@ pub(super) fn by_cause(result: &SubmissionResult) -> Vec<Vec<&TestResult>> {
     let mut causes: Vec<(&Failure, Vec<&TestResult>)> = Vec::new();
     for (test, failure) in failed {
         let repeats = |(first, tests): &&mut (&Failure, Vec<&TestResult>)| {
-            shares::is_same_slip(test, tests[0]) || has_same_cause(failure, first)
+            // A near miss has terms and a hint of its own.
+            let is_peer = test.is_excused() == tests[0].is_excused();
+            shares::is_same_slip(test, tests[0]) || (is_peer && has_same_cause(failure, first))
         };
         match causes.iter_mut().find(repeats) {
             Some((_, tests)) => tests.push(test),
