@@ -43,9 +43,8 @@ pub(super) fn between(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
     }
     let mut claims = vec![unseen];
     for mut claim in text::claims(expected, &rest) {
-        if claim.is_complete() {
-            claim.topic = Topic::Values;
-        }
+        // With one topic, only the most telling of them is shown.
+        claim.topic = Topic::Values;
         claim.text.insert_str(0, "apart from that, ");
         claims.push(claim);
     }
