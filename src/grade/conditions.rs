@@ -30,7 +30,7 @@ impl Grader<'_> {
         let is_decided = |trial: &Trial| {
             !trial.was_cut_short() && trial.failure.as_ref().is_none_or(|it| !it.is_fault())
         };
-        if !trials.iter().all(is_decided) {
+        if !self.finds_causes || !trials.iter().all(is_decided) {
             return None;
         }
         let mut cases: Vec<(&Case, bool)> = Vec::new();
