@@ -120,6 +120,12 @@ pub(crate) fn suspect_tests(submissions: &[SubmissionResult]) -> Vec<String> {
             *counts.entry(signature).or_default() += 1;
         }
         let most = counts.into_values().max().filter(|most| is_nearly_all(*most, ran.len()))?;
+        if ran[0].rule {
+            let (all, name) = (ran.len(), &ran[0].name);
+            return Some(format!(
+                "{most} of {all} submissions break the rule `{name}`; check that the handout asks for it"
+            ));
+        }
         Some(format!(
             "{most} of {} submissions fail the test `{}` with the same answer; the spec or the reference may be wrong",
             ran.len(),

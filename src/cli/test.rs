@@ -137,6 +137,10 @@ impl Session {
 
     fn grade(&self, lab: &Lab, inputs: &Inputs, flags: &JudgeFlags) -> Result<SubmissionResult> {
         let options = flags.options();
+        if options.find_fixes && (!self.only.is_empty() || self.case.is_some()) {
+            return Err(Error::input("`--find-fixes` needs every test, to tell a fix from luck")
+                .with_hint("leave out `--only` and `--case`"));
+        }
         let scope = Scope {
             hidden: self.runs_hidden(),
             only: self.only.clone(),

@@ -87,7 +87,12 @@ impl Grader<'_> {
             };
             assessments.insert(test.index, Assessment::whole(test.case_count(), outcome));
         }
-        assessments.extend(self.run_jobs(jobs, progress));
+        // Apart, so that nothing in a public test's result depends on a hidden one.
+        let (hidden, public): (Vec<Job>, Vec<Job>) =
+            jobs.into_iter().partition(|job| job.test.spec.terms.hidden);
+        let (public, hidden) =
+            rayon::join(|| self.run_jobs(public, progress), || self.run_jobs(hidden, &|_| {}));
+        assessments.extend(public.into_iter().chain(hidden));
         assessments
     }
 
@@ -136,10 +141,8 @@ impl Grader<'_> {
         if self.finds_causes {
             diagnose::choose(&mut jobs, &trials);
         }
-        // Explaining a hang takes time, and one explanation is enough. A hidden test must not take
-        // it from a public one.
-        let hangs = (0..jobs.len()).filter(|index| trials[*index].iter().any(|it| it.timed_out));
-        let first_hang = hangs.min_by_key(|index| jobs[*index].test.spec.terms.hidden);
+        // Explaining a hang takes time, and one explanation is enough.
+        let first_hang = trials.iter().position(|trials| trials.iter().any(|it| it.timed_out));
         let assess = |index: usize| {
             let summary = self.summarise(&jobs[index], &trials[index], first_hang == Some(index));
             (jobs[index].test.index, Assessment { varies: varies[index], ..summary })

@@ -10,7 +10,7 @@ use crate::build::program::Recipe;
 use crate::cases::Example;
 use crate::kinds::behaviour::check;
 use crate::kinds::behaviour::runner::{Mode, Runner};
-use crate::results::{Cause, Finding, MemoryError, Mistake, Verdict};
+use crate::results::{Cause, Defect, Finding, MemoryError, Mistake, Verdict};
 
 /// Of one submission's public tests, and again of its hidden ones.
 const MOST_TRACED: usize = 3;
@@ -19,10 +19,9 @@ const TIME_TO_PRINT: Duration = Duration::from_millis(250);
 const UNFLUSHED_KEPT: usize = 4 << 10;
 
 /// Marks the jobs whose cause is looked for, up to a number. Of the tests of an item that run the
-/// same code and fail in the same way, only the first is. No hidden test has a say in which public
-/// ones are chosen.
+/// same code and fail in the same way, only the first is.
 pub(super) fn choose(jobs: &mut [Job], trials: &[Vec<Trial>]) {
-    let (mut public, mut hidden) = (HashSet::new(), HashSet::new());
+    let mut chosen = HashSet::new();
     for (job, trials) in jobs.iter_mut().zip(trials) {
         let mut whole = trials.iter().filter(|trial| !trial.was_cut_short());
         let Some(mistake) = whole.find_map(Trial::mistake).filter(|it| can_be_traced(it)) else {
@@ -31,7 +30,6 @@ pub(super) fn choose(jobs: &mut [Job], trials: &[Vec<Trial>]) {
         let (spec, behaviour) = (job.test.spec, job.runner.behaviour);
         let code = behaviour.script().map(|it| it.source()).or(mistake.stage.as_deref());
         let code = code.or(behaviour.programs().next()).map(String::from);
-        let chosen = if spec.terms.hidden { &mut hidden } else { &mut public };
         job.is_traced =
             chosen.len() < MOST_TRACED && chosen.insert((&spec.item, code, mistake.verdict()));
     }
@@ -64,8 +62,12 @@ pub(super) fn explain(job: &Job, example: &Example, mistake: &mut Mistake) {
     if job.is_traced && mismatches.is_empty() && can_be_traced(mistake) {
         add_causes(runner, example, mistake);
     }
+    if !mismatches.is_empty() {
+        mistake.drop_advice();
+    }
+    let as_cause = |finding| Finding { defect: Some(Defect::WrongTypes), ..finding };
+    mistake.findings.splice(..0, mismatches.into_iter().map(as_cause));
     let has_cause = mistake.findings.iter().any(|finding| finding.defect.is_some());
-    mistake.findings.extend(mismatches);
     if runner.mode.memcheck.is_some() {
         return;
     }

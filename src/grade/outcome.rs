@@ -86,7 +86,7 @@ pub(super) fn attention(
     let cut_short: usize = doubtful.map(|one| one.cut_short).sum();
     if cut_short > 0 {
         lines.insert(format!(
-            "after repeated time-outs, {} in tests that never got the full time were cut short; \
+            "after repeated time-outs, labgrade cut short {} in tests that never got the full time; \
              `--patient` gives it",
             text::count(cut_short, "case"),
         ));

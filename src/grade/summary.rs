@@ -89,7 +89,8 @@ impl Grader<'_> {
     fn explained(&self, job: &Job, case: &FailingCase, explains_hang: bool) -> (Example, Failed) {
         let recorded = || job.examples[case.index].clone();
         let is_worth_it = !case.trial.timed_out || (explains_hang && case.trial.had_full_time);
-        let Some(mistake) = case.failed.mistake().filter(|_| is_worth_it && self.finds_causes) else {
+        let Some(mistake) = case.failed.mistake().filter(|_| is_worth_it && self.finds_causes)
+        else {
             return (recorded(), case.failed.clone());
         };
         let (example, mut mistake) =

@@ -1,7 +1,7 @@
 //! Which failure to fix first, and which others only repeat it.
 
 use super::{shares, words};
-use crate::results::{Failure, Finding, SubmissionResult, TestResult, Verdict};
+use crate::results::{Defect, Failure, Finding, SubmissionResult, TestResult, Verdict};
 
 /// The failed tests, in lists that share one cause. The first test of the first list is the one to
 /// start with.
@@ -38,15 +38,19 @@ pub(super) fn first_to_fix(result: &SubmissionResult) -> Option<&TestResult> {
 /// earlier ones.
 fn urgency(test: &TestResult, failure: &Failure) -> u8 {
     match failure.verdict {
-        _ if test.terms.flag => 8,
-        Verdict::GraderError => 7,
-        _ if test.follow_through.is_some() => 6,
+        _ if test.terms.flag => 9,
+        Verdict::GraderError => 8,
+        _ if test.follow_through.is_some() => 7,
         Verdict::MissingFile | Verdict::BuildFailed if !test.rule => 0,
-        _ if test.rule => 5,
-        _ if test.is_excused() => 4,
-        _ if test.terms.hidden => 3,
-        _ if shown_cause(failure).is_some() => 1,
-        _ => 2,
+        _ if test.rule => 6,
+        _ if test.is_excused() => 5,
+        _ if test.terms.hidden => 4,
+        _ => match shown_cause(failure).and_then(|finding| finding.defect) {
+            // It garbles whatever calls the function.
+            Some(Defect::WrongTypes) => 1,
+            Some(_) => 2,
+            None => 3,
+        },
     }
 }
 
@@ -77,14 +81,13 @@ pub(super) fn has_same_cause(failure: &Failure, shown: &Failure) -> bool {
     let is_alike = match failure.verdict {
         Verdict::BuildFailed => false,
         Verdict::WrongOutput => {
-            is_same_program && failure.described && failure.notes.first() == shown.notes.first()
+            is_same_program && failure.only_form && failure.notes.first() == shown.notes.first()
         }
-        // The line is looked for in only some of a submission's failures.
-        _ if failure.findings.is_empty() => is_same_program && failure.cause == shown.cause,
         Verdict::RuleBroken => failure.findings.first() == shown.findings.first(),
         _ => first_place(failure) == first_place(shown),
     };
-    is_alike || (has_same_words(failure, shown) && has_same_output(failure, shown))
+    let has_evidence = failure.only_form || !failure.findings.is_empty();
+    (is_alike && has_evidence) || is_identical(failure, shown)
 }
 
 fn has_same_words(a: &Failure, b: &Failure) -> bool {

@@ -58,7 +58,7 @@ impl Claim {
         Self { witnesses: kept, least_witnesses: least, ..self }
     }
 
-    pub fn is_complete(&self) -> bool {
+    fn is_complete(&self) -> bool {
         self.is_about_form() || self.topic == Topic::Whole
     }
 

@@ -37,6 +37,8 @@ pub enum Defect {
     FailedScan,
     /// A format does not fit its arguments.
     WrongFormat,
+    /// A function or a struct has other types than the lab declares.
+    WrongTypes,
     /// A variable is passed where its address is needed.
     MissingAddress,
     /// A condition assigns where it should compare.

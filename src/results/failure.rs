@@ -116,9 +116,12 @@ pub struct Failure {
     /// What the failing inputs share and the passing ones lack, in a sentence.
     #[serde(skip_serializing_if = "is_default")]
     pub fails_when: Option<String>,
-    /// The first note describes the whole difference, in every failing case.
+    /// The first note is about the difference, and is true of every failing case.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) described: bool,
+    /// That note tells the whole difference, and the values are right.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) only_form: bool,
     /// The name of the lab's near miss under which the case passes.
     #[serde(skip_serializing_if = "is_default")]
     pub near_miss: Option<String>,

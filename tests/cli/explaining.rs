@@ -160,3 +160,26 @@ fn a_report_leads_with_one_failure_and_folds_those_with_its_cause() {
     brief.never_says("6 5 4").never_says("-1 -2 -3");
     project.run(&["test", "lab", "class/one", "--full"]).says("-1 -2 -3").never_says("6 5 4");
 }
+
+#[test]
+fn hangs_are_not_folded_without_a_cause_and_a_hidden_one_leaves_no_trace() {
+    let spec = r#"
+        [limits]
+        time = "200ms"
+        [[rubric]]
+        id = "all"
+        points = 3
+        run = "main"
+        stdin = "{{ n }}\n"
+        test = [
+            { name = "secret", hidden = true, vars.n = { each = [7, 8] } },
+            { name = "one", vars.n = { each = [1, 1] } },
+            { name = "two", vars.n = { each = [2, 2] } },
+        ]"#;
+    let echo = r#"int n; scanf("%d", &n); printf("%d\n", n);"#;
+    let project = lab(spec, echo);
+    let sleeping_if = |condition: &str| format!("{echo} if ({condition}) sleep(5);");
+    project.student("all", &sleeping_if("n < 9")).student("pub", &sleeping_if("n < 3")).grade();
+    let view = |id| project.run(&["show", "out", id, "--as-student"]).never_says("as in").stdout;
+    assert_eq!(view("all").replace(": all", ": pub").replace("n < 9", "n < 3"), view("pub"));
+}

@@ -178,6 +178,7 @@ pub(crate) fn redact_failure(failure: &mut Failure) {
         notes: _,
         fails_when: _,
         described: _,
+        only_form: _,
         near_miss: _,
         no_diff: _,
         unfinished: _,

@@ -69,7 +69,7 @@ pub(super) fn check_all(runner: &Runner, example: &Example, seen: &Observation) 
         (Ok(()), Some(cause)) => with_what_was_printed(runner, example, seen, Mistake::new(cause)),
         (Err(Failed::Mistake(mut mistake)), wrong_exit) => {
             if let Some(cause) = wrong_exit {
-                mistake.notes.push(format!("also, {cause}"));
+                mistake.notes.push(format!("in this case {cause}"));
             }
             *mistake
         }
