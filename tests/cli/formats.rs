@@ -106,7 +106,7 @@ fn github_annotates_the_file_as_handed_in_and_obeys_no_student() {
         heads,
         [
             token,
-            r"error title=Basics | <b>#1</b>%3A wrong%2C 100%25%3A \",
+            r"error file=labs/one/my%2Cwork/Main.c,line=9,title=Basics | <b>#1</b>%3A wrong%2C 100%25%3A \",
             "error file=labs/one/my%2Cwork/Main.c,line=8,title=source%3A no goto",
             "warning file=labs/one/my%2Cwork/Main.c,line=9,title=source%3A no calls to fputs",
             "warning file=labs/one/my%2Cwork/Main.c,line=10,title=source%3A no calls to fputs",

@@ -103,7 +103,8 @@ fn a_students_page_has_the_diff_and_findings_in_the_source() {
     let html = project.read("out/report/constant.html");
     assert_holds(&html, &["<mark>0</mark>", "<mark>3</mark>", r##"href="#f1-8">main.c:8<"##]);
     for (id, kind) in [("constant", "Rule broken"), ("broken", "Compiler"), ("crash", "Crashed")] {
-        let line = format!(r#"<li id="f1-8" class="found"><code>[^<]+</code><p[^>]*><b>{kind}:"#);
+        let remarks = format!("(<p[^>]*><b>Wrong output:.*?</p>)?<p[^>]*><b>{kind}:");
+        let line = format!(r#"<li id="f1-8" class="found"><code>[^<]+</code>{remarks}"#);
         let html = project.read(&format!("out/report/{id}.html"));
         assert!(Regex::new(&line).unwrap().is_match(&html), "{html}");
     }
