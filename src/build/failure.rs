@@ -170,8 +170,10 @@ impl BuildContext<'_> {
             mistake.notes.push("this build treats every warning as an error (`-Werror`)".into());
         }
         if folded {
-            let note = "fix that first and build again, since the other errors may follow from it";
-            mistake.notes.push(note.into());
+            let what = if first.is_some() { "that first" } else { "the first error below" };
+            let note =
+                format!("fix {what} and build again, since the other errors may follow from it");
+            mistake.notes.push(note);
         }
         mistake.attention = first.as_ref().and_then(|first| first.attention.clone());
         let is_explained = first.is_some();

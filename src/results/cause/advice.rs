@@ -5,9 +5,9 @@ use super::{BuildError, Cause, Exceeded, ScriptError, Unchecked};
 impl Cause {
     pub fn advice(&self) -> Option<&'static str> {
         match self {
-            Self::WrongExit { .. } | Self::UnexpectedSuccess => {
-                Some("the exit code is what `main` returns, or what is passed to `exit`")
-            }
+            Self::WrongExit { .. } | Self::UnexpectedSuccess => Some(
+                "the exit code is the number that the program ends with, as in `exit(1)`; 0 means success",
+            ),
             Self::ExitInFunction { .. } => Some("a function should `return`, not call `exit`"),
             Self::Signalled { signal, .. } => on_signal(*signal),
             Self::Exceeded { limit, .. } => Some(on_limit(*limit)),

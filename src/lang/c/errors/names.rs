@@ -11,6 +11,15 @@ const COMMON_FUNCTIONS: &str = "printf scanf getchar putchar puts fgets fprintf 
     fscanf fopen fclose strlen strcpy strcmp strcat malloc calloc realloc free sizeof";
 const TYPES: &str = "int char float double long short void unsigned struct const return";
 
+/// Keywords that start a statement, with the symbols that may follow each.
+const STATEMENTS: [(&str, &str); 5] = [
+    ("return", "; ( - ! * &"),
+    ("break continue", ";"),
+    ("else do", "{"),
+    ("if for while switch", "("),
+    ("case", "-"),
+];
+
 /// Words of other languages, with what C has for them.
 const FOREIGN: [(&str, &str); 6] = [
     ("cout cin endl std using namespace", "belongs to C++; in C, use `printf` and `scanf`"),
@@ -65,6 +74,22 @@ pub(super) fn standard_function_near(name: &str) -> Option<&'static str> {
 pub(super) fn misspelt(name: &str, meant: &str) -> Explanation {
     let text = format!("nothing is named `{name}`; did you mean `{meant}`?");
     Explanation::new(format!("misspelt {meant}"), text)
+}
+
+/// The keyword that is one slip away from `name` and would fit where it stands. The place matters,
+/// since `base` and `cont` are more often variables than slips for `case` and `const`.
+fn keyword_near(site: &Site, name: &str) -> Option<&'static str> {
+    let code = &site.lexed.code;
+    let at = site.line_range().find(|at| code[*at].is(name))?;
+    let (before, next) = (code[..at].last()?, code.get(at + 1)?);
+    if !before.is_any(&[";", "{", "}", ")", ":", "else"]) {
+        return None;
+    }
+    let is_value = next.text.starts_with(|c: char| c.is_alphanumeric() || "_'\"".contains(c));
+    let fitting = STATEMENTS.iter().filter(|(words, symbols)| {
+        is_among(symbols, &next.text) || (is_value && is_among("return case", words))
+    });
+    nearest(name, fitting.flat_map(|(words, _)| words.split(' ')))
 }
 
 fn foreign(name: &str) -> Option<Explanation> {
@@ -123,7 +148,7 @@ fn function(site: &Site, name: &str) -> Explanation {
         .or_else(|| missing_header(site, name))
         .or_else(|| foreign(name));
     let near = nearest(name, defined_functions(&site.lexed.code).filter(|own| *own != "main"));
-    let near = near.or_else(|| standard_function_near(name));
+    let near = near.or_else(|| standard_function_near(name)).or_else(|| keyword_near(site, name));
     known.or(near.map(|near| misspelt(name, near))).unwrap_or_else(|| {
         let text = format!(
             "no function `{name}` is declared before this line; check its spelling, and that you \
@@ -160,7 +185,7 @@ fn type_name(site: &Site, name: &str) -> Explanation {
         return Explanation::new("parameter without type", text);
     }
     let is_near = |keyword: &&str| strsim::damerau_levenshtein(&name.to_lowercase(), keyword) <= 1;
-    if let Some(keyword) = TYPES.split(' ').find(is_near) {
+    if let Some(keyword) = TYPES.split(' ').find(is_near).or_else(|| keyword_near(site, name)) {
         return misspelt(name, keyword);
     }
     let text = format!(
@@ -190,6 +215,11 @@ fn variable(site: &Site, name: &str) -> Explanation {
     }
     let names = code[..used.unwrap_or(range.start)].iter().filter(|token| token.is_name());
     let near = nearest(name, names.map(|token| token.text.as_str()));
+    if declarations.is_empty()
+        && let Some(keyword) = keyword_near(site, name)
+    {
+        return misspelt(name, keyword).derailing();
+    }
     let earlier = declarations.iter().rfind(|at| **at < range.start);
     let (cause, remedy) = match (earlier, declarations.first(), near) {
         (Some(at), ..) if is_out_of_scope(code, *at, range.start) => (
@@ -205,11 +235,22 @@ fn variable(site: &Site, name: &str) -> Explanation {
         ),
         (.., Some(near)) => (format!("misspelt {near}"), format!("did you mean `{near}`?")),
         _ => (
-            "undeclared variable".into(),
+            undeclared_cause(code, name, is_function),
             "check its spelling, or declare it with its type before its first use".into(),
         ),
     };
     Explanation::new(cause, format!("`{name}` is not declared here; {remedy}"))
+}
+
+/// A name can be undeclared for many reasons, so the line of its first use must agree too.
+fn undeclared_cause(code: &[Token], name: &str, is_function: bool) -> String {
+    let first = code.iter().position(|token| token.is(name));
+    // Of an assignment to a function's name, clang says something else that means the same.
+    if is_function && first.is_some_and(|at| text_at(code, at + 1) == "=") {
+        return "undeclared variable".into();
+    }
+    let line = code.iter().filter(|token| first.is_some_and(|at| code[at].line == token.line));
+    format!("undeclared {name} in {}", String::from_iter(line.map(|token| token.text.as_str())))
 }
 
 /// Whether the name at `at` follows a type, or a comma in a statement that starts with one.
