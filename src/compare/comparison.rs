@@ -127,6 +127,10 @@ impl Comparison {
     /// This comparison with the options of `lenient` laid over its own. Where the two cannot be
     /// combined, as with a checker, it is `lenient` alone.
     pub fn relaxed_by(&self, lenient: &Self) -> Self {
+        // Any option could hide the text that `lacks` forbids, even one that ignores blank space.
+        if self.is_negated {
+            return self.clone();
+        }
         let only_ignores =
             lenient.method == Method::Exact && !lenient.any_order && lenient.extract.is_none();
         let stands_alone = self.checker.is_some()
@@ -145,7 +149,7 @@ impl Comparison {
             any_order: self.any_order || lenient.any_order,
             extract: lenient.extract.as_ref().or(self.extract.as_ref()).map(rebuilt),
             matches: self.matches.as_ref().map(rebuilt),
-            is_negated: self.is_negated,
+            is_negated: false,
             checker: None,
             ignore,
         }

@@ -33,12 +33,16 @@ impl Scope {
         Self { hidden: true, ..Self::default() }
     }
 
+    /// Whether the test is run unless `only` leaves it out.
+    pub(super) fn is_open(&self, test: &Test) -> bool {
+        (self.hidden || !test.terms.hidden) && !test.is_withheld
+    }
+
     /// For each test of the lab, whether it is run.
     fn select(&self, lab: &Lab) -> Result<Vec<bool>> {
-        let is_open = |test: &Test| (self.hidden || !test.terms.hidden) && !test.is_withheld;
         let mut chosen: Vec<bool> =
-            lab.tests.iter().map(|test| self.only.is_empty() && is_open(test)).collect();
-        let open = || lab.tests.iter().enumerate().filter(|(_, test)| is_open(test));
+            lab.tests.iter().map(|test| self.only.is_empty() && self.is_open(test)).collect();
+        let open = || lab.tests.iter().enumerate().filter(|(_, test)| self.is_open(test));
         for wanted in &self.only {
             for index in choose(
                 open().map(|(index, test)| (index, &*test.item, &*test.name)).collect(),
@@ -212,6 +216,7 @@ impl<'a> Grader<'a> {
             assessments[test.index] = Some(assessment);
         }
         self.follow_through(submission, &mut assessments);
+        self.note_untested_parts(&mut assessments);
         self.result(entry, submission, &assessments)
     }
 

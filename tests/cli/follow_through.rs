@@ -311,6 +311,37 @@ fn a_pipeline_earns_its_share_for_the_stages_that_are_right() {
 }
 
 #[test]
+fn a_stub_of_a_stage_earns_no_more_than_an_absent_one() {
+    let spec =
+        STAGES.replace(r#"stdin = "abc\n""#, "stdin = '{{ s }}'\nvars.s.each_of = ['a', 'b']");
+    let project = Project::new();
+    project.write("lab/lab.toml", spec).write("lab/solution/up.sh", "tr a-z A-Z");
+    project.write("lab/solution/back.sh", "sed 's/$/!/'").record();
+    let ups = [
+        ("blank", "# to do", 0),
+        ("idle", "exit 0", 0),
+        ("fixed", "echo TODO", 0),
+        ("wrong", "cat", 6),
+    ];
+    for (id, up, _) in ups {
+        project.write(format!("class/{id}/up.sh"), up);
+        project.write(format!("class/{id}/back.sh"), "sed 's/$/!/'");
+    }
+    let results = project.grade();
+    for (id, _, together) in ups {
+        assert_eq!(scores_in(&results, id), json!([1, together]), "{id}");
+    }
+}
+
+#[test]
+fn a_run_of_chosen_tests_says_that_other_code_may_be_at_fault() {
+    let project = lab_of_functions(FUNCTIONS);
+    let run = project.run(&["test", "lab", "class/helper", "--only", "caller"]).exits(1);
+    run.says("the mistake may be in other code");
+    project.report("helper").never_says("may be in other code");
+}
+
+#[test]
 fn keys_that_make_no_sense_are_refused() {
     let share = "follow_through.share = 0.75";
     let caller = "name = \"caller\"";

@@ -109,3 +109,37 @@ fn a_near_miss_that_makes_no_sense_is_refused() {
         project.run(&["record", "lab"]).exits(2).says(cause).says("lab.toml:");
     }
 }
+
+const LENIENT: &str = r#"format = 2
+name = "lab"
+submission.required = ["p.sh"]
+reference.dir = "solution"
+program.p.run = "sh p.sh"
+near_miss.exit = { share = 0.5, compare.exit = "any" }
+near_miss.newline = { share = 0.5, compare.stdout = { ignore = "final-newline" } }
+near_miss.wording = { share = 0.5, compare.stdout = { extract = '\d+' } }
+rubric = [
+    { id = "refusal", points = 2, test = [{ run = "p bad" }] },
+    { id = "status", points = 2, test = [{ run = "p 7", compare.stdout = "any" }] },
+    { id = "blank", points = 2, test = [{ run = "p blank" }] },
+    { id = "quiet", points = 2, test = [{ run = "p quiet" }] },
+    { id = "lacks", points = 2, test = [{ run = "p 7", compare.stdout.lacks = "not" }] },
+]
+"#;
+
+#[test]
+fn a_near_miss_neither_rewards_absent_code_nor_hides_forbidden_text() {
+    let right = "case $1 in bad) exit 2;; blank) echo;; quiet) ;; *) echo $1 is prime;; esac";
+    let project = Project::new();
+    project.write("lab/lab.toml", LENIENT).write("lab/solution/p.sh", right).record();
+    project.write("class/nothing/p.sh", "").write("class/junk/p.sh", "echo 7 is not prime");
+    project.write("class/status/p.sh", "echo 7 is not prime; exit 1");
+    project.write("class/newline/p.sh", right.replace("quiet)", "quiet) echo"));
+    let results = project.grade();
+    let of = |id| scores(named(&results["submissions"], id));
+    // It earns only what it passes outright.
+    assert_eq!(of("nothing"), json!([0, 2, 0, 2, 2]));
+    assert_eq!(of("junk"), json!([0, 2, 0, 0, 0]));
+    assert_eq!(of("status"), json!([0, 0, 0, 0, 0]));
+    assert_eq!(of("newline"), json!([2, 2, 2, 1, 2]));
+}

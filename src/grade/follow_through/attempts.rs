@@ -1,18 +1,16 @@
 //! Runs a test on one set of files, with some of its parts replaced.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use crate::base::memo::Memo;
-use crate::build::program::Recipe;
-use crate::build::{Build, BuildContext, Built, Variant, unless_students};
+use crate::build::{Build, Built, unless_students};
 use crate::cases::Example;
 use crate::grade::Grader;
 use crate::grade::assessment::{Assessment, NearMisses};
 use crate::kinds::behaviour::runner::{Mode, Runner};
 use crate::kinds::behaviour::{Behaviour, check};
 use crate::lang::harness::Version;
-use crate::results::{Failed, Verdict};
+use crate::results::Failed;
 use crate::spec::follow_through::Part;
 
 pub(super) enum Outcome {
@@ -116,7 +114,7 @@ impl<'a> FailedTest<'a> {
 
 /// One set of files, and its builds with parts replaced.
 pub(super) struct Attempts {
-    original: Build,
+    pub original: Build,
     builds: Memo<(Vec<String>, Version), Built<Arc<Build>>>,
 }
 
@@ -163,27 +161,5 @@ impl Attempts {
             }
         }
         Ok(Arc::new(copy))
-    }
-
-    /// Whether the program was not handed in, or the work is still the starter's in every file
-    /// that the program names.
-    pub fn lacks_program(&self, context: &BuildContext, name: &str) -> bool {
-        let built = context.program(&self.original, name, Variant::Plain);
-        if built.is_err_and(|failure| failure.verdict() == Verdict::MissingFile) {
-            return true;
-        }
-        let (program, files) = (&context.lab.programs[name], &self.original.files);
-        let is_named = |path: &&Path| {
-            let text = path.to_string_lossy();
-            program.run.mentions(&text)
-                || match &program.build {
-                    Recipe::Nothing => false,
-                    Recipe::Command(command) => command.mentions(&text),
-                    Recipe::Sources(sources) => sources.files.iter().any(|it| it.matches(path)),
-                }
-        };
-        let mut named = files.paths().filter(is_named).peekable();
-        let Some(starter) = &context.starter else { return false };
-        named.peek().is_some() && named.all(|path| files.get(path) == starter.get(path))
     }
 }

@@ -4,6 +4,7 @@
 mod attempts;
 mod circles;
 mod search;
+mod stubs;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -11,7 +12,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::assessment::{Assessment, NearMisses};
-use super::{Grader, do_nothing};
+use super::{Grader, LoadedTest, do_nothing};
 use crate::base::digest;
 use crate::base::error::{Error, Result};
 use crate::base::memo::Memo;
@@ -100,6 +101,27 @@ pub(super) fn require_reference(lab: &Lab) -> Result<()> {
 }
 
 impl Grader<'_> {
+    /// Where `--only` left out the tests that would show other code to be wrong, says so in each
+    /// failure that could come from that code.
+    pub(super) fn note_untested_parts(&self, assessments: &mut [Option<Assessment>]) {
+        let Some(rules) = &self.lab.follow_through else { return };
+        let is_left_out = |test: &&LoadedTest| test.key.is_none() && self.scope.is_open(test.spec);
+        let roles = self.tests.iter().filter(is_left_out).filter_map(|it| rules.role(it.spec));
+        let untested: Vec<&String> = roles.flat_map(|role| &role.under_test).collect();
+        for (test, assessment) in self.lab.tests.iter().zip(assessments) {
+            if let Some(assessment) = assessment
+                && assessment.may_follow_through()
+                && assessment.rerun.is_none()
+                && rules.replaceable_in(test).any(|part| untested.contains(&&part.name))
+                && let Some(failure) = &mut assessment.failure
+            {
+                let note = "the mistake may be in other code that this test uses, whose own tests \
+                            were not chosen; a run without `--only` tells";
+                failure.notes.insert(0, note.into());
+            }
+        }
+    }
+
     /// Adds follow-through to `assessments`, which has an element for each test of the lab. Gives
     /// the indices of the tests for which the stored one was out of date.
     pub(super) fn follow_through(

@@ -1,8 +1,9 @@
 //! Finds the parts of one submission that a failed test needs replaced.
 
 use super::attempts::{Attempts, FailedTest, Outcome};
-use super::{Rerun, Shared};
+use super::{Rerun, Shared, stubs};
 use crate::base::digest;
+use crate::base::memo::Memo;
 use crate::base::text::quoted_list;
 use crate::build::Built;
 use crate::grade::Grader;
@@ -21,6 +22,8 @@ pub(super) struct Search<'a> {
     shared: &'a Shared<'a>,
     assessments: &'a [Option<Assessment>],
     own: Attempts,
+    /// By the name of a program.
+    shows_no_work: Memo<String, Built<bool>>,
 }
 
 impl<'a> Search<'a> {
@@ -31,7 +34,7 @@ impl<'a> Search<'a> {
         assessments: &'a [Option<Assessment>],
     ) -> Self {
         let own = Attempts::new(grader.context.build_of(&submission.files, &submission.missing));
-        Self { grader, shared, assessments, own }
+        Self { grader, shared, assessments, own, shows_no_work: Memo::default() }
     }
 
     /// A public test goes by the public tests first, so that a student may see what it earned.
@@ -43,7 +46,7 @@ impl<'a> Search<'a> {
         };
         let examples = &self.grader.tests[index].examples;
         let failed = FailedTest::new(self.grader, behaviour, examples, assessment);
-        let (visible, all) = (self.suspects(test, test.terms.hidden), self.suspects(test, true));
+        let (visible, all) = (self.suspects(test, test.terms.hidden)?, self.suspects(test, true)?);
         let has_more = all.len() > visible.len();
         if let Some(rerun) = self.rerun_with(test, &failed, visible)? {
             return Ok(Some(rerun));
@@ -53,7 +56,7 @@ impl<'a> Search<'a> {
     }
 
     /// The parts that failed their own tests, and that may be replaced in `test`.
-    fn suspects(&self, test: &Test, with_hidden: bool) -> Vec<&'a Part> {
+    fn suspects(&self, test: &Test, with_hidden: bool) -> Built<Vec<&'a Part>> {
         let rules = self.shared.rules;
         let has_failed = |part: &&Part| {
             self.grader.lab.tests.iter().zip(self.assessments).any(|(other, assessment)| {
@@ -63,10 +66,19 @@ impl<'a> Search<'a> {
             })
         };
         let stages = rules.role(test).map_or(&[][..], |role| &role.programs);
-        let is_absent_stage = |part: &&Part| {
-            stages.contains(&part.name) && self.own.lacks_program(&self.grader.context, &part.name)
-        };
-        rules.replaceable_in(test).filter(has_failed).filter(|it| !is_absent_stage(it)).collect()
+        let mut suspects = Vec::new();
+        for part in rules.replaceable_in(test).filter(has_failed) {
+            if !(stages.contains(&part.name) && self.is_stub(&part.name)?) {
+                suspects.push(part);
+            }
+        }
+        Ok(suspects)
+    }
+
+    fn is_stub(&self, program: &str) -> Built<bool> {
+        self.shows_no_work.get(program.into(), || {
+            stubs::shows_no_work(self.grader, self.assessments, &self.own.original, program)
+        })
     }
 
     fn rerun_with(
