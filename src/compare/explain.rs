@@ -53,7 +53,7 @@ pub(crate) fn explain(
         (notes::between(&compared.expected, &compared.actual), Some(compared))
     };
     let mut claims = differences;
-    if given.is_empty() && diffable {
+    if given.is_empty() && diffable && (is_list || !actual.is_empty()) {
         let text = if actual.is_empty() { notes::EMPTY } else { "your output is blank" };
         claims.insert(0, Claim::new(Topic::Whole, text));
     }

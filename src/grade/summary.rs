@@ -37,6 +37,7 @@ impl Grader<'_> {
                 case.trial.was_cut_short(),
                 case.failed.near_miss().is_some(),
                 case.trial.mistake().is_some_and(Mistake::is_about_form),
+                is_degenerate(&job.examples[case.index]),
                 job.examples[case.index].case.size(),
             )
         });
@@ -110,6 +111,15 @@ impl Grader<'_> {
             Oracle::new(&self.context, job.test.spec, behaviour, self.scope.fresh_seed).ok()?;
         shrinking::shrink(&oracle, &job.test.answers, &job.runner, case.index, case.trial)
     }
+}
+
+/// A blank input or a blank answer often fails for a reason of its own, and hides the main mistake.
+fn is_degenerate(example: &Example) -> bool {
+    let is_blank = |text: &[u8]| text.trim_ascii().is_empty();
+    example
+        .case
+        .input()
+        .is_some_and(|input| is_blank(&input.typed()) || is_blank(&example.answer.stdout))
 }
 
 /// What is true of the failure that is shown and of every recorded one.

@@ -150,6 +150,7 @@ impl<'a> Edit<'a> {
         let place = match previous {
             _ if is_spaces && after.starts_with('\n') => Place::LineEnd,
             None if is_spaces => Place::LineStart,
+            None if is_last && actual.is_empty() => Place::End,
             None => Place::Start,
             Some(_) if is_last => Place::End,
             Some(_) if after.starts_with('\n') && !moves_lines => Place::LineEnd,

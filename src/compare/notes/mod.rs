@@ -24,7 +24,10 @@ pub(super) fn between(expected: &[u8], actual: &[u8]) -> Vec<Claim> {
         return Vec::new();
     }
     if actual.is_empty() {
-        return [EMPTY, UNFINISHED].map(|text| Claim::new(Topic::Whole, text)).into();
+        // Where only a newline is expected, the other cases may lack just that as well.
+        let of_form = if expected == b"\n" { edits::claims(expected, actual) } else { Vec::new() };
+        return [of_form, [EMPTY, UNFINISHED].map(|text| Claim::new(Topic::Whole, text)).into()]
+            .concat();
     }
     if expected.is_empty() {
         return vec![Claim::new(Topic::Whole, "no output was expected here")];

@@ -45,6 +45,20 @@ impl Trace<'_> {
         findings
     }
 
+    /// The loop around the running statement, if its condition has stayed the same for many rounds.
+    pub fn unchanging_loop(&self, snapshot: &Snapshot) -> Option<Finding> {
+        const SEVERAL: u64 = 10;
+        let id =
+            self.guards(snapshot.statement).find(|id| self.statement(*id).kind == Kind::Loop)?;
+        let visit = snapshot.visits.get(&id)?;
+        let is_fixed = visit.rounds >= SEVERAL
+            && visit.changed == 0
+            && !visit.values.is_empty()
+            && self.statement(id).calls.is_empty();
+        let message = "nothing in this loop's condition had changed since its first round";
+        self.place(snapshot, id, message).filter(|_| is_fixed)
+    }
+
     /// For a run that a memory error ended, after it had read past the end of its input.
     pub fn reading_after_end(&self, snapshot: &Snapshot) -> Option<Finding> {
         const A_FEW: u64 = 5;

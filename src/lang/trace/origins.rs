@@ -52,6 +52,28 @@ impl Trace<'_> {
         returned
     }
 
+    /// The line that read a wrong number from the input, if statement `id` printed it unchanged.
+    pub(super) fn read_from_input(
+        &self,
+        at: &Snapshot,
+        id: StatementId,
+        sought: &Sought,
+    ) -> Option<Finding> {
+        let visit = at.visits.get(&id)?;
+        let is_number = |it: &&Reading| {
+            matches!(it.value, Value::Whole(_) | Value::Real(_)) && !self.is_character(it)
+        };
+        let passed = self.statement(id).passes.iter();
+        let passed = passed.filter_map(|name| visit.values.iter().find(|it| it.name == *name));
+        let holder =
+            passed.filter(is_number).filter(|it| sought.is(it, false)).nth(sought.repeats)?;
+        let store = at.stores.get(&holder.origin)?;
+        let message =
+            format!("`{}` was read here, and not changed after that", self.name(holder.name));
+        let place = self.place_of(store.statement, &store.visit, &message);
+        place.filter(|_| self.statement(store.statement).reads_input)
+    }
+
     /// For a result such as `sum / n`, where all but one of the operands are input or counters.
     fn only_computed_operand(
         &self,
@@ -135,7 +157,12 @@ impl Trace<'_> {
             }
             _ => format!("the value of `{name}` comes from here"),
         };
-        self.stored(at, store, &message)
+        let mut places = self.stored(at, store, &message);
+        if places.len() == 1 && !matches!(holder.value, Value::Text(_)) {
+            let operand = self.only_computed_operand(at, store.statement, &store.visit);
+            places.extend(operand.unwrap_or_default().into_iter().take(1));
+        }
+        places
     }
 
     /// The place of a store, and what led to it.

@@ -73,6 +73,9 @@ impl Trace<'_> {
         if more.is_empty() && is_branch && !given.eq_ignore_ascii_case(wanted) {
             more = self.why_printed(at, difference);
         }
+        if more.is_empty() {
+            more.extend(self.read_from_input(at, at.statement, &sought));
+        }
         [vec![place], more].concat()
     }
 

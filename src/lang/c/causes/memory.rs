@@ -50,7 +50,9 @@ impl Evidence<'_> {
         let reading = trace.reading_after_end(at).filter(|_| error.is_some());
         let behind = error.as_ref().filter(|_| reading.is_none()).and_then(|error| {
             let behind = match error.defect? {
-                Defect::OutOfBounds => trace.loop_of_index(at, error.source.as_deref()?),
+                Defect::OutOfBounds => trace
+                    .loop_of_index(at, error.source.as_deref()?)
+                    .or_else(|| trace.unchanging_loop(at)),
                 Defect::InvalidPointer => trace.source_of(at, &Value::Null),
                 Defect::DivisionByZero => trace.source_of(at, &Value::Whole(0)),
                 _ => None,
