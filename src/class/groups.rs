@@ -44,7 +44,9 @@ fn causes<'a>(submission: &'a SubmissionResult, tests: &[&TestResult]) -> Causes
     let defects: BTreeSet<Defect> = findings.filter_map(|finding| finding.defect).collect();
     let silent: Vec<&Failure> =
         failures().filter(|failure| says_nothing_of_cause(failure)).collect();
-    let places = silent.iter().filter_map(|failure| failure.findings.first()?.source.as_deref());
+    // Where a program ended without printing says nothing of why.
+    let broken_off = silent.iter().filter(|failure| failure.verdict != Verdict::WrongOutput);
+    let places = broken_off.filter_map(|failure| failure.findings.first()?.source.as_deref());
     let shapes: BTreeSet<String> = places.map(shape_of).collect();
     if !silent.is_empty() && shapes.is_empty() && defects.is_empty() {
         return Causes::Unknown { digest: &submission.digest };

@@ -168,7 +168,7 @@ fn single_values_get_the_same_words() {
         ("{1, 2, 3}", "{2, 3, 4}"),
         ("7", "70"),
     ]
-    .map(|(e, a)| format!("{e} | {a} | {}", agreed(&[value_claims(e, a)]).concat()));
+    .map(|(e, a)| format!("{e} | {a} | {}", agreed(&[value_claims(&[(e, a)])]).concat()));
     insta::assert_snapshot!(table.join("\n"), @r#"
     {225, 226, 227} | {-31, -30, -29} | each wrong number is the right one cut to 8 bits: it does not fit the type that holds it
     1000 | 1001 | (nothing)
@@ -180,6 +180,13 @@ fn single_values_get_the_same_words() {
     {1, 2, 3} | {2, 3, 4} | each wrong number is 1 too large
     7 | 70 | (nothing)
     "#);
+}
+
+#[test]
+fn a_claim_about_values_holds_for_each_wrong_one_in_a_case() {
+    assert_ne!(value_claims(&[("0x00", "0x08"), ("0x01", "0x09")]), []);
+    let claims = value_claims(&[("0x00", "0x08"), ("0x00", "0x30")]);
+    assert_eq!(agreed(&[claims]), ["(nothing)"]);
 }
 
 #[test]

@@ -17,8 +17,20 @@ struct Relation {
     least: usize,
 }
 
-/// For two values of a function test, as C would write them.
-pub(crate) fn value_claims(expected: &str, actual: &str) -> Vec<Claim> {
+/// What is true of each pair of an expected and an actual value in one case of a function test.
+pub(crate) fn value_claims(wrong: &[(&str, &str)]) -> Vec<Claim> {
+    let mut each = wrong.iter().map(|(expected, actual)| of_one_value(expected, actual));
+    let mut common = each.next().unwrap_or_default();
+    while !common.is_empty()
+        && let Some(own) = each.next()
+    {
+        common.retain(|claim| own.iter().any(|other| other.text == claim.text));
+    }
+    common
+}
+
+/// For two values as C would write them.
+fn of_one_value(expected: &str, actual: &str) -> Vec<Claim> {
     let unquoted = |text| str::strip_prefix(text, '"')?.strip_suffix('"');
     let mut claims = match unquoted(expected).zip(unquoted(actual)) {
         _ if expected == actual => return Vec::new(),

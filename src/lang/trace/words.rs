@@ -59,7 +59,7 @@ pub(super) fn quoted(text: &[u8], count: usize, is_binary: bool) -> String {
         (Some(b'\t'), _) => "a tab".into(),
         (Some(b'\n'), _) => "a newline".into(),
         (Some(b'\r'), _) => "a carriage return".into(),
-        (Some(0), _) => "the byte 0, which is `'\\0'`,".into(),
+        (Some(0), _) => "the byte 0 (`'\\0'`)".into(),
         (Some(byte), None) if !byte.is_ascii_graphic() => format!("the byte 0x{byte:02x}"),
         (_, Some(part)) => cut(part),
         (_, None) => cut(&part.escape_ascii().to_string()),

@@ -16,9 +16,11 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
     let [expected, actual] = [expected, actual].map(String::from_utf8_lossy);
     if let Err(Failed::Mistake(mistake)) = &mut outcome
         && how.checker().is_none()
-        && let Some([statement, expected, actual]) = first_wrong_value(how, &expected, &actual)
+        && let wrong = wrong_values(how, &expected, &actual)
+        && let Some(&[statement, expected, actual]) = wrong.first()
     {
-        mistake.claims = compare::value_claims(in_hex(expected), in_hex(actual));
+        let pairs: Vec<_> = wrong.iter().map(|[_, e, a]| (in_hex(e), in_hex(a))).collect();
+        mistake.claims = compare::value_claims(&pairs);
         mistake.notes.clear();
         let [statement, expected, actual] = [statement, expected, actual].map(String::from);
         mistake.cause = Cause::WrongValue { statement, expected, actual };
@@ -26,17 +28,15 @@ pub(super) fn check(runner: &Runner, example: &Example, seen: &Observation) -> B
     outcome
 }
 
-/// The statement, its expected value and its actual value.
-fn first_wrong_value<'a>(
-    how: &Comparison,
-    expected: &'a str,
-    actual: &'a str,
-) -> Option<[&'a str; 3]> {
+/// Each statement with its expected and its actual value, for as long as the statements are the same.
+fn wrong_values<'a>(how: &Comparison, expected: &'a str, actual: &'a str) -> Vec<[&'a str; 3]> {
     let differs = |(a, b): &(&str, &str)| !compare::same(how, a.as_bytes(), b.as_bytes());
-    let (expected, actual) = expected.lines().zip(actual.lines()).find(differs)?;
-    let (statement, expected) = expected.split_once(" = ")?;
-    let (same_statement, actual) = actual.split_once(" = ")?;
-    (statement == same_statement).then_some([statement, expected, actual])
+    let parts = |(expected, actual): (&'a str, &'a str)| {
+        let (statement, expected) = expected.split_once(" = ")?;
+        let (same_statement, actual) = actual.split_once(" = ")?;
+        (statement == same_statement).then_some([statement, expected, actual])
+    };
+    expected.lines().zip(actual.lines()).filter(differs).map_while(parts).collect()
 }
 
 /// A byte is shown as `225 (0xe1)` and a character as `'A' (0x41)`; the bits are read from the second form.

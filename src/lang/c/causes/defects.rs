@@ -137,7 +137,12 @@ impl Evidence<'_> {
     fn byte_taken_for_eof(&self) -> Option<Finding> {
         let (trace, at) = (self.trace(), self.moment);
         let values = &at.visits.get(&at.reader)?.values;
-        let name = trace.name(values.iter().find(|it| it.value == Value::Character(-1))?.name);
+        // A `signed char` is traced as a number.
+        let reads_a_byte = trace.statement(at.reader).calls.iter().any(|it| it.contains("getc"));
+        let is_eof = |value: &Value| {
+            *value == Value::Character(-1) || (reads_a_byte && *value == Value::Whole(-1))
+        };
+        let name = trace.name(values.iter().find(|it| is_eof(&it.value))?.name);
         let message = format!(
             "`{name}` is a `char`, so the byte 0xff of the input is taken for EOF; make it an `int`"
         );
