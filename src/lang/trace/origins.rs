@@ -162,7 +162,20 @@ impl Trace<'_> {
             let operand = self.only_computed_operand(at, store.statement, &store.visit);
             places.extend(operand.unwrap_or_default().into_iter().take(1));
         }
+        if !matches!(holder.value, Value::Text(_)) {
+            places.extend(self.loop_that_ended(at, store, name));
+        }
         places
+    }
+
+    /// The loop around a store that a condition chose, if it has ended since. A largest value or a
+    /// count is often wrong because that was one round too soon.
+    fn loop_that_ended(&self, at: &Snapshot, store: &Store, name: &str) -> Option<Finding> {
+        let mut outer = self.guards(store.statement).skip(1);
+        let id = outer.find(|id| self.statement(*id).kind == Kind::Loop)?;
+        let visit = at.visits.get(&id).filter(|it| !it.outcome && it.step > store.step)?;
+        let decision = self.decision(id, visit);
+        self.place(at, id, &format!("`{name}` stayed so until this loop ended, when {decision}"))
     }
 
     /// The place of a store, and what led to it.
