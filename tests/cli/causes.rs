@@ -204,16 +204,19 @@ fn a_wrong_value_is_traced_to_its_source_and_what_does_not_matter_is_not_blamed(
     12 -: this line printed `max=7` where `max=9` was expected (max=7)
     10 -: `max` got that value here (x=7)
     9 -: line 10 ran because `x > 0` was true (x=7)
+    7 -: `max` stayed so until this loop ended, when `n--` was false (n=0)
 
     unset-but-unused
     12 -: this line printed `max=7` where `max=9` was expected (max=7)
     10 -: `max` got that value here (x=7)
     9 -: line 10 ran because `x > 0` was true (x=7)
+    7 -: `max` stayed so until this loop ended, when `n--` was false (n=0)
 
     meant-as-written
     12 -: this line printed `max=7` where `max=9` was expected (max=7)
     10 -: `max` got that value here (x=7)
     9 -: line 10 ran because `x > 0` was true (x=7)
+    7 -: `max` stayed so until this loop ended, when `n--` was false (n=0)
 
     unset-after-another
     9 uninitialised: `max` is used here before it has been given a value (it is uninitialised), so it holds whatever was in memory (x=5)
